@@ -1,0 +1,1 @@
+//! Consistency, goals and their explanations.

@@ -1,0 +1,41 @@
+macro_rules! id {
+    ($($(#[$doc:meta])* $name:ident),* $(,)?) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            pub fn new(index: usize) -> Self {
+                Self(u32::try_from(index).expect("the size limits keep ids within 32 bits"))
+            }
+
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    )*};
+}
+
+id! {
+    ParameterId,
+    ClockId,
+    /// A scalar variable or one element of an array.
+    VariableId,
+    /// A declared action, or one member of an action family. Local labels have no id.
+    ActionId,
+    /// An automaton, or one member of a family.
+    AutomatonId,
+    /// Counts through the whole model, not one automaton.
+    LocationId,
+    /// Counts through the whole model. Each instance of a `for` edge has its own.
+    EdgeId,
+    GoalId,
+    /// A comparison or operation that an answer may point at. Numbered in the order of lowering, never by position.
+    Site,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct BranchId {
+    pub edge: EdgeId,
+    pub index: usize,
+}

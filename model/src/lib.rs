@@ -1,0 +1,18 @@
+//! The checked model: ids and numbers, with no names or text.
+//!
+//! Families and `for` edges are expanded and constants folded. An edit of comments, layout or names gives an equal
+//! `Model`, which is what lets results be reused.
+
+mod distribution;
+mod expr;
+mod guard;
+mod ids;
+mod network;
+
+pub use distribution::{Distribution, Interval};
+pub use expr::{Array, Expr, Operator, Relation};
+pub use guard::{Bound, Guard};
+pub use ids::{ActionId, AutomatonId, BranchId, ClockId, EdgeId, GoalId, LocationId, ParameterId, Site, VariableId};
+pub use network::{Automaton, Branch, Edge, Goal, Location, Model, Place, Update, Urgency, Variable};
+
+pub type Rational = num_rational::BigRational;

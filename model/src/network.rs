@@ -1,0 +1,133 @@
+use crate::{
+    ActionId, Array, AutomatonId, BranchId, ClockId, Distribution, EdgeId, Expr, Guard, Interval, LocationId, Site,
+    VariableId,
+};
+
+/// A network of automata. Each list is indexed by the matching id.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Model {
+    pub parameters: usize,
+    pub clocks: usize,
+    pub actions: usize,
+    pub variables: Vec<Variable>,
+    /// One guard per `assume`, with no clock or variable.
+    pub assumptions: Vec<Guard>,
+    pub automata: Vec<Automaton>,
+    pub locations: Vec<Location>,
+    pub edges: Vec<Edge>,
+    pub goals: Vec<Goal>,
+}
+
+/// A Boolean has the range `0..1`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Variable {
+    pub low: i64,
+    pub high: i64,
+    pub initial: i64,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Automaton {
+    pub initial: LocationId,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Location {
+    pub automaton: AutomatonId,
+    pub urgency: Urgency,
+    pub invariant: Guard,
+    pub edges: Vec<EdgeId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Urgency {
+    Normal,
+    Urgent,
+    Committed,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Edge {
+    pub source: LocationId,
+    /// `None` for an edge that moves alone, with or without a label.
+    pub action: Option<ActionId>,
+    pub guard: Guard,
+    /// Never empty.
+    pub branches: Vec<Branch>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Branch {
+    pub probability: Interval,
+    pub target: LocationId,
+    pub resets: Vec<ClockId>,
+    /// Run left to right.
+    pub updates: Vec<Update>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Update {
+    pub place: Place,
+    pub value: Expr,
+    pub site: Site,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Place {
+    Variable(VariableId),
+    Element(Array, Expr, Site),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Goal {
+    pub condition: Expr,
+    /// `goal never`: the same answer, but reaching it is what deserves a warning.
+    pub never: bool,
+}
+
+impl Model {
+    pub fn location(&self, id: LocationId) -> &Location {
+        &self.locations[id.index()]
+    }
+
+    pub fn edge(&self, id: EdgeId) -> &Edge {
+        &self.edges[id.index()]
+    }
+
+    pub fn branch(&self, id: BranchId) -> &Branch {
+        &self.edge(id.edge).branches[id.index]
+    }
+
+    pub fn automaton_of(&self, edge: EdgeId) -> AutomatonId {
+        self.location(self.edge(edge).source).automaton
+    }
+
+    pub fn location_ids(&self) -> impl Iterator<Item = LocationId> + use<> {
+        (0..self.locations.len()).map(LocationId::new)
+    }
+
+    pub fn edge_ids(&self) -> impl Iterator<Item = EdgeId> + use<> {
+        (0..self.edges.len()).map(EdgeId::new)
+    }
+
+    /// For each action, the automata that have an edge on it, in order.
+    pub fn participants(&self) -> Vec<Vec<AutomatonId>> {
+        let mut participants = vec![Vec::new(); self.actions];
+        for id in self.edge_ids() {
+            if let Some(action) = self.edge(id).action {
+                participants[action.index()].push(self.automaton_of(id));
+            }
+        }
+        for automata in &mut participants {
+            automata.sort_unstable();
+            automata.dedup();
+        }
+        participants
+    }
+}
+
+impl Edge {
+    pub fn distribution(&self) -> Distribution {
+        Distribution::new(self.branches.iter().map(|branch| branch.probability.clone()).collect())
+    }
+}

@@ -1,0 +1,1 @@
+//! Checker and language server for parametric interval probabilistic timed automata.

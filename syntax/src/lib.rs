@@ -1,0 +1,1 @@
+//! From .pipta text to a checked model, and the formatter.

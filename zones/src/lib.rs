@@ -1,0 +1,1 @@
+//! Exact geometry: rationals, polyhedra and clock zones.
