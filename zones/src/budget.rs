@@ -1,0 +1,76 @@
+//! Deadlines and cancellation for computations that may not end.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::time::Instant;
+
+/// Why a computation was cut short.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
+pub enum Stop {
+    #[error("the time limit was reached")]
+    Time,
+    #[error("the limit on states was reached")]
+    States,
+    #[error("the memory limit was reached")]
+    Memory,
+    #[error("the analysis was cancelled")]
+    Cancelled,
+}
+
+/// A flag shared by its clones, to stop a computation from another thread.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    pub fn cancel(&self) {
+        self.0.store(true, Relaxed);
+    }
+
+    #[inline]
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Relaxed)
+    }
+}
+
+/// Reading the clock costs as much as a pivot, so most checks skip it.
+const CHECKS_PER_CLOCK_READING: u32 = 32;
+
+/// How long a computation may go on.
+#[derive(Debug, Default)]
+pub struct Budget {
+    deadline: Option<Instant>,
+    cancel: Cancel,
+    checks_to_skip: AtomicU32,
+}
+
+impl Budget {
+    pub fn new(deadline: Option<Instant>, cancel: Cancel) -> Self {
+        Self { deadline, cancel, checks_to_skip: AtomicU32::new(0) }
+    }
+
+    pub fn unlimited() -> Self {
+        Self::default()
+    }
+
+    /// Once this has failed, it always fails.
+    #[inline]
+    pub fn check(&self) -> Result<(), Stop> {
+        if self.cancel.is_cancelled() {
+            return Err(Stop::Cancelled);
+        }
+        let Some(deadline) = self.deadline else { return Ok(()) };
+        let skip = match self.checks_to_skip.load(Relaxed) {
+            0 if Instant::now() >= deadline => return Err(Stop::Time),
+            0 => CHECKS_PER_CLOCK_READING,
+            skip => skip,
+        };
+        self.checks_to_skip.store(skip - 1, Relaxed);
+        Ok(())
+    }
+}
+
+impl Clone for Budget {
+    fn clone(&self) -> Self {
+        Self::new(self.deadline, self.cancel.clone())
+    }
+}
