@@ -1,0 +1,270 @@
+//! Declares every name, then finds the meaning of every use.
+
+use std::collections::hash_map::Entry;
+
+use super::unknown::{Unknown, Wanted};
+use super::{Access, Names, Occurrence, Scopes, Space, Symbol, SymbolId, SymbolKind};
+use crate::ast::{self, Expr, ExprKind, Indexed, Item, Name};
+use crate::diagnostic::{Sink, codes};
+use crate::parser::Parsed;
+use crate::{Diagnostic, Span};
+
+codes! {
+    DUPLICATE = "duplicate-name" {
+        summary: "A name is declared twice",
+        explanation: "Constants, parameters, automata and the clocks and variables outside automata share one name \
+            space. So do the locations, clocks and variables of one automaton. Actions and goals each have their own.",
+        example: "param delay;\nclock delay;\n",
+        cure: "Rename or remove one of the two.",
+    }
+    HIDDEN = "hidden-name" {
+        summary: "A clock, variable or index hides another name",
+        explanation: "A name means one thing wherever it can be used, so a clock, variable or index may not take \
+            the name of something that is in scope.",
+        example: "clock x;\n\nautomaton A {\n    clock x;\n    initial location Idle;\n}\n",
+        cure: "Rename the inner one, or remove it to use the outer one.",
+    }
+}
+
+pub(crate) fn resolve(text: &str, parsed: &Parsed, sink: &mut Sink) -> Names {
+    let names = Names { meanings: vec![None; parsed.tree.tokens.len()], ..Names::default() };
+    let (scopes, indices, unknown) = Default::default();
+    let mut resolver = Resolver { text, sink, names, scopes, automaton: None, indices, unknown };
+    let items = &parsed.tree.items;
+    items.iter().for_each(|item| resolver.declare_item(item));
+    for automaton in parsed.tree.automata() {
+        resolver.declare_members(automaton);
+    }
+    items.iter().for_each(|item| resolver.item(item));
+    let Resolver { mut names, unknown, .. } = resolver;
+    names.occurrences.sort_by_key(|occurrence| occurrence.span.start);
+    super::unknown::report(text, parsed, &names, &unknown, sink);
+    names
+}
+
+struct Resolver<'a> {
+    text: &'a str,
+    sink: &'a mut Sink,
+    names: Names,
+    scopes: Scopes<'a>,
+    automaton: Option<SymbolId>,
+    /// Those in scope, the innermost last.
+    indices: Vec<SymbolId>,
+    unknown: Vec<Unknown>,
+}
+
+impl Resolver<'_> {
+    fn record(&mut self, name: Name, symbol: SymbolId, access: Access) {
+        self.names.meanings[name.token as usize] = Some(symbol);
+        self.names.occurrences.push(Occurrence { span: name.span, symbol, access });
+    }
+
+    fn add(&mut self, name: Name, kind: SymbolKind, statement: Span, indexed: bool) -> SymbolId {
+        let id = SymbolId(self.names.len() as u32);
+        let (parent, span) = (self.automaton, name.span);
+        let scope = parent.map(|parent| self.names.symbol(parent).statement);
+        self.names.symbols.push(Symbol {
+            name: span.of(self.text).into(),
+            kind,
+            span,
+            statement,
+            parent,
+            scope,
+            indexed,
+        });
+        self.record(name, id, Access::Declaration);
+        id
+    }
+
+    fn find(&self, space: Space, name: Name) -> Option<SymbolId> {
+        self.scopes.get(&(space, name.span.of(self.text))).copied()
+    }
+
+    fn declare(&mut self, name: Name, kind: SymbolKind, statement: Span, indexed: bool) {
+        if name.is_missing() {
+            return;
+        }
+        let id = self.add(name, kind, statement, indexed);
+        let space = match (kind, self.automaton) {
+            (SymbolKind::Action, _) => Space::Actions,
+            (SymbolKind::Goal, _) => Space::Goals,
+            (SymbolKind::Label, Some(automaton)) => Space::Labels(automaton),
+            (_, Some(automaton)) => Space::Members(automaton),
+            (_, None) => Space::Global,
+        };
+        match self.scopes.entry((space, name.span.of(self.text))) {
+            Entry::Occupied(entry) => {
+                let first = self.names.symbol(*entry.get());
+                let message = format!("`{}` is already declared, as {}", first.name, first.kind.with_article());
+                self.sink
+                    .push(Diagnostic::error(&DUPLICATE, name.span, message).with_label(first.span, "declared here"));
+            }
+            Entry::Vacant(entry) => _ = entry.insert(id),
+        }
+        if kind.is_value() && self.automaton.is_some() {
+            self.refuse_hiding(id, self.find(Space::Global, name));
+        }
+    }
+
+    fn refuse_hiding(&mut self, inner: SymbolId, outer: Option<SymbolId>) {
+        let Some(outer) = outer else { return };
+        let (inner, outer) = (self.names.symbol(inner), self.names.symbol(outer));
+        let message = format!("this {} would hide the {} `{}`", inner.kind.noun(), outer.kind.noun(), outer.name);
+        self.sink.push(Diagnostic::error(&HIDDEN, inner.span, message).with_label(outer.span, "declared here"));
+    }
+
+    fn declare_list(&mut self, list: &ast::List, kind: SymbolKind) {
+        list.entries.iter().for_each(|entry| self.declare(entry.name, kind, list.span, entry.indices.is_some()));
+    }
+
+    fn declare_item(&mut self, item: &Item) {
+        let span = item.span();
+        match item {
+            Item::Constant(constant) => self.declare(constant.name, SymbolKind::Constant, span, false),
+            Item::Parameters(list) => self.declare_list(list, SymbolKind::Parameter),
+            Item::Actions(list) => self.declare_list(list, SymbolKind::Action),
+            Item::Clocks(list) => self.declare_list(list, SymbolKind::Clock),
+            Item::Variable(ast::Variable { entry, .. }) => {
+                self.declare(entry.name, SymbolKind::Variable, span, entry.indices.is_some());
+            }
+            Item::Automaton(automaton) => {
+                self.declare(automaton.name, SymbolKind::Automaton, span, automaton.family.is_some());
+            }
+            Item::Goal(goal) => self.declare(goal.name, SymbolKind::Goal, span, false),
+            Item::Assumption(_) => {}
+        }
+    }
+
+    fn declare_members(&mut self, automaton: &ast::Automaton) {
+        self.automaton = self.names.meaning(automaton.name);
+        if self.automaton.is_some() {
+            automaton.declarations.iter().for_each(|item| self.declare_item(item));
+            for location in &automaton.locations {
+                self.declare(location.name, SymbolKind::Location, location.span, false);
+            }
+        }
+        self.automaton = None;
+    }
+
+    /// Brings an index into scope; the caller takes it out again.
+    fn bind(&mut self, binder: &ast::Binder, scope: Span) {
+        self.range(&binder.range);
+        if !binder.name.is_missing() {
+            let hidden = self.index(binder.name).or(self.member(binder.name)).or(self.find(Space::Global, binder.name));
+            let id = self.add(binder.name, SymbolKind::Index, binder.name.span.to(binder.range.span()), false);
+            self.names.symbols[id.index()].scope = Some(scope);
+            self.refuse_hiding(id, hidden);
+            self.indices.push(id);
+        }
+    }
+
+    fn index(&self, name: Name) -> Option<SymbolId> {
+        self.indices.iter().rev().copied().find(|&index| self.names.symbol(index).name == name.span.of(self.text))
+    }
+
+    fn member(&self, name: Name) -> Option<SymbolId> {
+        self.find(Space::Members(self.automaton?), name)
+    }
+
+    fn refer(&mut self, name: Name, found: Option<SymbolId>, wanted: Wanted) {
+        match found {
+            _ if name.is_missing() => {}
+            Some(id) => self.record(name, id, if wanted.is_assigned() { Access::Write } else { Access::Read }),
+            None => self.unknown.push(Unknown { span: name.span, wanted, automaton: self.automaton }),
+        }
+    }
+
+    fn value(&mut self, Indexed { name, index, .. }: &Indexed, assigned: bool) {
+        // A location may share its name with something outside the automaton. In an expression that is meant.
+        let member = self.member(*name);
+        let found = (self.index(*name))
+            .or(member.filter(|&member| self.names.symbol(member).kind.is_value()))
+            .or_else(|| self.find(Space::Global, *name))
+            .or(member);
+        self.refer(*name, found, Wanted::Value { assigned, indexed: index.is_some() });
+    }
+
+    fn expr(&mut self, expr: &Expr) {
+        match &expr.kind {
+            ExprKind::Name(name) => self.value(name, false),
+            ExprKind::Member(parts) => {
+                let [owner, member] = &**parts;
+                let automaton = self.find(Space::Global, owner.name);
+                self.refer(owner.name, automaton, Wanted::Automaton);
+                if let Some(automaton) = automaton.filter(|&id| self.names.symbol(id).kind == SymbolKind::Automaton) {
+                    self.refer(
+                        member.name,
+                        self.find(Space::Members(automaton), member.name),
+                        Wanted::Member(automaton),
+                    );
+                }
+            }
+            _ => {}
+        }
+        expr.children(&mut |child| self.expr(child));
+    }
+
+    fn range(&mut self, range: &ast::Range) {
+        self.expr(&range.low);
+        self.expr(&range.high);
+    }
+
+    fn item(&mut self, item: &Item) {
+        match item {
+            Item::Constant(ast::Constant { value: expr, .. })
+            | Item::Assumption(ast::Condition { condition: expr, .. })
+            | Item::Goal(ast::Goal { condition: expr, .. }) => self.expr(expr),
+            Item::Parameters(list) | Item::Actions(list) | Item::Clocks(list) => {
+                list.entries.iter().flat_map(|entry| &entry.indices).for_each(|range| self.range(range));
+            }
+            Item::Variable(variable) => {
+                variable.entry.indices.iter().chain(&variable.values).for_each(|range| self.range(range));
+                self.expr(&variable.initial);
+            }
+            Item::Automaton(automaton) => self.automaton(automaton),
+        }
+    }
+
+    fn automaton(&mut self, automaton: &ast::Automaton) {
+        self.automaton = self.names.meaning(automaton.name);
+        if self.automaton.is_none() {
+            return;
+        }
+        automaton.family.iter().for_each(|family| self.bind(family, automaton.span));
+        automaton.declarations.iter().for_each(|item| self.item(item));
+        for location in &automaton.locations {
+            location.invariant.iter().for_each(|invariant| self.expr(&invariant.condition));
+            location.edges.iter().for_each(|edge| self.edge(edge));
+        }
+        self.indices.clear();
+        self.automaton = None;
+    }
+
+    fn action(&mut self, action: &Indexed) {
+        let label = || self.find(Space::Labels(self.automaton?), action.name);
+        match self.find(Space::Actions, action.name).or_else(label) {
+            Some(id) => self.record(action.name, id, Access::Read),
+            None => self.declare(action.name, SymbolKind::Label, action.span, action.index.is_some()),
+        }
+        action.index.iter().for_each(|index| self.expr(index));
+    }
+
+    fn edge(&mut self, edge: &ast::Edge) {
+        let outer = self.indices.len();
+        edge.binder.iter().for_each(|binder| self.bind(binder, edge.span));
+        edge.action.iter().for_each(|action| self.action(action));
+        edge.guard.iter().for_each(|guard| self.expr(guard));
+        for branch in &edge.branches {
+            if let Some(ast::Probability { low, high, .. }) = &branch.probability {
+                std::iter::once(low).chain(high).for_each(|end| self.expr(end));
+            }
+            let target = self.member(branch.target).filter(|&id| self.names.symbol(id).kind == SymbolKind::Location);
+            self.refer(branch.target, target, Wanted::Location);
+            for update in &branch.updates {
+                self.value(&update.place, true);
+                update.place.index.as_deref().into_iter().chain([&update.value]).for_each(|expr| self.expr(expr));
+            }
+        }
+        self.indices.truncate(outer);
+    }
+}

@@ -1,0 +1,142 @@
+//! From the ids of a model back to names and places in its text.
+
+use pipta_model::{
+    ActionId, AutomatonId, BranchId, ClockId, EdgeId, GoalId, LocationId, ParameterId, Site, VariableId,
+};
+
+use crate::{Span, SymbolId};
+
+/// Each list is indexed by the matching id of the model. The members of a family share their spans.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct SourceMap {
+    pub parameters: Vec<Named>,
+    pub clocks: Vec<Named>,
+    pub variables: Vec<Named>,
+    pub actions: Vec<Named>,
+    pub automata: Vec<Named>,
+    pub locations: Vec<Named>,
+    pub goals: Vec<Named>,
+    pub edges: Vec<EdgeSource>,
+    /// By variable: whether it is a `bool`.
+    pub booleans: Vec<bool>,
+    /// By location: the condition of its invariant.
+    pub invariants: Vec<Option<Span>>,
+    /// By assumption: the whole `assume`.
+    pub assumptions: Vec<Span>,
+    pub sites: Vec<Span>,
+    /// The value of each constant, and of each parameter that a setting fixes. A Boolean is 0 or 1.
+    pub constants: Vec<(Named, pipta_model::Rational)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Named {
+    /// As a goal would write it: `Client[1].x`, `served[2]`.
+    pub name: String,
+    /// Without its automaton: `x`.
+    pub short: String,
+    /// The name in its declaration.
+    pub span: Span,
+    /// The whole declaration.
+    pub whole: Span,
+    /// The automaton that declares it.
+    pub owner: Option<AutomatonId>,
+    pub symbol: SymbolId,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct EdgeSource {
+    pub whole: Span,
+    /// `on b when ...`. For an edge without one, its `{` or `->`.
+    pub head: Span,
+    /// What follows `on`.
+    pub action: Option<Span>,
+    /// The action or label, with its index: `send[1]`.
+    pub label: Option<String>,
+    /// What follows `when`.
+    pub guard: Option<Span>,
+    /// From `{` to `}`, or the one outcome.
+    pub distribution: Span,
+    pub branches: Vec<BranchSource>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct BranchSource {
+    pub whole: Span,
+    /// With its brackets. `None`, like `low` and `high`, for an outcome that stands alone.
+    pub probability: Option<Span>,
+    /// For a single value, `low` and `high` are both that value.
+    pub low: Option<Span>,
+    pub high: Option<Span>,
+    pub target: Span,
+}
+
+macro_rules! named {
+    ($($list:ident: $id:ident, $one:ident, $at:ident;)*) => {$(
+        pub fn $one(&self, id: $id) -> &Named {
+            &self.$list[id.index()]
+        }
+
+        /// Those whose declared name touches `offset`: one for each member of a family or array.
+        pub fn $at(&self, offset: u32) -> impl Iterator<Item = $id> {
+            positions(&self.$list, move |named| named.span.touches(offset)).map($id::new)
+        }
+    )*};
+}
+
+fn positions<T>(list: &[T], wanted: impl Fn(&T) -> bool) -> impl Iterator<Item = usize> {
+    list.iter().enumerate().filter_map(move |(index, entry)| wanted(entry).then_some(index))
+}
+
+impl SourceMap {
+    named! {
+        parameters: ParameterId, parameter, parameters_at;
+        clocks: ClockId, clock, clocks_at;
+        variables: VariableId, variable, variables_at;
+        actions: ActionId, action, actions_at;
+        automata: AutomatonId, automaton, automata_at;
+        locations: LocationId, location, locations_at;
+        goals: GoalId, goal, goals_at;
+    }
+
+    pub fn edge(&self, id: EdgeId) -> &EdgeSource {
+        &self.edges[id.index()]
+    }
+
+    pub fn branch(&self, id: BranchId) -> &BranchSource {
+        &self.edge(id.edge).branches[id.index]
+    }
+
+    pub fn site(&self, site: Site) -> Span {
+        self.sites[site.index()]
+    }
+
+    pub fn is_boolean(&self, id: VariableId) -> bool {
+        self.booleans[id.index()]
+    }
+
+    pub fn parameter_names(&self) -> Vec<&str> {
+        self.parameters.iter().map(|named| named.name.as_str()).collect()
+    }
+
+    /// Without their automaton if the model has only one.
+    pub fn clock_names(&self) -> Vec<&str> {
+        self.clocks.iter().map(|clock| self.display(clock)).collect()
+    }
+
+    /// The short name if the model has only one automaton, else the full one.
+    pub fn display<'a>(&self, named: &'a Named) -> &'a str {
+        if self.automata.len() == 1 { &named.short } else { &named.name }
+    }
+
+    /// The edges whose text touches `offset`: one for each member of a family and each instance of a `for`.
+    pub fn edges_at(&self, offset: u32) -> impl Iterator<Item = EdgeId> {
+        positions(&self.edges, move |edge| edge.whole.touches(offset)).map(EdgeId::new)
+    }
+
+    pub fn branches_at(&self, offset: u32) -> impl Iterator<Item = BranchId> {
+        self.edges_at(offset).filter_map(move |edge| {
+            let index = self.edge(edge).branches.iter().rposition(|branch| branch.whole.touches(offset))?;
+            Some(BranchId { edge, index })
+        })
+    }
+}
