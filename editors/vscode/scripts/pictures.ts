@@ -1,0 +1,44 @@
+// Retakes the pictures of the READMEs and the walkthrough in real VS Code, with the pipta.vsix last packed.
+
+import { example, placeOf, Workbench } from '../test/workbench/workbench';
+
+const RUNNING = example('running-example');
+
+async function main(): Promise<void> {
+  const files = { 'running-example.pipta': RUNNING, 'root-contention.pipta': example('root-contention') };
+  const code = await Workbench.start(files, { width: 1360, height: 820 });
+  const panel = async (name: string) => {
+    await code.panel.locator('[aria-busy="true"]').waitFor({ state: 'detached' });
+    await code.page.mouse.move(0, 0);
+    await code.page.locator('iframe.webview').screenshot({ path: `images/${name}.png` });
+  };
+  try {
+    code.configure({ 'workbench.colorTheme': 'Light Modern', 'workbench.activityBar.location': 'hidden' });
+    await code.open('running-example.pipta');
+    await code.command('Pipta: Show Panel');
+    await code.goTo(...placeOf(RUNNING, '[0, 0.2] -> l3'));
+    const automata = await code.view('Automata');
+    await automata.locator('.run').first().waitFor();
+    await panel('automata');
+    await code.goTo(...placeOf(RUNNING, '[0, 0.2] -> l3'));
+    await code.hover('inconsistent when');
+    await code.page.screenshot({ path: '../../docs/images/editor.png' });
+
+    await automata.getByRole('button', { name: 'Replay' }).click();
+    await code.panel.getByRole('button', { name: 'End' }).click();
+    await code.panel.locator('dl', { hasText: 'Example.l1' }).waitFor();
+    await panel('zones');
+
+    await code.open('root-contention.pipta');
+    await code.status.locator('.codicon-warning').waitFor();
+    await code.page.locator('.tab', { hasText: 'Pipta: root-contention' }).waitFor();
+    const parameters = await code.view('Parameters');
+    await parameters.getByRole('button', { name: 'Analyse these values' }).click();
+    await parameters.getByRole('button', { name: 'Generate implementation' }).waitFor();
+    await panel('parameters');
+  } finally {
+    await code.stop();
+  }
+}
+
+void main();

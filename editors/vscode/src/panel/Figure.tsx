@@ -1,0 +1,162 @@
+// Draws a diagram where the layout put it.
+
+import {
+  LINE_HEIGHT,
+  type Box,
+  type Diagram,
+  type DiagramEdge,
+  type DiagramNode,
+  type Layout,
+  type Line,
+  type Pair,
+} from './layout';
+
+/** What may change about a node or edge without moving anything. */
+export interface Decoration {
+  classes: string[];
+  description: string;
+  /** A few characters on an edge, such as its step in a run. */
+  badge?: string;
+  activate?: () => void;
+}
+
+export type Decorations = Map<string, Decoration>;
+
+function Label({ box, lines }: { box: Box; lines: Line[] }) {
+  const first = box.y - ((lines.length - 1) * LINE_HEIGHT) / 2 + 4;
+  return (
+    <g class="label">
+      {lines.map(({ role, text }, index) => (
+        <text class={role} x={box.x} y={first + index * LINE_HEIGHT}>
+          {text}
+        </text>
+      ))}
+    </g>
+  );
+}
+
+function rectangle({ x, y, width, height }: Box, grow = 0) {
+  return { x: x - width / 2 - grow, y: y - height / 2 - grow, width: width + 2 * grow, height: height + 2 * grow };
+}
+
+function groupAttributes(id: string, kind: string, decoration: Decoration | undefined, focusable: boolean) {
+  const activate = decoration?.activate;
+  return {
+    class: [kind, ...(decoration?.classes ?? [])].join(' '),
+    'data-id': id,
+    onClick: activate,
+    ...(activate &&
+      focusable && {
+        role: 'button' as const,
+        tabindex: 0,
+        'aria-label': decoration.description,
+        onKeyDown: (event: KeyboardEvent) => {
+          if (event.key !== 'Enter' && event.key !== ' ') return;
+          event.preventDefault();
+          activate();
+        },
+      }),
+  };
+}
+
+function Node({ node, box, decoration }: { node: DiagramNode; box: Box; decoration?: Decoration }) {
+  if (node.shape === 'start') return null;
+  const { x, y } = box;
+  const faulty = decoration?.classes.includes('faulty');
+  return (
+    <g {...groupAttributes(node.id, node.shape, decoration, node.shape === 'box')}>
+      <title>{decoration?.description}</title>
+      {node.shape === 'fork' ? (
+        faulty ? (
+          <path class="dot" d={`M${x},${y - 7}l7,7l-7,7l-7,-7z`} />
+        ) : (
+          <circle class="dot" cx={x} cy={y} r={4} />
+        )
+      ) : (
+        <>
+          <rect class="halo screen-only" rx={10} {...rectangle(box, 3)} />
+          <rect class="shape" rx={7} {...rectangle(box)} />
+          <Label box={box} lines={node.lines} />
+        </>
+      )}
+    </g>
+  );
+}
+
+function arrowhead([x, y]: Pair, [tipX, tipY]: Pair): string {
+  const [dx, dy] = [(tipY - y) * 0.38, (x - tipX) * 0.38];
+  return `M${tipX},${tipY}L${x + dx},${y + dy}L${x - dx},${y - dy}z`;
+}
+
+/** The middle of the spline's last piece: near the arrow, and clear of the label in the edge's middle. */
+function badgePlace(curve: Pair[]): Pair {
+  const weights = [1 / 8, 3 / 8, 3 / 8, 1 / 8];
+  return curve
+    .slice(-4)
+    .reduce<Pair>(
+      ([x, y], point, index) => [x + point[0] * (weights[index] ?? 0), y + point[1] * (weights[index] ?? 0)],
+      [0, 0],
+    );
+}
+
+function Edge({
+  edge,
+  route,
+  decoration,
+}: {
+  edge: DiagramEdge;
+  route: Layout['edges'][number];
+  decoration?: Decoration;
+}) {
+  const { curve, tip, label } = route;
+  const [start, ...rest] = curve;
+  const end = rest.at(-1);
+  if (!start || !end) return null;
+  const path = `M${start.join(',')}C${rest.map((point) => point.join(',')).join(' ')}`;
+  // A fork's branch carries the badge, not its stem as well.
+  const badge = edge.kind === 'stem' ? undefined : decoration?.badge;
+  const [badgeX, badgeY] = badgePlace(curve);
+  return (
+    <g {...groupAttributes(edge.id, `arc ${edge.kind}`, decoration, true)}>
+      <title>{decoration?.description}</title>
+      <path class="halo screen-only" d={path} />
+      {label && <rect class="plate screen-only" rx={4} {...rectangle({ ...label, width: label.width - 6 })} />}
+      <path class="line" d={path} />
+      {tip && <path class="head" d={arrowhead(end, tip)} />}
+      {label && <Label box={label} lines={edge.lines} />}
+      {badge !== undefined && (
+        <g class="badge">
+          <rect rx={6.5} {...rectangle({ x: badgeX, y: badgeY, width: 7 + 6 * badge.length, height: 13 })} />
+          <text x={badgeX} y={badgeY + 3.3}>
+            {badge}
+          </text>
+        </g>
+      )}
+    </g>
+  );
+}
+
+export function Figure({
+  diagram,
+  layout,
+  decorations,
+}: {
+  diagram: Diagram;
+  layout: Layout;
+  decorations: Decorations;
+}) {
+  return (
+    <>
+      {diagram.edges.map((edge, index) => {
+        const route = layout.edges[index];
+        return (
+          route && <Edge key={`edge ${edge.id}`} edge={edge} route={route} decoration={decorations.get(edge.id)} />
+        );
+      })}
+      {diagram.nodes.map((node, index) => {
+        const box = layout.nodes[index];
+        return box && <Node key={node.id} node={node} box={box} decoration={decorations.get(node.id)} />;
+      })}
+    </>
+  );
+}

@@ -1,0 +1,193 @@
+import { useState } from 'preact/hooks';
+import type { Parameter, ParameterMap, Valuation, Verdict } from '../protocol';
+import { Chart } from './Chart';
+import { AxisSelects, Frame, Sliders, SourceLink, valuationOf } from './controls';
+import { post, useRequest } from './host';
+import { showValuation, showWhere, typeset } from './text';
+
+function wordsFor(goal: string | null): { holds: string; fails: string } {
+  return goal === null ? { holds: 'consistent', fails: 'inconsistent' } : { holds: 'reached', fails: 'not reached' };
+}
+
+function outcome(goal: string | null, verdict: Verdict): string {
+  const { holds, fails } = wordsFor(goal);
+  return verdict === 'always' ? holds : verdict === 'never' ? fails : 'undecided';
+}
+
+/** The nearest position of the parameter's slider. */
+function snap(value: number, { min, max, step }: Parameter): string {
+  const within = Math.min(max.value, Math.max(min.value, value));
+  return String(Number((Math.round(within / step.value) * step.value).toPrecision(12)));
+}
+
+function MapFigure({
+  map,
+  parameters,
+  onPick,
+}: {
+  map: ParameterMap;
+  parameters: Parameter[];
+  onPick: (values: Valuation) => void;
+}) {
+  const { goal, plot, exact } = map;
+  const title = goal === null ? 'Consistency' : `Goal ${goal}`;
+  const kinds = (['holds', 'fails'] as const).filter((kind) => map[kind] !== 'false');
+  const sentences = kinds.map((kind) => `${wordsFor(goal)[kind]} ${parameters.length > 0 ? showWhere(map[kind]) : ''}`);
+  const axes = plot?.axes.flatMap(({ name }) => parameters.filter((parameter) => parameter.name === name)) ?? [];
+  return (
+    <figure>
+      <figcaption>
+        <h2>{title}</h2>
+        {kinds.map((kind, index) => (
+          <span class={`key ${kind}`}>{sentences[index]}</span>
+        ))}
+        {!exact && <span class="key undecided">{kinds.length > 0 ? 'undecided elsewhere' : 'undecided'}</span>}
+      </figcaption>
+      {plot && (
+        <Chart
+          name={goal === null ? 'consistency' : `goal-${goal}`}
+          plot={plot}
+          description={`${title}: ${sentences.join('; ')}`}
+          marker={axes.map(({ value }) => value.value)}
+          onPick={(values) => {
+            onPick(Object.fromEntries(axes.map((axis, index) => [axis.name, snap(values[index] ?? 0, axis)])));
+          }}
+        />
+      )}
+    </figure>
+  );
+}
+
+function PointResult({ valuation, revision }: { valuation: Valuation; revision: number }) {
+  const { value, problem, waiting } = useRequest('pipta/valuation', { valuation }, revision);
+  const place = showValuation(valuation);
+  const implement = (goal?: string) => () => {
+    post({ kind: 'implement', valuation, goal });
+  };
+  return (
+    <div class="point" role="status">
+      {place && `At ${place}: `}
+      {waiting || problem !== undefined || !value ? (
+        waiting ? (
+          'analysing…'
+        ) : (
+          problem
+        )
+      ) : (
+        <>
+          <strong>{outcome(null, value.consistency)}</strong>
+          {value.consistency === 'always' && (
+            <button class="primary" onClick={implement()}>
+              Generate implementation
+            </button>
+          )}
+          <ul>
+            {value.causes.map(({ text, range }) => (
+              <li>
+                <SourceLink range={range}>{typeset(text)}</SourceLink>
+              </li>
+            ))}
+            {value.consistency === 'always' &&
+              value.goals.map(({ name, verdict }) => (
+                <li>
+                  goal {name}: {outcome(name, verdict)}
+                  {verdict === 'always' && (
+                    <button class="link" onClick={implement(name)}>
+                      implement, reaching it
+                    </button>
+                  )}
+                </li>
+              ))}
+          </ul>
+        </>
+      )}
+    </div>
+  );
+}
+
+export function ParameterView({ revision }: { revision: number }) {
+  const [axes, setAxes] = useState<string[]>();
+  const [valuation, setValuation] = useState<Valuation>();
+  const [zoom, setZoom] = useState(0);
+  const answer = useRequest('pipta/parameters', { axes, valuation, zoom }, revision);
+  const { parameters = [], maps = [], domain = 'true' } = answer.value ?? {};
+  const shownAxes = maps[0]?.plot?.axes.map(({ name }) => name) ?? [];
+  // Parameters come and go as the text is edited.
+  const current = Object.fromEntries(parameters.map(({ name, value }) => [name, valuation?.[name] ?? value.text]));
+
+  return (
+    <Frame answer={answer}>
+      {answer.value && (
+        <>
+          <div class="bar">
+            <AxisSelects names={parameters.map(({ name }) => name)} axes={shownAxes} onChoose={setAxes} />
+            {parameters.length > 0 && (
+              <span class="field">
+                <button
+                  aria-label="Zoom out"
+                  onClick={() => {
+                    setZoom(Math.max(-20, zoom - 1));
+                  }}
+                >
+                  −
+                </button>
+                <button
+                  aria-label="Zoom in"
+                  onClick={() => {
+                    setZoom(Math.min(20, zoom + 1));
+                  }}
+                >
+                  +
+                </button>
+              </span>
+            )}
+            {maps.some(({ exact }) => !exact) && (
+              <button
+                onClick={() => {
+                  post({ kind: 'analyseLonger' });
+                }}
+              >
+                Analyse longer
+              </button>
+            )}
+            {domain !== 'true' && <span class="muted">Domain: {typeset(domain)}</span>}
+          </div>
+          <div class={`maps axes${shownAxes.length}`}>
+            {maps.map((map) => (
+              <MapFigure
+                key={map.goal}
+                map={map}
+                parameters={parameters}
+                onPick={(values) => {
+                  setValuation({ ...valuationOf(parameters), ...values });
+                }}
+              />
+            ))}
+          </div>
+          <div class="foot">
+            {parameters.length > 0 && (
+              <p class="muted">
+                A solid border or filled dot belongs to the area of its colour; a dashed or hollow one does not.
+              </p>
+            )}
+            <Sliders parameters={parameters} valuation={current} onChange={setValuation} />
+            {valuation ? (
+              <PointResult valuation={current} revision={revision} />
+            ) : (
+              <div class="point">
+                {parameters.length > 0 && 'Click a point, or '}
+                <button
+                  onClick={() => {
+                    setValuation(current);
+                  }}
+                >
+                  {parameters.length > 0 ? 'Analyse these values' : 'Analyse'}
+                </button>
+              </div>
+            )}
+          </div>
+        </>
+      )}
+    </Frame>
+  );
+}
