@@ -3,6 +3,7 @@
 //! Parameters are numbered from 0, and every set of valuations lies in the non-negative orthant.
 
 mod budget;
+pub mod clocks;
 mod description;
 mod equalities;
 mod linear;

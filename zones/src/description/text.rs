@@ -5,6 +5,7 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
 use super::{Comparison, Condition, Description};
+use crate::Linear;
 
 /// A number that needs more decimals than this is written as a fraction.
 const MOST_DECIMALS: usize = 6;
@@ -22,6 +23,42 @@ impl Description {
         });
         pieces.collect::<Vec<_>>().join(" || ")
     }
+}
+
+impl Linear {
+    /// For example `2 * p - q + 1` or `3 - p`: what is added comes first.
+    pub fn text(&self, names: &[impl AsRef<str>]) -> String {
+        let products = self.coefficients().iter().zip(names).map(|(factor, name)| (factor, Some(name.as_ref())));
+        let mut summands: Vec<_> =
+            products.chain([(self.offset(), None)]).filter(|(factor, _)| !factor.is_zero()).collect();
+        summands.sort_by_key(|(factor, _)| factor.is_negative());
+        let mut text = String::new();
+        for (factor, name) in summands {
+            text += match (text.is_empty(), factor.is_negative()) {
+                (true, negative) => {
+                    if negative {
+                        "-"
+                    } else {
+                        ""
+                    }
+                }
+                (false, negative) => {
+                    if negative {
+                        " - "
+                    } else {
+                        " + "
+                    }
+                }
+            };
+            let size = factor.abs().to_big();
+            text += &name.map_or_else(|| number(&size), |name| product(&size, name));
+        }
+        if text.is_empty() { "0".to_owned() } else { text }
+    }
+}
+
+fn product(factor: &BigRational, name: &str) -> String {
+    if factor.is_one() { name.to_owned() } else { format!("{} * {name}", number(factor)) }
 }
 
 /// The two ends of a range are written as one chain.
@@ -43,11 +80,7 @@ fn comparisons(conditions: &[Condition], names: &[&str]) -> Vec<String> {
 impl Condition {
     fn products(&self, positive: bool, names: &[&str]) -> Vec<String> {
         let side = self.coefficients.iter().filter(|(_, factor)| factor.is_positive() == positive);
-        side.map(|(parameter, factor)| match factor.abs() {
-            unit if unit.is_one() => names[*parameter].to_owned(),
-            factor => format!("{} * {}", number(&factor), names[*parameter]),
-        })
-        .collect()
+        side.map(|(parameter, factor)| product(&factor.abs(), names[*parameter])).collect()
     }
 
     fn left(&self, names: &[&str]) -> String {

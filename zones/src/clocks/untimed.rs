@@ -1,0 +1,57 @@
+use super::{Arrival, Atom, Bound, Ceiling, ZoneId, Zones};
+use crate::{Linear, Rational, SetId, Space, Stop};
+
+/// Ignores clocks and parameters, so that every comparison of them holds. What cannot happen here cannot happen.
+#[derive(Default)]
+pub struct Untimed {
+    kept: ZoneId,
+}
+
+impl Zones for Untimed {
+    fn bound(&mut self, _: &mut Space, _: Linear, _: bool) -> Bound {
+        Bound(0)
+    }
+
+    fn term(&self, space: &Space, _: Bound) -> (Linear, bool) {
+        (Linear::constant(space.dimensions(), Rational::ZERO), false)
+    }
+
+    fn ceiling(&mut self, _: &mut Space, _: Linear) -> Ceiling {
+        Ceiling::NONE
+    }
+
+    fn join(&mut self, _: &mut Space, _: Ceiling, _: Ceiling) -> Result<Ceiling, Stop> {
+        Ok(Ceiling::NONE)
+    }
+
+    fn load(&mut self, _: Option<ZoneId>) {}
+
+    fn constrain(&mut self, _: &mut Space, _: &[Atom]) -> Result<bool, Stop> {
+        Ok(true)
+    }
+
+    fn valuations(&self, _: &mut Space) -> SetId {
+        SetId::ALL
+    }
+
+    fn arrive(&mut self, _: &mut Space, _: &Arrival) -> Result<(), Stop> {
+        Ok(())
+    }
+
+    fn find_above(&mut self, _: &mut Space, zones: &[ZoneId]) -> Result<Option<usize>, Stop> {
+        Ok(zones.first().map(|_| 0))
+    }
+
+    fn find_below(&mut self, space: &mut Space, zones: &[ZoneId]) -> Result<Option<usize>, Stop> {
+        self.find_above(space, zones)
+    }
+
+    fn keep(&mut self) -> ZoneId {
+        self.kept += 1;
+        self.kept - 1
+    }
+
+    fn bytes(&self) -> usize {
+        0
+    }
+}
