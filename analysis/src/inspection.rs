@@ -93,7 +93,10 @@ pub enum NoImplementation {
     Error(ModelError),
     OutsideDomain,
     /// This faulty edge fires after the run, and no pick avoids it along with the others.
-    Inconsistent { edge: EdgeId, run: Run },
+    Inconsistent {
+        edge: EdgeId,
+        run: Run,
+    },
     /// Consistent, but no implementation reaches the goal.
     GoalUnreachable,
     Stopped(Stop),

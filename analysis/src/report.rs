@@ -79,6 +79,9 @@ pub struct Findings {
     pub lints: Vec<Lint>,
     /// The search for run-time errors has not ended. Nothing is in a `holds` where it has not.
     pub errors_possible: bool,
+    /// Proved only while consistency is unknown: at no valuation is there an implementation that keeps the model's
+    /// structure, with one support per edge. This is what the paper's Equation 1 shows.
+    pub needs_history: bool,
 }
 
 /// A set of valuations within the domain, and how to write it.
@@ -142,6 +145,15 @@ pub enum Obstacle {
 pub struct Run {
     pub valuation: Valuation,
     pub steps: Vec<RunStep>,
+}
+
+impl Run {
+    pub(crate) fn along(valuation: Valuation, path: Vec<crate::Choice>) -> Self {
+        let step = |choice: crate::Choice| RunStep {
+            moves: choice.into_iter().map(|branch| Move { branch, forced: None }).collect(),
+        };
+        Self { valuation, steps: path.into_iter().map(step).collect() }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -233,16 +245,41 @@ pub struct RuntimeError {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum ErrorKind {
     /// The value is outside the variable's range, or not whole.
-    Range { variable: VariableId, value: Rational },
+    Range {
+        variable: VariableId,
+        value: Rational,
+    },
     /// The index is outside `low..high`, or not whole.
-    Index { value: Rational, low: i64, high: i64 },
+    Index {
+        value: Rational,
+        low: i64,
+        high: i64,
+    },
     DivisionByZero,
     /// The exponent is not whole.
     Exponent(Rational),
     /// A number grew past the size limit.
     TooLarge,
     /// Two automata write different values; `other` is the earlier write.
-    Conflict { variable: VariableId, values: (i64, i64), other: Site },
+    Conflict {
+        variable: VariableId,
+        values: (i64, i64),
+        other: Site,
+    },
     /// A joint step has more outcomes, or a state more steps, than the limit. `site` means nothing; the place is this edge.
-    TooManyOutcomes { edge: EdgeId, limit: usize },
+    TooManyOutcomes {
+        edge: EdgeId,
+        limit: usize,
+    },
+}
+
+impl Verdict {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Always => "always",
+            Self::Never => "never",
+            Self::Sometimes => "sometimes",
+            Self::Unknown => "unknown",
+        }
+    }
 }

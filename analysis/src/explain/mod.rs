@@ -1,0 +1,105 @@
+//! From proved sets to findings that a person can act on. All of it but the answers themselves and one run for each
+//! comes from small budgets of its own.
+
+mod faults;
+mod lints;
+mod runs;
+mod surveys;
+
+pub(crate) use runs::narrate;
+
+use pipta_zones::{Polyhedron, SetId, Space, Stop};
+
+use crate::graph::{Graph, Halt};
+use crate::limits::Allowance;
+use crate::solve::{Inquiry, Knowledge, Proved};
+use crate::{Answer, Findings, GoalAnswer, Valuations, Verdict};
+use surveys::Surveys;
+
+pub(crate) fn valuations(space: &Space, set: SetId) -> Valuations {
+    let region = space.region(set);
+    Valuations { description: region.describe(space.domain(), space.budget()), region }
+}
+
+pub(crate) fn answer(graph: &mut Graph, proved: Proved) -> Result<Answer, Stop> {
+    Ok(Answer {
+        exact: proved.undecided(graph)? == SetId::NONE,
+        witness: (proved.holds != SetId::NONE).then(|| graph.witness(proved.holds)),
+        holds: valuations(graph.space(), proved.holds),
+        fails: valuations(graph.space(), proved.fails),
+    })
+}
+
+/// Findings that claim nothing.
+pub(crate) fn nothing_yet(model: &pipta_model::Model, domain: Polyhedron) -> Findings {
+    let nothing = valuations(&Space::new(domain.clone()), SetId::NONE);
+    let answer = Answer { holds: nothing.clone(), fails: nothing, exact: false, witness: None };
+    let budget = pipta_zones::Budget::unlimited();
+    let faulty = model.edge_ids().filter(|&edge| model.edge(edge).distribution().is_faulty());
+    Findings {
+        domain_description: pipta_zones::Region::from(domain.clone())
+            .describe(&Polyhedron::orthant(model.parameters), &budget),
+        goals: vec![GoalAnswer { answer: answer.clone(), run: None, obstacle: None }; model.goals.len()],
+        consistency: answer,
+        faults: faulty.map(|edge| crate::Fault { edge, status: crate::FaultStatus::Undecided }).collect(),
+        lints: Vec::new(),
+        errors_possible: true,
+        needs_history: false,
+        domain,
+    }
+}
+
+/// Brings findings up to date with the claims, or leaves them as they are.
+pub(crate) fn update(
+    findings: &mut Findings,
+    inquiry: &mut Inquiry,
+    claims: &Knowledge,
+    allowance: &Allowance,
+) -> Result<(), Stop> {
+    let consistency = answer(&mut inquiry.graph, claims.consistency)?;
+    let blames = inquiry.blames()?;
+    let mut faults = findings.faults.clone();
+    faults::add_causes(&mut faults, inquiry, blames, allowance)?;
+    let mut goals = Vec::new();
+    for (goal, (&proved, before)) in claims.goals.iter().zip(&findings.goals).enumerate() {
+        let answer = answer(&mut inquiry.graph, proved)?;
+        let run = match (&before.run, &answer.witness) {
+            (Some(run), Some(witness)) if run.valuation == *witness => Some(run.clone()),
+            (_, Some(witness)) => runs::run_to_goal(inquiry, goal, witness, allowance)?,
+            _ => None,
+        };
+        goals.push(GoalAnswer { answer, run, obstacle: None });
+    }
+    findings.needs_history = inquiry.needs_history() && consistency.verdict() == Verdict::Unknown;
+    findings.errors_possible = claims.error_free != SetId::ALL;
+    (findings.consistency, findings.faults, findings.goals) = (consistency, faults, goals);
+    Ok(())
+}
+
+/// Adds what is only worth finding once the search is over. What is added before a stop stays.
+pub(crate) fn complete(
+    findings: &mut Findings,
+    inquiry: &mut Inquiry,
+    claims: &Knowledge,
+    allowance: &Allowance,
+) -> Result<(), Stop> {
+    lints::unattainable(inquiry.problem, &mut findings.lints);
+    let surveys = Surveys::take(inquiry, allowance)?;
+    for (goal, answer) in
+        findings.goals.iter_mut().enumerate().filter(|(_, goal)| goal.answer.verdict() == Verdict::Never)
+    {
+        answer.obstacle = surveys.goal_obstacle(inquiry, goal, claims);
+    }
+    lints::unused_parts(inquiry, &surveys, &mut findings.lints);
+    lints::time_stops(inquiry, &surveys, &mut findings.lints)?;
+    faults::find_further_causes(&mut findings.faults, inquiry, claims, allowance)?;
+    faults::clear_the_rest(&mut findings.faults, inquiry, &surveys, claims)
+}
+
+/// The result of an optional search, which only the clock or the user may turn into a stop.
+fn optional<T>(result: Result<T, Halt>) -> Result<Option<T>, Stop> {
+    match result {
+        Err(Halt::Stop(stop @ (Stop::Time | Stop::Cancelled))) => Err(stop),
+        result => Ok(result.ok()),
+    }
+}

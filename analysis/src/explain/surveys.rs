@@ -1,0 +1,108 @@
+//! Searches of every state, on a small budget. What they have not seen is ruled out only if they saw everything.
+
+use pipta_model::{EdgeId, LocationId};
+use pipta_zones::{SetId, Stop};
+
+use super::optional;
+use crate::Obstacle;
+use crate::graph::Graph;
+use crate::limits::Allowance;
+use crate::solve::{Inquiry, Knowledge, Problem, Quarry, Reach};
+
+/// Expansions, without and with parameters, and visits to nodes expanded before.
+const QUOTA: usize = 2000;
+const PARAMETRIC_QUOTA: usize = 400;
+const VISITS: usize = 10_000;
+
+pub(super) fn set_small_quota(graph: &mut Graph) {
+    let quota = if graph.space().dimensions() == 0 { QUOTA } else { PARAMETRIC_QUOTA };
+    graph.set_small_quota(quota, VISITS);
+}
+
+pub(super) struct Survey {
+    pub reach: Reach,
+    complete: bool,
+    entered: Vec<bool>,
+}
+
+impl Survey {
+    fn finish(graph: &mut Graph, problem: &Problem, mut reach: Reach) -> Result<Self, Stop> {
+        set_small_quota(graph);
+        let complete = optional(reach.run(graph, problem))?.is_some() && reach.saw_everything();
+        let mut entered = vec![false; problem.model.locations.len()];
+        reach
+            .visited()
+            .flat_map(|(node, _)| graph.locations(node))
+            .for_each(|location| entered[location.index()] = true);
+        Ok(Self { reach, complete, entered })
+    }
+
+    pub fn enters(&self, location: LocationId) -> bool {
+        self.entered[location.index()]
+    }
+
+    pub fn never_fires(&self, edge: EdgeId) -> bool {
+        self.complete && self.reach.firing(edge).is_none()
+    }
+
+    /// Whether something is reached, if that is known.
+    fn reaches(&self, seen: impl Fn(&Self) -> bool) -> Option<bool> {
+        Some(seen(self)).filter(|&seen| seen || self.complete)
+    }
+}
+
+pub(super) struct Surveys {
+    /// With the clocks ignored.
+    untimed: Survey,
+    pub listed: Survey,
+    /// Along branches that can be positive, unless those are all.
+    possible: Option<Survey>,
+}
+
+impl Surveys {
+    pub fn take(inquiry: &mut Inquiry, allowance: &Allowance) -> Result<Self, Stop> {
+        let Inquiry { problem, graph, search, .. } = inquiry;
+        let fresh = |route| Reach::new(problem, route, Quarry::Everything);
+        // Past a faulty edge that has not fired there is nothing to see.
+        let same = problem.model.edge_ids().all(|edge| {
+            problem.rules.possible.branches(edge) == problem.rules.listed.branches(edge)
+                || (search.plain.saw_everything() && search.plain.firing(edge).is_none())
+        });
+        let begun = if same && search.plain.saw_everything() { &search.plain } else { &search.survey };
+        let listed = Survey::finish(graph, problem, begun.clone())?;
+        let possible = (!same).then(|| Survey::finish(graph, problem, fresh(&problem.rules.possible))).transpose()?;
+        let (mut graph, reach) = problem.untimed_survey(allowance)?;
+        Ok(Self { untimed: Survey::finish(&mut graph, problem, reach)?, listed, possible })
+    }
+
+    pub fn possible(&self) -> &Survey {
+        self.possible.as_ref().unwrap_or(&self.listed)
+    }
+
+    pub fn never_fires(&self, edge: EdgeId) -> bool {
+        self.listed.never_fires(edge) || self.untimed.never_fires(edge)
+    }
+
+    /// What keeps something from being reached along branches that can be positive, if it is proved that something does.
+    pub fn obstacle(&self, seen: impl Fn(&Survey) -> bool + Copy) -> Option<Obstacle> {
+        match [&self.untimed, &self.listed, self.possible()].map(|survey| survey.reaches(seen)) {
+            [Some(false), ..] => Some(Obstacle::Structure),
+            [_, Some(false), _] => Some(Obstacle::Time),
+            [_, Some(true), Some(false)] => Some(Obstacle::Intervals),
+            _ => None,
+        }
+    }
+
+    /// For a goal that never holds.
+    pub fn goal_obstacle(&self, inquiry: &Inquiry, goal: usize, claims: &Knowledge) -> Option<Obstacle> {
+        let seen = |survey: &Survey| survey.reach.found[goal] != SetId::NONE;
+        let rules = &inquiry.problem.rules;
+        self.obstacle(seen).or_else(|| match claims.consistency.fails {
+            _ if seen(self.possible()) || inquiry.search.plain.found[goal] != SetId::NONE => {
+                Some(Obstacle::Consistency)
+            }
+            SetId::NONE if rules.possible == rules.listed => Some(Obstacle::Time),
+            _ => None,
+        })
+    }
+}
