@@ -6,6 +6,8 @@ use pipta_model::{Model, Rational};
 
 use crate::ast::Tree;
 use crate::diagnostic::{Sink, codes};
+use crate::parser::Parsed;
+use crate::typing::Trial;
 use crate::{Code, Diagnostic, Fix, Names, SettingError, SourceMap, Span, TextEdit, line_end};
 use crate::{limits, lower, names, parser, settings, typing};
 
@@ -49,13 +51,13 @@ pub fn check(text: &str) -> Checked {
 /// it may stand still apply.
 pub fn check_with(text: &str, settings: &[(String, Rational)]) -> Result<Checked, SettingError> {
     let mut sink = Sink::default();
-    let parsed = parser::parse(text, &mut sink);
+    let Parsed { tree, doubtful, skipped } = parser::parse(text, &mut sink);
     let well_formed = !sink.has_errors();
-    sink.mute(parsed.doubtful.clone());
-    let names = names::resolve(text, &parsed, &mut sink);
-    let complete = !sink.has_errors();
-    let tree = parsed.tree;
+    sink.mute(doubtful);
+    let (names, unknown) = names::resolve(text, &tree, &mut sink);
+    let complete = unknown.is_empty() && !sink.has_errors();
     let typed = typing::check(text, &tree, &names, &mut sink);
+    names::report_unknown(&Trial { text, tree: &tree, names: &names, typed: &typed }, &unknown, &skipped, &mut sink);
     let settings = match settings::resolve(settings, &names, &typed) {
         // The declaration may be among what was not understood.
         Err(SettingError::Unknown { .. }) if !well_formed => Default::default(),
@@ -65,7 +67,10 @@ pub fn check_with(text: &str, settings: &[(String, Rational)]) -> Result<Checked
     if output.model.automata.is_empty() && !sink.has_errors() {
         sink.push(no_automaton(text, &tree));
     }
-    names::lint(text, &tree, &names, &output.label_indices, complete && !output.model.automata.is_empty(), &mut sink);
+    // On broken text, a use or an `action` may be among what was not understood.
+    if complete && !output.model.automata.is_empty() {
+        names::lint(text, &tree, &names, &output.label_indices, &mut sink);
+    }
     let lowered = (!sink.has_errors()).then(|| Lowered { model: Arc::new(output.model), map: output.map });
     Ok(Checked { tree, names, diagnostics: sink.finish(), lowered })
 }

@@ -117,17 +117,17 @@ pub(crate) struct Sink {
 impl Sink {
     pub fn push(&mut self, diagnostic: Diagnostic) {
         let span = diagnostic.span;
-        if self.has_room(diagnostic.severity, span)
-            && !self.muted.iter().any(|muted| muted.touches(span.start))
-            && self.seen.insert((diagnostic.code.name, span))
-        {
+        if self.accepts(diagnostic.severity, span) && self.seen.insert((diagnostic.code.name, span)) {
             self.counts[diagnostic.severity as usize] += 1;
             self.diagnostics.push(diagnostic);
         }
     }
 
     /// Ask before making a diagnostic that is costly to make.
-    pub fn has_room(&mut self, severity: Severity, span: Span) -> bool {
+    pub fn accepts(&mut self, severity: Severity, span: Span) -> bool {
+        if self.is_muted(span) {
+            return false;
+        }
         let room = self.counts[severity as usize] < limits::DIAGNOSTICS;
         if !room {
             self.left_out.get_or_insert(span);
@@ -137,6 +137,10 @@ impl Sink {
 
     pub fn mute(&mut self, lines: Vec<Span>) {
         self.muted = lines;
+    }
+
+    pub fn is_muted(&self, span: Span) -> bool {
+        self.muted.iter().any(|muted| muted.touches(span.start))
     }
 
     pub fn has_errors(&self) -> bool {

@@ -49,8 +49,8 @@ codes! {
         summary: "Further diagnostics are left out",
         explanation: "At most 100 diagnostics of each severity are reported about the text of one file. So many \
             errors often mean that the file is written in another language.",
-        example: "clock x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,\n    \
-            x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@,x@;\n",
+        example: ";;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;\n\
+            ;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;\n",
         cure: "Mend the ones shown and check again. For a model of another tool, use `pipta import`.",
     }
 }

@@ -51,6 +51,7 @@ fn disjunction(parts: Vec<Value>) -> Option<Value> {
     Some(match guard {
         None => Value::Plain(join(tests, false, Expr::Or)),
         Some(guard) if tests.is_empty() => Value::Timed(guard),
+        Some(_) if tests == [Expr::boolean(true)] => Value::Plain(Expr::boolean(true)),
         Some(guard) => timed(Guard::If(join(tests, false, Expr::Or), Box::new(Guard::TRUE), guard)),
     })
 }

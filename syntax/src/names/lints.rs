@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::unknown::declare_globally;
+use super::declare::declare_globally;
 use super::{Access, Names, Symbol, SymbolId, SymbolKind};
 use crate::ast::{Item, Tree};
 use crate::diagnostic::{Sink, codes};
@@ -40,20 +40,16 @@ pub(crate) fn lint(
     tree: &Tree,
     names: &Names,
     label_indices: &FxHashMap<SymbolId, (i64, i64)>,
-    complete: bool,
     sink: &mut Sink,
 ) {
     let mut linter = Linter { text, tree, names, sink };
     linter.labels(label_indices);
-    // On broken text, a use may be among what was not understood.
-    if complete {
-        let mut used = vec![false; names.len()];
-        for occurrence in names.occurrences().iter().filter(|occurrence| occurrence.access != Access::Declaration) {
-            used[occurrence.symbol.index()] = true;
-        }
-        let locals = tree.automata().flat_map(|automaton| &automaton.declarations);
-        tree.items.iter().chain(locals).for_each(|item| linter.unused(item, &used));
+    let mut used = vec![false; names.len()];
+    for occurrence in names.occurrences().iter().filter(|occurrence| occurrence.access != Access::Declaration) {
+        used[occurrence.symbol.index()] = true;
     }
+    let locals = tree.automata().flat_map(|automaton| &automaton.declarations);
+    tree.items.iter().chain(locals).for_each(|item| linter.unused(item, &used));
 }
 
 struct Linter<'a> {
@@ -75,7 +71,7 @@ impl Linter<'_> {
         };
         for (position, (name, span)) in entries.iter().enumerate() {
             let Some(id) = self.names.meaning(*name).filter(|id| !used[id.index()]) else { continue };
-            if !self.sink.has_room(Severity::Hint, name.span) {
+            if !self.sink.accepts(Severity::Hint, name.span) {
                 return;
             }
             let edits = match entries.len() {
@@ -132,7 +128,7 @@ impl Linter<'_> {
 
     fn like_action(&mut self, id: SymbolId, action: &Symbol) {
         let Symbol { name, span, indexed, .. } = self.names.symbol(id);
-        if !self.sink.has_room(Severity::Warning, *span) {
+        if !self.sink.accepts(Severity::Warning, *span) {
             return;
         }
         let message = format!("`{name}` is not an action, so this edge moves alone: did you mean `{}`?", action.name);
@@ -148,7 +144,7 @@ impl Linter<'_> {
 
     fn shared(&mut self, ids: &[SymbolId], indices: &FxHashMap<SymbolId, (i64, i64)>) {
         let [first, second] = [ids[0], ids[1]].map(|id| self.names.symbol(id));
-        if !self.sink.has_room(Severity::Warning, second.span) {
+        if !self.sink.accepts(Severity::Warning, second.span) {
             return;
         }
         let owner = |label: &Symbol| label.parent.map_or("", |id| self.names.symbol(id).name.as_str());

@@ -1,5 +1,6 @@
 //! What each name means. This works on broken text too.
 
+mod declare;
 mod lints;
 mod resolve;
 mod unknown;
@@ -8,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use self::lints::lint;
 pub(crate) use self::resolve::resolve;
+pub(crate) use self::unknown::report_unknown;
 use crate::{Code, Span, ast};
 
 pub(crate) fn codes() -> [&'static [&'static Code]; 3] {

@@ -6,7 +6,7 @@ use super::unknown::{Unknown, Wanted};
 use super::{Access, Names, Occurrence, Scopes, Space, Symbol, SymbolId, SymbolKind};
 use crate::ast::{self, Expr, ExprKind, Indexed, Item, Name};
 use crate::diagnostic::{Sink, codes};
-use crate::parser::Parsed;
+
 use crate::{Diagnostic, Span};
 
 codes! {
@@ -26,20 +26,20 @@ codes! {
     }
 }
 
-pub(crate) fn resolve(text: &str, parsed: &Parsed, sink: &mut Sink) -> Names {
-    let names = Names { meanings: vec![None; parsed.tree.tokens.len()], ..Names::default() };
+/// Also gives the names that mean nothing, for `report_unknown`.
+pub(crate) fn resolve(text: &str, tree: &ast::Tree, sink: &mut Sink) -> (Names, Vec<Unknown>) {
+    let names = Names { meanings: vec![None; tree.tokens.len()], ..Names::default() };
     let (scopes, indices, unknown) = Default::default();
     let mut resolver = Resolver { text, sink, names, scopes, automaton: None, indices, unknown };
-    let items = &parsed.tree.items;
+    let items = &tree.items;
     items.iter().for_each(|item| resolver.declare_item(item));
-    for automaton in parsed.tree.automata() {
+    for automaton in tree.automata() {
         resolver.declare_members(automaton);
     }
     items.iter().for_each(|item| resolver.item(item));
     let Resolver { mut names, unknown, .. } = resolver;
     names.occurrences.sort_by_key(|occurrence| occurrence.span.start);
-    super::unknown::report(text, parsed, &names, &unknown, sink);
-    names
+    (names, unknown)
 }
 
 struct Resolver<'a> {

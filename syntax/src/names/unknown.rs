@@ -1,14 +1,15 @@
-//! Names that mean nothing: what may have been meant, and the declaration that would give them a meaning.
+//! Names that mean nothing, and what may have been meant.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Names, Symbol, SymbolId, SymbolKind};
-use crate::ast::{Item, Tree};
+use super::declare::declarations;
+use super::{Symbol, SymbolId, SymbolKind};
+use crate::ast::Item;
 use crate::diagnostic::{Sink, codes};
-use crate::parser::Parsed;
 use crate::spelling::{Speller, tolerance};
-use crate::text::{excerpt, indentation, line_end, lines_of};
-use crate::{Diagnostic, Fix, Severity, Span, TextEdit};
+use crate::text::excerpt;
+use crate::typing::{Guess, Trial};
+use crate::{Diagnostic, Severity, Span};
 
 codes! {
     UNKNOWN_NAME = "unknown-name" {
@@ -20,9 +21,9 @@ codes! {
     }
 }
 
-pub(super) struct Unknown {
+pub(crate) struct Unknown {
     pub span: Span,
-    pub wanted: Wanted,
+    pub(super) wanted: Wanted,
     /// The automaton that it is used in.
     pub automaton: Option<SymbolId>,
 }
@@ -56,22 +57,34 @@ impl Unknown {
     }
 }
 
-pub(super) fn report(text: &str, parsed: &Parsed, names: &Names, unknown: &[Unknown], sink: &mut Sink) {
-    let skipped: FxHashSet<_> = parsed.skipped.iter().map(|span| span.of(text)).collect();
+/// `skipped` has the names in text that was not understood, which may have declared them.
+pub(crate) fn report_unknown(trial: &Trial, unknown: &[Unknown], skipped: &[Span], sink: &mut Sink) {
+    /// How many uses of a name decide what it may be declared as.
+    const TRIED: usize = 16;
+    let skipped: FxHashSet<_> = skipped.iter().map(|span| span.of(trial.text)).collect();
+    let mut uses = FxHashMap::<_, Vec<_>>::default();
+    for value in unknown.iter().filter(|unknown| matches!(unknown.wanted, Wanted::Value { .. })) {
+        uses.entry(value.span.of(trial.text)).or_default().push(value);
+    }
     let mut speller = Speller::default();
     for unknown in unknown {
-        let word = unknown.span.of(text);
-        if !skipped.contains(word) && sink.has_room(Severity::Error, unknown.span) {
-            let mut error = describe(word, unknown, names, &mut speller);
-            error.fixes.extend(declarations(text, &parsed.tree, names, unknown));
+        let word = unknown.span.of(trial.text);
+        if !skipped.contains(word) && sink.accepts(Severity::Error, unknown.span) {
+            let mut error = describe(trial, unknown, &mut speller);
+            let tried: Vec<_> = uses.get(word).into_iter().flatten().copied().take(TRIED).chain([unknown]).collect();
+            error.fixes.extend(declarations(trial, unknown, &tried));
+            if let [only] = &mut error.fixes[..] {
+                only.preferred = true;
+            }
             sink.push(error);
         }
     }
 }
 
-fn describe(word: &str, unknown: &Unknown, names: &Names, speller: &mut Speller) -> Diagnostic {
-    let symbols = names.symbols().map(|(_, symbol)| symbol);
+fn describe(trial: &Trial, unknown: &Unknown, speller: &mut Speller) -> Diagnostic {
+    let Trial { text, names, typed, .. } = trial;
     let name_of = |id: Option<SymbolId>| id.map_or("", |id| &names.symbol(id).name);
+    let word = unknown.span.of(text);
     let shown = excerpt(word);
     let problem = match unknown.wanted {
         Wanted::Value { .. } => format!("`{shown}` is not declared"),
@@ -82,72 +95,28 @@ fn describe(word: &str, unknown: &Unknown, names: &Names, speller: &mut Speller)
     let error = |message: String| Diagnostic::error(&UNKNOWN_NAME, unknown.span, message);
     let reads = matches!(unknown.wanted, Wanted::Value { assigned: false, .. });
 
-    let namesake = symbols.clone().find(|symbol| symbol.name == word && symbol.kind != SymbolKind::Goal);
+    let namesake =
+        names.symbols().map(|(_, symbol)| symbol).find(|symbol| symbol.name == word && symbol.kind != SymbolKind::Goal);
+    let in_goal =
+        || trial.tree.items.iter().any(|item| matches!(item, Item::Goal(goal) if goal.span.covers(unknown.span)));
     if let Some(member) = namesake.filter(|symbol| matches!(symbol.kind, SymbolKind::Location | SymbolKind::Variable))
-        && let Some(owner) = member.parent.map(|id| names.symbol(id)).filter(|_| reads && unknown.automaton.is_none())
+        && let Some(owner) = member.parent.map(|id| names.symbol(id)).filter(|_| reads && in_goal())
     {
         let path = format!("{}{}.{word}", owner.name, if owner.indexed { "[…]" } else { "" });
         let error = error(format!("`{shown}` belongs to an automaton: a goal names it as `{path}`"));
         return if owner.indexed { error } else { error.with_replacement(&path) };
     }
 
-    let literals = ["true", "false"].into_iter().filter(|_| reads);
-    let candidates = symbols.filter(|symbol| unknown.could_be(symbol)).map(|symbol| symbol.name.as_str());
-    match (speller.closest(word, tolerance(word), candidates.chain(literals).map(|name| (name, ()))), namesake) {
-        (Some((meant, ())), _) => error(format!("{problem}: did you mean `{meant}`?")).with_replacement(meant),
+    let literals = ["true", "false"].into_iter().filter(|_| reads).map(|literal| (literal, None));
+    let symbols = names.symbols().filter(|(_, symbol)| unknown.could_be(symbol));
+    let candidates = symbols.map(|(id, symbol)| (symbol.name.as_str(), Some(id))).chain(literals);
+    let fits = |id| trial.fits(unknown.span, Guess { word, symbol: names.symbol(id), boolean: typed.is_boolean(id) });
+    match (speller.closest(word, tolerance(word), candidates).filter(|(_, id)| id.is_none_or(fits)), namesake) {
+        (Some((meant, _)), _) => error(format!("{problem}: did you mean `{meant}`?")).with_replacement(meant),
         (None, Some(other)) => {
             let owner = other.parent.map(|id| format!(" of `{}`", names.symbol(id).name)).unwrap_or_default();
             error(problem).with_label(other.span, format!("this `{shown}` is {}{owner}", other.kind.with_article()))
         }
         (None, None) => error(problem),
     }
-}
-
-/// The ways to declare it. The checker later drops those that do not fit its use.
-fn declarations(text: &str, tree: &Tree, names: &Names, unknown: &Unknown) -> Vec<Fix> {
-    let word = unknown.span.of(text);
-    let automaton =
-        |id: Option<SymbolId>| tree.automata().find(|automaton| names.meaning(automaton.name) == id && id.is_some());
-    let fix = |what: &str, edit| Fix::new(format!("Declare {what} `{word}`"), edit);
-    let location_in = |id| {
-        let last = automaton(id)?.locations.last()?;
-        Some(fix("the location", insert_after(text, last.span, &format!("location {word};"))))
-    };
-    match unknown.wanted {
-        Wanted::Location => location_in(unknown.automaton).into_iter().collect(),
-        Wanted::Member(owner) => location_in(Some(owner)).into_iter().collect(),
-        Wanted::Automaton | Wanted::Value { indexed: true, .. } => Vec::new(),
-        Wanted::Value { assigned, indexed: false } => {
-            let global = |what, declaration: String| fix(what, declare_globally(text, tree, &declaration));
-            let mut fixes = vec![
-                global("the clock", format!("clock {word};")),
-                global("the variable", format!("var {word}: 0..1 = 0;")),
-                global("the Boolean variable", format!("var {word}: bool = false;")),
-            ];
-            if !assigned {
-                fixes.insert(1, global("the parameter", format!("param {word};")));
-                fixes.insert(2, global("the constant", format!("const {word} = 1;")));
-            }
-            fixes
-        }
-    }
-}
-
-/// Adds a declaration after those that open the file, or else before the first item and its comments.
-pub(super) fn declare_globally(text: &str, tree: &Tree, declaration: &str) -> TextEdit {
-    let opening = tree.items.iter().take_while(|item| !matches!(item, Item::Automaton(_) | Item::Goal(_)));
-    if let Some(last) = opening.last() {
-        return insert_after(text, last.span(), declaration);
-    }
-    let first = tree.items.first().map_or(Span::default(), Item::span);
-    let start = tree.documentation_comments(text, first).first().map_or(first, |comment| comment.span).start;
-    TextEdit::insert(start, [declaration, line_end(text), line_end(text)].concat())
-}
-
-/// Adds a statement on a line of its own, leaving a comment beside the one before where it is.
-fn insert_after(text: &str, before: Span, statement: &str) -> TextEdit {
-    let line = lines_of(text, Span::empty(before.end));
-    let rest = Span { start: before.end, end: line.end }.of(text).trim_start();
-    let offset = if rest.starts_with("//") { line.end } else { before.end };
-    TextEdit::insert(offset, [line_end(text), indentation(text, before.start), statement].concat())
 }

@@ -179,7 +179,7 @@ impl<'a> Cursor<'a> {
     /// Reports a mistake after which the rest of the statement is guesswork.
     pub fn fail(&mut self, diagnostic: Diagnostic) {
         let room = self.doubtful.len() < 2 * crate::limits::DIAGNOSTICS;
-        if !self.recovering && room && self.sink.has_room(Severity::Error, diagnostic.span) {
+        if !self.recovering && room && self.sink.accepts(Severity::Error, diagnostic.span) {
             self.doubtful.push(lines_of(self.text, diagnostic.span));
             // An unknown character has had its error.
             if self.peek() != Unknown {

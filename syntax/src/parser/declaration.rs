@@ -30,6 +30,22 @@ impl Cursor<'_> {
         }
     }
 
+    /// `var n: int` or `var n: [0..3]`.
+    fn foreign_type(&mut self) {
+        if self.peek() == OpenBracket || self.peek() == Name && matches!(self.ahead(1).kind, Equals | Semicolon) {
+            self.missing("a variable is `bool` or has a range, as in `var n: 0..3 = 0;`");
+        }
+    }
+
+    /// `const int N`.
+    fn constant_type(&mut self) {
+        if matches!(self.peek(), Name | Bool) && self.ahead(1).kind == Name && self.ahead(2).kind == Equals {
+            let span = self.bump();
+            let fix = Fix::new("Remove the type", crate::removal(self.text, span)).preferred();
+            self.note(Diagnostic::error(&SYNTAX, span, "a constant has no type: write `const N = 2;`").with_fix(fix));
+        }
+    }
+
     /// `never` is a keyword only between `goal` and a name.
     fn never(&mut self) -> Option<Span> {
         let word = self.ahead(0).span.of(self.text);
@@ -75,15 +91,22 @@ pub(super) fn condition<'a>(keyword: TokenKind, rules: &Expressions<'a>) -> Rule
 fn constant<'a>(rules: &Expressions<'a>) -> Rule<'a, Item> {
     let equals = always(|cursor| cursor.equals("a constant needs a value, as in `const N = 2;`"));
     let name = name("this constant needs a name, as in `const N = 2;`");
-    terminated(token(Const).ignore_then(name).then_ignore(equals).then(rules.expr.clone()))
-        .map(|((name, value), span)| Item::Constant(Constant { span, name, value }))
-        .boxed()
+    terminated(
+        token(Const)
+            .ignore_then(always(Cursor::constant_type))
+            .ignore_then(name)
+            .then_ignore(equals)
+            .then(rules.expr.clone()),
+    )
+    .map(|((name, value), span)| Item::Constant(Constant { span, name, value }))
+    .boxed()
 }
 
 fn variable<'a>(rules: &Expressions<'a>) -> Rule<'a, Item> {
     let entry = entry("this variable needs a name, as in `var n: 0..3 = 0;`", rules.range.clone());
     let colon = expect(Colon, "a variable needs a range or `bool`, as in `var n: 0..3 = 0;`");
-    let values = token(Bool).map(|_| None).or(rules.range.clone().map(|range| Some(Box::new(range))));
+    let range = always(Cursor::foreign_type).ignore_then(rules.range.clone());
+    let values = token(Bool).map(|_| None).or(range.map(|range| Some(Box::new(range))));
     let equals = always(|cursor| cursor.equals("a variable needs an initial value, as in `var n: 0..3 = 0;`"));
     terminated(
         token(Var).ignore_then(entry).then_ignore(colon).then(values).then_ignore(equals).then(rules.expr.clone()),

@@ -164,7 +164,12 @@ fn outermost<'a>(rule: Rule<'a, Expr>) -> Rule<'a, Expr> {
 }
 
 pub(super) fn indexed<'a>(name: Rule<'a, Name>, expr: Rule<'a, Expr>) -> Rule<'a, Indexed> {
-    spanned(name.then(bracketed(TokenKind::OpenBracket, expr).or_not()))
+    // Where the text is short of a `{`, a `[` that begins a line is more likely the first branch.
+    let is_index = |cursor: &Cursor| {
+        cursor.peek() == TokenKind::OpenBracket && !(cursor.unclosed < 0 && cursor.ahead(0).starts_line)
+    };
+    let index = step(move |cursor| is_index(cursor).then_some(())).ignore_then(bracketed(TokenKind::OpenBracket, expr));
+    spanned(name.then(index.or_not()))
         .map(|((name, index), span)| Indexed { span, name, index: index.map(Box::new) })
         .boxed()
 }

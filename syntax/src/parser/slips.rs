@@ -99,7 +99,8 @@ pub(super) fn mend(text: &str, tree: &mut Tree, sink: &mut Sink) {
     }
     let source = std::mem::take(&mut tree.tokens);
     let mended = Vec::with_capacity(source.len());
-    let mut mender = Mender { text, rest: &source, mended, sink, open: Vec::new(), speller: Speller::default() };
+    let mut mender =
+        Mender { text, rest: &source, mended, sink, open: Vec::new(), updating: false, speller: Speller::default() };
     while let Some(&token) = mender.rest.first() {
         mender.next(token);
     }
@@ -112,6 +113,8 @@ struct Mender<'a> {
     mended: Vec<Token>,
     sink: &'a mut Sink,
     open: Vec<Bracket>,
+    /// This statement has had a `do`.
+    updating: bool,
     speller: Speller,
 }
 
@@ -160,6 +163,7 @@ impl Mender<'_> {
             Name => self.word_operator() || self.keyword(),
             Unknown => self.unknown(),
             And => self.update_separator(),
+            Semicolon if self.updating && self.kind(1) == Name => self.update_separator(),
             OpenParen if self.is_primed(1) => self.bracketed_update(),
             CloseParen | CloseBracket => self.open.pop() == Some(Bracket::Update) && !self.take(1, None).is_empty(),
             _ => false,
@@ -170,7 +174,11 @@ impl Mender<'_> {
         match token.kind {
             OpenParen => self.open.push(if self.previous() == Name { Bracket::List } else { Bracket::Other }),
             OpenBracket => self.open.push(self.square_bracket()),
-            Semicolon | OpenBrace | CloseBrace => self.open.clear(),
+            Semicolon | OpenBrace | CloseBrace => {
+                self.open.clear();
+                self.updating = false;
+            }
+            Do => self.updating = true,
             _ => {}
         }
         self.take(1, Some(token.kind));

@@ -56,7 +56,7 @@ impl Type {
     }
 }
 
-impl Typer<'_, '_> {
+impl Typer<'_> {
     pub(super) fn operand(&mut self, expr: &Expr, sort: Sort) -> Option<Type> {
         let found = self.infer(expr)?;
         if found.sort == sort { Some(found) } else { self.mismatch(expr.span, sort) }
@@ -104,8 +104,7 @@ impl Typer<'_, '_> {
 
     fn name(&mut self, used: &Indexed, is_member: bool) -> Option<Type> {
         let index = used.index.as_deref().map(|index| self.untimed_number(index, "in an index"));
-        let id = self.names.meaning(used.name)?;
-        let symbol = self.names.symbol(id);
+        let (symbol, sort) = self.meaning(used.name)?;
         self.allow(used.name.span, symbol, is_member)?;
         self.indexing(used, symbol)?;
         let found = match symbol.kind {
@@ -113,7 +112,7 @@ impl Typer<'_, '_> {
             SymbolKind::Parameter => Type { timed: Some(used.span), ..Type::constant(Sort::Number) },
             SymbolKind::Index => Type::constant(Sort::Number),
             SymbolKind::Location => Type { varies: true, ..Type::constant(Sort::Boolean) },
-            kind => Type { varies: kind == SymbolKind::Variable, ..Type::constant(self.typed.sorts[id.index()]?) },
+            kind => Type { varies: kind == SymbolKind::Variable, ..Type::constant(sort?) },
         };
         index.map_or(Some(found), |index| Some(found.with(index?)))
     }
@@ -140,7 +139,7 @@ impl Typer<'_, '_> {
     }
 
     fn member(&mut self, span: Span, [owner, member]: &[Indexed; 2]) -> Option<Type> {
-        let automaton = self.names.symbol(self.names.meaning(owner.name)?);
+        let (automaton, _) = self.meaning(owner.name)?;
         if automaton.kind != SymbolKind::Automaton {
             let message = format!("`{}` is {}, not an automaton", automaton.name, automaton.kind.with_article());
             return self.error(&NOT_ALLOWED, owner.name.span, message);

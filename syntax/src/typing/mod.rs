@@ -3,14 +3,18 @@
 mod constants;
 mod expression;
 mod timed;
+mod trial;
+
+use std::borrow::Cow;
 
 use rustc_hash::FxHashSet;
 
 use self::expression::{Sort, Type};
+pub(crate) use self::trial::{Guess, Trial};
 use crate::ast::{self, Expr, Item, Tree};
 use crate::diagnostic::{Sink, codes};
 use crate::text::excerpt;
-use crate::{Code, Diagnostic, Fix, Names, Span, SymbolKind, TextEdit};
+use crate::{Code, Diagnostic, Fix, Names, Span, Symbol, SymbolKind, TextEdit};
 
 codes! {
     NOT_CONSTANT = "not-constant" {
@@ -70,36 +74,56 @@ enum Context {
     Goal,
 }
 
-struct Typer<'a, 'tree> {
+struct Typer<'a> {
     text: &'a str,
     names: &'a Names,
     sink: &'a mut Sink,
     context: Context,
-    typed: Typed<'tree>,
+    sorts: Cow<'a, [Option<Sort>]>,
+    rejected: FxHashSet<Span>,
+    guess: Option<Guess<'a>>,
 }
 
 pub(crate) fn check<'tree>(text: &str, tree: &'tree Tree, names: &Names, sink: &mut Sink) -> Typed<'tree> {
     let constants = constants::in_order(tree, names, sink);
-    let typed = Typed { constants: Vec::new(), sorts: vec![None; names.len()], rejected: FxHashSet::default() };
-    let mut typer = Typer { text, names, sink, context: Context::Guard, typed };
+    let mut typer = Typer::new(text, names, vec![None; names.len()].into(), sink);
     for item in tree.items.iter().chain(tree.automata().flat_map(|automaton| &automaton.declarations)) {
         if let Item::Variable(variable) = item {
             typer.declare(variable.entry.name, Some(sort_of(variable)));
         }
     }
     for constant in &constants {
-        let found = typer.whole(&constant.value, Context::Constant("the value of a constant"), None);
-        typer.declare(constant.name, found.map(|found| found.sort));
+        let sort = typer.constant_value(constant);
+        typer.declare(constant.name, sort);
     }
     tree.items.iter().for_each(|item| typer.item(item));
-    Typed { constants, ..typer.typed }
+    Typed { constants, sorts: typer.sorts.into_owned(), rejected: typer.rejected }
 }
 
 fn sort_of(variable: &ast::Variable) -> Sort {
     if variable.values.is_some() { Sort::Number } else { Sort::Boolean }
 }
 
-impl Typer<'_, '_> {
+impl<'a> Typer<'a> {
+    fn new(text: &'a str, names: &'a Names, sorts: Cow<'a, [Option<Sort>]>, sink: &'a mut Sink) -> Self {
+        Self { text, names, sink, context: Context::Guard, sorts, rejected: FxHashSet::default(), guess: None }
+    }
+
+    /// What a name stands for, and its sort if that is known. A declaration that was only half understood is no
+    /// ground for judging its uses.
+    fn meaning(&self, name: ast::Name) -> Option<(&'a Symbol, Option<Sort>)> {
+        let guessed = || self.guess.filter(|guess| guess.word == name.span.of(self.text));
+        match self.names.meaning(name) {
+            Some(id) if self.sink.is_muted(self.names.symbol(id).span) => None,
+            Some(id) => Some((self.names.symbol(id), self.sorts[id.index()])),
+            None => guessed().map(|guess| (guess.symbol, Some(guess.sort()))),
+        }
+    }
+
+    fn constant_value(&mut self, constant: &ast::Constant) -> Option<Sort> {
+        Some(self.whole(&constant.value, Context::Constant("the value of a constant"), None)?.sort)
+    }
+
     fn error<T>(&mut self, code: &'static Code, span: Span, message: impl Into<String>) -> Option<T> {
         self.sink.push(Diagnostic::error(code, span, message));
         None
@@ -111,7 +135,7 @@ impl Typer<'_, '_> {
 
     fn declare(&mut self, name: ast::Name, sort: Option<Sort>) {
         if let Some(id) = self.names.meaning(name) {
-            self.typed.sorts[id.index()] = sort;
+            self.sorts.to_mut()[id.index()] = sort;
         }
     }
 
@@ -123,7 +147,7 @@ impl Typer<'_, '_> {
             None => self.infer(expr),
         };
         if found.is_none() {
-            self.typed.rejected.insert(expr.span);
+            self.rejected.insert(expr.span);
         }
         found
     }
@@ -193,7 +217,7 @@ impl Typer<'_, '_> {
         edge.binder.iter().for_each(|binder| self.range(&binder.range));
         if let Some(action) = &edge.action {
             action.index.iter().for_each(|index| self.constant(index, "the index of an action"));
-            if let Some(symbol) = self.names.meaning(action.name).map(|id| self.names.symbol(id))
+            if let Some((symbol, _)) = self.meaning(action.name)
                 && symbol.kind == SymbolKind::Action
             {
                 self.indexing(action, symbol);
@@ -210,18 +234,22 @@ impl Typer<'_, '_> {
 
     fn update(&mut self, ast::Update { place, value, .. }: &ast::Update) {
         place.index.iter().for_each(|index| _ = self.whole(index, Context::Update, Some(Sort::Number)));
-        let Some(id) = self.names.meaning(place.name) else {
+        let Some((symbol, sort)) = self.meaning(place.name) else {
             self.whole(value, Context::Update, None);
+            self.rejected.insert(value.span);
             return;
         };
-        let symbol = self.names.symbol(id);
         match symbol.kind {
+            // Values are not known yet, and a guess cannot wait for them.
+            SymbolKind::Clock if self.names.meaning(place.name).is_none() && value.span.of(self.text) != "0" => {
+                self.error::<()>(&NOT_ALLOWED, value.span, "a clock can only be reset to 0");
+            }
             SymbolKind::Clock => self.constant(value, "the value given to a clock"),
-            SymbolKind::Variable => _ = self.whole(value, Context::Update, self.typed.sorts[id.index()]),
+            SymbolKind::Variable => _ = self.whole(value, Context::Update, sort),
             kind => {
                 let (name, kind) = (&symbol.name, kind.with_article());
                 let message = format!("`{name}` is {kind}: only variables and clocks can be updated");
-                self.typed.rejected.insert(value.span);
+                self.rejected.insert(value.span);
                 return self.sink.push(Diagnostic::error(&NOT_ALLOWED, place.name.span, message));
             }
         }

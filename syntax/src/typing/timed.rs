@@ -47,13 +47,13 @@ enum Side {
     Value(Type),
 }
 
-impl Typer<'_, '_> {
+impl Typer<'_> {
     /// Whether it is a clock and nothing more, in a place where clocks may stand.
     fn is_clock(&self, expr: &Expr) -> bool {
         match &expr.kind {
             ExprKind::Parenthesised(inner) => self.is_clock(inner),
             ExprKind::Name(used) if used.index.is_none() && self.context == Context::Guard => {
-                self.names.meaning(used.name).is_some_and(|id| self.names.symbol(id).kind == SymbolKind::Clock)
+                self.meaning(used.name).is_some_and(|(symbol, _)| symbol.kind == SymbolKind::Clock)
             }
             _ => false,
         }
