@@ -133,6 +133,9 @@ impl Pass<'_> {
             }
             let grace = allowance.with_grace();
             inquiry.graph.set_allowance(&grace);
+            if matches!(round, Err(Abort::Stop(Stop::Time))) {
+                inquiry.salvage()?;
+            }
             let claims = (inquiry.claims()?, inquiry.needs_history());
             if claims != shown {
                 explain::update(&mut self.findings, inquiry, &claims.0, &grace)?;

@@ -114,8 +114,12 @@ fn retrace(
     point: &[Rational],
 ) -> Result<Story, Stop> {
     let met = solver.faults_met(graph);
-    let bad =
-        solver.bad_because(graph, problem, &met.iter().filter(|fault| edges.contains(&fault.0)).collect::<Vec<_>>())?;
+    let bad = solver.bad_because(
+        graph,
+        problem,
+        &met.iter().filter(|fault| edges.contains(&fault.0)).collect::<Vec<_>>(),
+        Some(point),
+    )?;
     let graph = &*graph;
     let space = &graph.geometry.space;
     let is_bad = |node: NodeId| space.holds_at(bad.get(node), point);

@@ -25,7 +25,7 @@ pub(crate) fn blames(graph: &mut Graph, problem: &Problem, solver: &Solver) -> R
     }
     let mut blames = Vec::new();
     for fault in &met {
-        let when = solver.bad_because(graph, problem, &[fault])?.get(ROOT);
+        let when = solver.bad_because(graph, problem, &[fault], None)?.get(ROOT);
         if when != SetId::NONE {
             rest = graph.space().minus(rest, when)?;
             blames.push(Blame { edges: vec![fault.0], when });
@@ -36,7 +36,7 @@ pub(crate) fn blames(graph: &mut Graph, problem: &Problem, solver: &Solver) -> R
         let mut when = solver.bad(ROOT);
         for index in (0..faults.len()).rev() {
             let left_out = faults.remove(index);
-            let without = solver.bad_because(graph, problem, &faults)?.get(ROOT);
+            let without = solver.bad_because(graph, problem, &faults, None)?.get(ROOT);
             match graph.space().meets(without, rest)? {
                 true => when = without,
                 false => faults.insert(index, left_out),

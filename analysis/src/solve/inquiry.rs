@@ -11,7 +11,7 @@ use crate::limits::Allowance;
 use crate::network::Precision;
 
 /// Expansions per question in the first round.
-const FIRST_QUOTA: usize = 256;
+const FIRST_QUOTA: usize = 128;
 
 /// Each probe gets this fraction of a round.
 const PROBE_SHARE: usize = 16;
@@ -82,6 +82,12 @@ impl<'a> Inquiry<'a> {
         }
         self.quota = self.quota.saturating_mul(2);
         limit.filter(|_| !exact).map_or(Ok(exact), |stop| Err(stop.into()))
+    }
+
+    /// Keeps what the last round had found when time ran out.
+    pub fn salvage(&mut self) -> Result<(), Stop> {
+        self.search.salvage(&mut self.graph)?;
+        self.gather().map(|_| ())
     }
 
     /// The timed search for errors may never end, but this one does.

@@ -137,6 +137,18 @@ impl Search {
         self.limit.take().map_or(Ok(()), |stop| Err(stop.into()))
     }
 
+    /// Keeps what a round had found when time ran out. The search cannot go on after that.
+    pub fn salvage(&mut self, graph: &mut Graph) -> Result<(), Stop> {
+        self.known.consistency.add(graph, SetId::NONE, self.solver.bad(ROOT))?;
+        for (goal, proved) in self.known.goals.iter_mut().enumerate() {
+            let safe = self.solver.safe(graph, ROOT)?;
+            let found = graph.space().and(self.plain.found[goal], safe)?;
+            proved.add(graph, found, SetId::NONE)?;
+            proved.add(graph, self.careful.found[goal], SetId::NONE)?;
+        }
+        Ok(())
+    }
+
     fn tolerate(&mut self, result: Result<(), Halt>) -> Result<(), Halt> {
         match completed(result) {
             Err(Halt::Stop(stop @ (Stop::States | Stop::Memory))) => self.limit = Some(stop),

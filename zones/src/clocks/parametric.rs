@@ -160,12 +160,12 @@ impl ParametricZones {
         }
         for y in 0..size {
             let Some(lower) = negated_ceiling(ceilings[y].lower) else { continue };
-            for x in 0..size {
+            for (x, of_x) in ceilings.iter().enumerate() {
                 let (own, other) = (small.1[y * size + x], large.1[y * size + x]);
                 if own == other || other == Entry::INFINITY {
                     continue;
                 }
-                let Some(upper) = negated_ceiling(ceilings[x].upper) else { continue };
+                let Some(upper) = negated_ceiling(of_x.upper) else { continue };
                 if entries.union(space, own, other)? == own {
                     continue;
                 }

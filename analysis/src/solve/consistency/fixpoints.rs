@@ -3,7 +3,7 @@
 use std::collections::BinaryHeap;
 
 use pipta_model::EdgeId;
-use pipta_zones::{SetId, Stop};
+use pipta_zones::{Rational, SetId, Stop};
 use rustc_hash::FxHashMap;
 
 use super::{Role, Solver, infeasible};
@@ -112,12 +112,14 @@ impl Solver {
         met.into_iter().collect()
     }
 
-    /// Where nodes are bad if only some of [`Self::faults_met`] count.
+    /// Where the initial state is bad if only some of [`Self::faults_met`] count. Given a point, it finds instead all
+    /// the nodes that are bad there.
     pub fn bad_because(
         &self,
         graph: &mut Graph,
         problem: &Problem,
         faults: &[&(EdgeId, Vec<NodeId>)],
+        point: Option<&[Rational]>,
     ) -> Result<Labelling, Stop> {
         let edges: Vec<_> = faults.iter().map(|fault| fault.0).collect();
         let mut bad = Labelling::default();
@@ -126,8 +128,14 @@ impl Solver {
             graph.space().budget().check()?;
             let exactly_bad = |slot: Slot| if slot.is_exact() { bad.get(slot.target()) } else { SetId::NONE };
             let set = infeasible(graph, problem, node, &edges, exactly_bad)?;
-            if bad.add(graph, node, set)? {
-                stack.extend(self.watchers(node).filter(|&watcher| self.bad(watcher) != SetId::NONE));
+            let set =
+                point.map_or(set, |point| if graph.space().holds_at(set, point) { SetId::ALL } else { SetId::NONE });
+            if point.is_none() && self.is_unavoidable(node) {
+                bad.add(graph, ROOT, set)?;
+            } else if bad.add(graph, node, set)? {
+                let may_be_bad =
+                    |&node: &NodeId| self.bad(node) != SetId::NONE || (self.is_unavoidable(node) && self.is_open(node));
+                stack.extend(self.watchers(node).filter(may_be_bad));
             }
         }
         Ok(bad)

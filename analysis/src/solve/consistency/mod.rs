@@ -39,6 +39,8 @@ struct Mark {
     /// The head of a list of the nodes that depend on this one.
     watchers: u32,
     queued: bool,
+    /// It is reached along outcomes that cannot be 0, so where it is bad the initial state is.
+    unavoidable: bool,
 }
 
 impl Mark {
@@ -50,6 +52,7 @@ impl Mark {
         settled: SetId::NONE,
         watchers: END,
         queued: false,
+        unavoidable: false,
     };
 }
 
@@ -260,6 +263,10 @@ impl Solver {
             .map(|&(watcher, _)| watcher)
     }
 
+    fn is_unavoidable(&self, node: NodeId) -> bool {
+        !self.thorough && (node == ROOT || self.mark(node).unavoidable)
+    }
+
     /// Where the node is needed and not known to be bad.
     fn live(&self, graph: &mut Graph, node: NodeId) -> Result<SetId, Stop> {
         graph.space().minus(self.mark(node).need, self.mark(node).bad)
@@ -352,7 +359,15 @@ impl Solver {
     fn evaluate(&mut self, graph: &mut Graph, problem: &Problem, node: NodeId) -> Result<(), Stop> {
         let exactly_bad =
             |slot: crate::graph::Slot| if slot.is_exact() { self.bad(slot.target()) } else { SetId::NONE };
-        let bad = infeasible(graph, problem, node, &self.faults, exactly_bad)?;
+        let mut bad = infeasible(graph, problem, node, &self.faults, exactly_bad)?;
+        if self.is_unavoidable(node) && bad != SetId::NONE {
+            // These valuations no longer matter, so the nodes on the way here need not learn of them.
+            for node in [node, ROOT] {
+                self.mark_mut(node).bad = graph.space().or(self.bad(node), bad)?;
+            }
+            self.forget(graph, bad)?;
+            bad = SetId::NONE;
+        }
         let mut tainted = SetId::NONE;
         if self.tracks_taint {
             tainted = bad;
@@ -377,9 +392,6 @@ impl Solver {
             for watcher in self.watchers(node).collect::<SmallVec<[_; 16]>>() {
                 self.enqueue(graph, watcher);
             }
-            if node == ROOT && !self.thorough {
-                self.forget(graph, bad)?;
-            }
         }
         Ok(())
     }
@@ -399,6 +411,12 @@ impl Solver {
                     target = graph.refine(node, &step, slot)?;
                     self.watch(target, node);
                     self.enqueue(graph, node);
+                }
+                if self.is_unavoidable(node)
+                    && graph.slot(slot).is_exact()
+                    && problem.rules.forced.follows(graph, step.turn(slot))
+                {
+                    self.mark_mut(target).unavoidable = true;
                 }
                 self.demand(graph, target, live)?;
             }
