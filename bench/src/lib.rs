@@ -1,0 +1,54 @@
+//! Measures pipta against its performance targets. `README.md` describes the rows.
+
+#![cfg(target_os = "linux")]
+
+mod answer;
+mod client;
+mod fischer;
+mod outside;
+mod process;
+mod rows;
+mod settings;
+mod table;
+mod variant;
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Parser, ValueEnum};
+
+use rows::Row;
+use settings::{Bench, Settings};
+
+pub fn main() -> Result<ExitCode> {
+    let arguments: Vec<_> = std::env::args_os().skip(1).collect();
+    match arguments.split_first() {
+        Some((role, rest)) if role == process::STOPWATCH => process::stopwatch(rest)?,
+        Some((role, [file])) if role == rows::PARSER => rows::parse(file.as_ref())?,
+        _ => return measure(Settings::parse()),
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn measure(settings: Settings) -> Result<ExitCode> {
+    let rows = match settings.rows.as_slice() {
+        [] => Row::value_variants().iter().copied().filter(|row| settings.models.is_some() || row.is_own()).collect(),
+        chosen => chosen.to_vec(),
+    };
+    if settings.rows.is_empty() && settings.models.is_none() {
+        eprintln!("Without --models, the rows on other tools' models are left out.");
+    }
+    let bench = Bench::new(settings)?;
+    println!("{}", bench.machine()?);
+    let mut status = ExitCode::SUCCESS;
+    for row in rows {
+        let mut table = table::Table::default();
+        let outcome = row.measure(&bench, &mut table);
+        println!("\n### {}\n\n{table}", row.title());
+        if let Err(error) = outcome {
+            println!("\n**Failed:** {error:#}");
+            status = ExitCode::FAILURE;
+        }
+    }
+    Ok(status)
+}
