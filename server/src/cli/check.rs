@@ -1,0 +1,129 @@
+//! `pipta check`.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use pipta_analysis::{Analyser, Report, Verdict};
+use pipta_syntax::{Diagnostic, Severity, Span};
+
+use super::analysis::{LimitOptions, ProgressLine};
+use super::input::{self, Input, ModelOptions};
+use super::output::{self, Colour};
+use super::{Failure, Outcome, Status, human};
+use crate::crash;
+use crate::ide::Snapshot;
+use crate::report::{self, Audience, Words, codes, json, sarif};
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  pipta check model.pipta
+  pipta check model.pipta --set N=4 --set delay=0.5 --timeout 300
+  pipta check models/ --deny-warnings --format sarif > pipta.sarif")]
+pub(super) struct Options {
+    /// Files, folders to search for .pipta files, or - for standard input
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+
+    #[arg(long, default_value = "human")]
+    /// How to print the results
+    format: Format,
+
+    /// Exit with status 1 on a warning too
+    #[arg(long)]
+    deny_warnings: bool,
+
+    #[command(flatten)]
+    model: ModelOptions,
+
+    #[command(flatten)]
+    limits: LimitOptions,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    Human,
+    Json,
+    Sarif,
+}
+
+pub(super) fn run(options: &Options) -> Outcome {
+    let paths = input::expand(&options.paths)?;
+    let colour = Colour::of(&io::stdout());
+    let mut status = Status::Fine;
+    let mut files = Vec::new();
+    let mut log = sarif::Log::default();
+    let mut tally = human::Tally::default();
+    for (index, path) in paths.iter().enumerate() {
+        let last = index + 1 == paths.len();
+        let (input, diagnostics, ending) = match check(path, options, last) {
+            Ok((input, diagnostics)) => {
+                let ending = judge(&input.snapshot, &diagnostics, options.deny_warnings);
+                if options.format == Format::Human {
+                    let gap = if index > 0 { "\n" } else { "" };
+                    let (problems, summary) =
+                        (human::diagnostics(&input, &diagnostics, colour), human::summary(&input, colour));
+                    output::print(format!("{gap}{problems}{summary}"))?;
+                }
+                (input, diagnostics, ending)
+            }
+            Err(failure) => {
+                let diagnostic = Diagnostic::error(&codes::NOT_CHECKED, Span::default(), &failure.message);
+                (Input { name: input::name(path), snapshot: Snapshot::new("") }, vec![diagnostic], failure.report())
+            }
+        };
+        status = status.max(ending);
+        match options.format {
+            Format::Human => tally.add(&diagnostics),
+            Format::Json => files.push(json::file(&input.name, &input.snapshot, &diagnostics)),
+            Format::Sarif => log.add(&input.name, &input.snapshot, &diagnostics),
+        }
+        if output::is_closed() {
+            break;
+        }
+    }
+    match options.format {
+        Format::Human if paths.len() > 1 => output::print(format!("\n{tally}\n"))?,
+        Format::Human => {}
+        Format::Json => output::print(format!("{:#}\n", json::document(files)))?,
+        Format::Sarif => output::print(format!("{:#}\n", log.finish(status != Status::Usage)))?,
+    }
+    Ok(status)
+}
+
+fn check(path: &Path, options: &Options, last: bool) -> Result<(Input, Vec<Diagnostic>), Failure> {
+    let work = || {
+        let mut input = input::load(path, &options.model)?;
+        if let Some(lowered) = input.snapshot.lowered() {
+            let line = ProgressLine::new(&input.name);
+            let mut show = |report: &Report| line.say(|| Words::new(lowered).progress(report));
+            let mut analyser = Analyser::default();
+            let report = analyser.analyse(&lowered.model, &options.limits.limits(), &mut show);
+            if last {
+                // The system frees a large zone graph faster than we can.
+                std::mem::forget(analyser);
+            }
+            input.snapshot.report = Some(Arc::new(report));
+        }
+        let mut diagnostics = input.snapshot.checked.diagnostics.clone();
+        diagnostics.extend(report::diagnostics(&input.snapshot, Audience::Terminal));
+        diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
+        Ok((input, diagnostics))
+    };
+    crash::guard(&format!("checking {}", input::name(path)), work).map_err(Failure::usage)?
+}
+
+fn judge(snapshot: &Snapshot, diagnostics: &[Diagnostic], deny_warnings: bool) -> Status {
+    let any = |severity| diagnostics.iter().any(|diagnostic| diagnostic.severity == severity);
+    let findings = snapshot.report.iter().flat_map(|report| &report.findings);
+    let mut answers =
+        findings.flat_map(|found| found.goals.iter().map(|goal| &goal.answer).chain([&found.consistency]));
+    if any(Severity::Error) || deny_warnings && any(Severity::Warning) {
+        Status::Error
+    } else if answers.any(|answer| answer.verdict() == Verdict::Unknown) {
+        Status::Unknown
+    } else {
+        Status::Fine
+    }
+}

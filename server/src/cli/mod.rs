@@ -1,0 +1,150 @@
+//! The command line. To add a subcommand, give it a file with `Options` and `run`, and a line in [`Command`] and in
+//! [`dispatch`].
+
+mod analysis;
+mod check;
+mod explain;
+mod fmt;
+mod human;
+mod implement;
+mod input;
+mod output;
+
+use std::process::ExitCode;
+
+use clap::{ColorChoice, CommandFactory, Parser, Subcommand};
+
+use crate::crash;
+
+const EXAMPLES: &str = "\
+Examples:
+  pipta check model.pipta                  For which parameter values is it consistent?
+  pipta check model.pipta --set delay=3/2  Is it consistent at this value?
+  pipta check models/ --format json        Every model in a folder, for a script
+  pipta implement model.pipta --goal done  Probabilities that work and reach a goal
+  pipta explain never-consistent           What a diagnostic means, and its cure
+
+Exit status:
+  0  no error
+  1  an error in a model, \"never consistent\" included
+  2  wrong usage or an unreadable file
+  3  no error, but a verdict is unknown";
+
+/// Checks parametric interval probabilistic timed automata
+#[derive(Parser)]
+#[command(name = "pipta", version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+
+    /// When to use colour; `auto` respects NO_COLOR
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 100)]
+    color: ColorChoice,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Report diagnostics, class, consistency and goals
+    Check(check::Options),
+    /// Format models in place, keeping comments
+    Fmt(fmt::Options),
+    /// Print an implementation: a model with point probabilities
+    Implement(implement::Options),
+    /// Say what a diagnostic means, with an example and its cure
+    Explain(explain::Options),
+    /// Run the language server on standard input and output
+    Lsp {
+        /// Accepted because editors pass it; there is no other transport
+        #[arg(long)]
+        stdio: bool,
+    },
+    /// Print a script that completes commands in a shell
+    #[command(after_help = "Examples:\n  pipta completions bash > ~/.local/share/bash-completion/completions/pipta")]
+    Completions { shell: clap_complete::Shell },
+}
+
+fn dispatch(command: Command) -> Outcome {
+    match command {
+        Command::Check(options) => check::run(&options),
+        Command::Fmt(options) => fmt::run(&options),
+        Command::Implement(options) => implement::run(&options),
+        Command::Explain(options) => explain::run(&options),
+        Command::Lsp { .. } => match crate::lsp::run() {
+            Ok(orderly) => Ok(if orderly { Status::Fine } else { Status::Error }),
+            Err(error) => Err(Failure::usage(format!("cannot start the language server: {error}"))),
+        },
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "pipta", &mut script);
+            output::print(script).map(|()| Status::Fine)
+        }
+    }
+}
+
+/// Runs the command in the process's arguments.
+pub fn run() -> ExitCode {
+    let arguments = Arguments::parse();
+    output::choose_colour(arguments.color);
+    let work = || dispatch(arguments.command).unwrap_or_else(Failure::report);
+    // The first thread of a Windows process has a small stack.
+    let status = match cfg!(windows) {
+        true => std::thread::Builder::new().stack_size(crash::STACK).spawn(work).ok().and_then(|work| work.join().ok()),
+        false => Some(work()),
+    };
+    ExitCode::from(status.map_or(101, Status::code))
+}
+
+type Outcome = Result<Status, Failure>;
+
+/// How a command ends. Of several files, the greatest counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Fine,
+    /// No error, but a limit left a question open.
+    Unknown,
+    /// An error in a model.
+    Error,
+    /// Wrong usage or an unreadable file.
+    Usage,
+}
+
+impl Status {
+    fn code(self) -> u8 {
+        match self {
+            Self::Fine => 0,
+            Self::Error => 1,
+            Self::Usage => 2,
+            Self::Unknown => 3,
+        }
+    }
+}
+
+/// Why a command could not do its job.
+#[derive(Debug)]
+struct Failure {
+    status: Status,
+    /// Follows `error: `.
+    message: String,
+}
+
+impl Failure {
+    fn usage(message: impl Into<String>) -> Self {
+        Self { status: Status::Usage, message: message.into() }
+    }
+
+    fn model(message: impl Into<String>) -> Self {
+        Self { status: Status::Error, message: message.into() }
+    }
+
+    fn report(self) -> Status {
+        output::error(&self.message);
+        self.status
+    }
+}
+
+/// A sentence that suggests the nearest of `names`, with a space before it; nothing if none is near.
+fn did_you_mean<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> String {
+    let scored = names.into_iter().map(|name| (strsim::jaro_winkler(wrong, name), name));
+    let nearest = scored.filter(|(score, _)| *score > 0.8).max_by(|a, b| a.0.total_cmp(&b.0));
+    nearest.map(|(_, name)| format!(" Did you mean `{name}`?")).unwrap_or_default()
+}

@@ -1,0 +1,76 @@
+//! The language server. Only this module names LSP types.
+//!
+//! One thread takes the messages in order (`transport`), and its handlers (`backend`) are the only ones to touch the
+//! open documents (`workspace`). Analyses (`worker`) and the longer computations of requests run on other threads.
+//!
+//! To add a request, write its handler in `backend` and its capability in `capabilities`; a custom one is also listed
+//! in [`service`].
+
+mod actions;
+mod backend;
+mod cache;
+mod capabilities;
+mod convert;
+mod document;
+mod editor_process;
+mod framing;
+mod outbox;
+mod progress;
+mod settings;
+mod status;
+mod subject;
+mod transport;
+mod view;
+mod worker;
+mod workspace;
+
+use std::io::{self, BufReader};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use tower_lsp::jsonrpc::{Error, ErrorCode};
+use tower_lsp::{LspService, LspServiceBuilder};
+
+use self::backend::Backend;
+use self::outbox::Outbox;
+use crate::crash;
+
+/// Requests that compute at one time; more wait their turn.
+const REQUEST_THREADS: usize = 8;
+
+fn service(outbox: Outbox, analyse: worker::Analyse) -> LspServiceBuilder<Backend> {
+    LspService::build(|client| Backend::new(client, outbox, analyse))
+        .custom_method("pipta/analyse", Backend::analyse)
+        .custom_method("pipta/stop", Backend::stop)
+        .custom_method("window/workDoneProgress/cancel", Backend::cancel_progress)
+}
+
+/// Serves on standard input and output until told to exit, or the input ends. False after `exit` without `shutdown`.
+pub(crate) fn run() -> io::Result<bool> {
+    let incoming = transport::listen(BufReader::new(io::stdin()), || std::process::exit(1));
+    let outbox = Outbox::new(io::stdout());
+    let runtime = runtime()?;
+    let orderly = runtime.block_on(async {
+        let (service, socket) = service(outbox.clone(), pipta_analysis::Analyser::analyse).finish();
+        transport::serve(service, socket, incoming, outbox).await
+    });
+    // Dropping it would wait for computations and free every zone graph.
+    std::mem::forget(runtime);
+    Ok(orderly)
+}
+
+fn runtime() -> io::Result<tokio::runtime::Runtime> {
+    let mut builder = tokio::runtime::Builder::new_current_thread();
+    builder.enable_time().max_blocking_threads(REQUEST_THREADS).thread_stack_size(crash::STACK).build()
+}
+
+fn error(code: ErrorCode, message: impl Into<String>) -> Error {
+    Error { code, message: message.into().into(), data: None }
+}
+
+/// A panic in one handler must not lock the others out.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cfg(test)]
+mod tests;

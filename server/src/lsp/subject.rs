@@ -1,0 +1,103 @@
+//! A model under analysis. It outlives every edit that leaves the model equal, and so do its search and its report.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use pipta_analysis::{Progress, Report};
+use pipta_zones::Cancel;
+
+use super::cache::Key;
+use super::settings::Budget;
+use super::worker::JobId;
+
+pub(super) struct Subject {
+    pub(super) key: Key,
+    /// The most that is known so far.
+    pub(super) report: Option<Arc<Report>>,
+    /// States explored for the present text: none where the report was reused.
+    pub(super) explored: usize,
+    /// In place of the settings, after "analyse for longer".
+    pub(super) budget: Option<Budget>,
+    pub(super) phase: Phase,
+}
+
+pub(super) enum Phase {
+    /// Nobody has asked for an analysis.
+    Idle,
+    /// To start at this time, or as soon after as there is room.
+    Due(Instant),
+    Running(Search),
+    /// Finished, at a limit, or stopped by the user.
+    Ended,
+    Crashed(String),
+}
+
+/// Dropping it cancels the search.
+pub(super) struct Search {
+    pub(super) job: JobId,
+    pub(super) cancel: Cancel,
+}
+
+impl Drop for Search {
+    fn drop(&mut self) {
+        self.cancel.cancel();
+    }
+}
+
+impl Subject {
+    pub(super) fn new(key: Key, report: Option<Arc<Report>>) -> Self {
+        let phase = if report.is_some() { Phase::Ended } else { Phase::Idle };
+        Self { key, report, explored: 0, budget: None, phase }
+    }
+
+    pub(super) fn job(&self) -> Option<JobId> {
+        match &self.phase {
+            Phase::Running(search) => Some(search.job),
+            _ => None,
+        }
+    }
+
+    /// Running, and not told to stop.
+    pub(super) fn is_searching(&self) -> bool {
+        matches!(&self.phase, Phase::Running(search) if !search.cancel.is_cancelled())
+    }
+
+    fn is_finished(&self) -> bool {
+        self.report.as_ref().is_some_and(|report| report.progress == Progress::Finished)
+    }
+
+    /// Asks for a new search, in place of any that is running, unless there is nothing left to find.
+    pub(super) fn restart(&mut self) {
+        if !self.is_finished() {
+            self.phase = Phase::Due(Instant::now());
+        }
+    }
+
+    /// Makes way, to go on later.
+    pub(super) fn suspend(&mut self) {
+        if self.is_searching() {
+            self.restart();
+        }
+    }
+
+    /// A running search still hands in what it has proved.
+    pub(super) fn stop(&mut self) {
+        match &self.phase {
+            Phase::Running(search) => search.cancel.cancel(),
+            Phase::Due(_) => self.phase = Phase::Ended,
+            Phase::Idle | Phase::Ended | Phase::Crashed(_) => {}
+        }
+    }
+
+    /// A search that starts over must not take back what an earlier one showed.
+    pub(super) fn learn(&mut self, report: Arc<Report>) {
+        self.explored = report.statistics.explored;
+        let behind = self.report.as_ref().is_some_and(|known| known.statistics.states > report.statistics.states);
+        match &mut self.report {
+            Some(known) if behind && report.progress != Progress::Finished => {
+                Arc::make_mut(known).progress = report.progress;
+            }
+            known => *known = Some(report),
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! Feeds messages to the tower-lsp service, in place of its `Server`, which
+//!
+//! - may start handlers out of order, so here each runs up to its first `await` before the next message is looked at;
+//! - outlives `exit` while its input is open, hangs after a handler's panic and ends at a malformed message;
+//! - refuses `"params": null`.
+
+use std::io::BufRead;
+use std::panic::AssertUnwindSafe;
+use std::time::Duration;
+
+use futures_util::{FutureExt, SinkExt, StreamExt};
+use serde_json::{Value, json};
+use tokio::sync::mpsc;
+use tower_lsp::jsonrpc::{Error, ErrorCode, Id, Request, Response};
+use tower_lsp::lsp_types::MessageType;
+use tower_lsp::{ClientSocket, LanguageServer, LspService};
+use tower_service::Service;
+
+use super::outbox::Outbox;
+use super::{error, framing};
+use crate::crash;
+
+pub(super) type Incoming = mpsc::UnboundedReceiver<Result<Value, String>>;
+
+/// Reads on a thread of its own, so that a client that is busy writing never waits for one that is busy answering.
+/// Calls `overdue` if the server is still there some time after the last message.
+pub(super) fn listen(mut input: impl BufRead + Send + 'static, overdue: fn()) -> Incoming {
+    let (sender, receiver) = mpsc::unbounded_channel();
+    std::thread::spawn(move || {
+        while let Some(message) = framing::read(&mut input) {
+            let last = message.as_ref().is_ok_and(|message| message["method"] == "exit");
+            if sender.send(message).is_err() || last {
+                break;
+            }
+        }
+        drop(sender);
+        std::thread::sleep(Duration::from_secs(10));
+        overdue();
+    });
+    receiver
+}
+
+/// False if the client said `exit` without `shutdown`.
+pub(super) async fn serve<S: LanguageServer>(
+    mut service: LspService<S>,
+    socket: ClientSocket,
+    mut incoming: Incoming,
+    outbox: Outbox,
+) -> bool {
+    let (mut requests, mut responses) = socket.split();
+    let forward = outbox.clone();
+    tokio::spawn(async move {
+        while let Some(request) = requests.next().await {
+            forward.send(request);
+        }
+    });
+    let mut shut_down = false;
+    while let Some(message) = incoming.recv().await {
+        match message.map_or_else(|why| Message::Malformed(Id::Null, error(ErrorCode::ParseError, why)), classify) {
+            Message::Malformed(id, error) => outbox.send(Response::from_error(id, error)),
+            Message::Response(response) => drop(responses.send(response).await),
+            Message::Request(request) => {
+                match request.method() {
+                    "exit" => return shut_down,
+                    "shutdown" => shut_down = true,
+                    "textDocument/didOpen" => {
+                        let uri = request.params().and_then(|params| params["textDocument"]["uri"].as_str());
+                        outbox.remember_spelling(uri.unwrap_or_default());
+                    }
+                    _ => {}
+                }
+                let mut handling = Box::pin(answer(&mut service, request, outbox.clone()));
+                if handling.as_mut().now_or_never().is_none() {
+                    tokio::spawn(handling);
+                }
+            }
+        }
+        if outbox.is_closed() {
+            break;
+        }
+    }
+    true
+}
+
+enum Message {
+    Request(Request),
+    Response(Response),
+    Malformed(Id, Error),
+}
+
+fn classify(mut message: Value) -> Message {
+    let id = serde_json::from_value(message["id"].clone()).unwrap_or(Id::Null);
+    let invalid = |why: &str| Message::Malformed(id, error(ErrorCode::InvalidRequest, why));
+    let Some(fields) = message.as_object_mut() else {
+        return invalid("a message must be a JSON object");
+    };
+    if !fields.contains_key("method") {
+        let response = serde_json::from_value(message);
+        return response.map_or_else(|_| invalid("the message has no method, and is no response"), Message::Response);
+    }
+    if fields["method"] == "initialized" {
+        fields.insert("params".into(), json!({}));
+    } else if fields["method"] == "shutdown" || fields.get("params").is_some_and(Value::is_null) {
+        fields.remove("params");
+    }
+    serde_json::from_value(message).map_or_else(|why| invalid(&why.to_string()), Message::Request)
+}
+
+fn answer<S: LanguageServer>(
+    service: &mut LspService<S>,
+    request: Request,
+    outbox: Outbox,
+) -> impl Future<Output = ()> + use<S> {
+    let (id, method) = (request.id().cloned(), request.method().to_owned());
+    let handling = AssertUnwindSafe(service.call(request)).catch_unwind();
+    async move {
+        let failure = match handling.await {
+            Ok(Ok(Some(response))) => return outbox.send(response),
+            // tower-lsp leaves an unknown request that starts with `$/` unanswered.
+            Ok(_) => Error::method_not_found(),
+            Err(panic) => {
+                let message = crash::message(&method, &panic);
+                outbox.log(MessageType::ERROR, message.clone());
+                error(ErrorCode::InternalError, message)
+            }
+        };
+        if let Some(id) = id {
+            outbox.send(Response::from_error(id, failure));
+        }
+    }
+}

@@ -1,0 +1,264 @@
+//! The open documents, and which of them is analysed when.
+//!
+//! Handlers only record what happened. [`Workspace::settle`] then checks, starts analyses and publishes, once for a
+//! whole burst of messages.
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+use std::time::Instant;
+
+use pipta_analysis::{Limits, Progress};
+use pipta_zones::{Cancel, Stop};
+use tokio::sync::watch;
+use tower_lsp::Client;
+use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
+use tower_lsp::lsp_types::{MessageType, ProgressToken, TextDocumentItem, Url};
+
+use super::cache::Cache;
+use super::capabilities::Editor;
+use super::document::Document;
+use super::outbox::Outbox;
+use super::settings::{Settings, When};
+use super::subject::{Phase, Search, Subject};
+use super::view::View;
+use super::worker::{self, Event, JobId, Workers};
+use super::{convert, error, progress};
+use crate::report;
+
+/// Analyses at one time. The focused document takes the place of another if it must.
+const SLOTS: usize = 2;
+/// Documents that keep their zone graph for the next edit.
+const RETAINED: usize = 4;
+
+pub(super) struct Workspace {
+    client: Client,
+    outbox: Outbox,
+    workers: Workers,
+    pub(super) editor: Editor,
+    pub(super) settings: Settings,
+    /// By [`convert::identity`].
+    documents: HashMap<Vec<u8>, Document>,
+    cache: Cache,
+    /// Counts up, for `Document::focus` and for job ids.
+    ticks: u64,
+    progress: HashMap<JobId, watch::Sender<Option<String>>>,
+    /// A report has changed, and with it what lenses and hints would say.
+    outdated: bool,
+}
+
+impl Workspace {
+    pub(super) fn new(client: Client, outbox: Outbox, workers: Workers) -> Self {
+        let (editor, settings, documents, cache, progress) = Default::default();
+        Self { client, outbox, workers, editor, settings, documents, cache, ticks: 0, progress, outdated: false }
+    }
+
+    /// Something has happened that `settle` should see.
+    pub(super) fn wake(&self) {
+        self.workers.send(Event::Changed);
+    }
+
+    pub(super) fn open(&mut self, item: TextDocumentItem) {
+        let mut document = Document::new(item.uri, item.version, item.text, self.editor.encoding().1);
+        self.ticks += 1;
+        document.focus = self.ticks;
+        document.check(&mut self.cache, &self.settings);
+        if self.settings.when != When::Request {
+            document.current_mut().filter(|subject| subject.report.is_none()).into_iter().for_each(Subject::restart);
+        }
+        if let Some(mut replaced) = self.documents.insert(convert::identity(&document.uri), document) {
+            replaced.drop_analyser();
+        }
+        self.wake();
+    }
+
+    pub(super) fn close(&mut self, uri: &Url) -> Result<Document> {
+        self.wake();
+        self.documents.remove(&convert::identity(uri)).ok_or_else(|| not_open(uri))
+    }
+
+    /// The document, which the user is now taken to be looking at. Its text may not be checked yet.
+    pub(super) fn focus(&mut self, uri: &Url) -> Result<&mut Document> {
+        self.wake();
+        let document = self.documents.get_mut(&convert::identity(uri)).ok_or_else(|| not_open(uri))?;
+        self.ticks += 1;
+        document.focus = self.ticks;
+        Ok(document)
+    }
+
+    /// The document, focused and checked.
+    pub(super) fn document(&mut self, uri: &Url) -> Result<&mut Document> {
+        self.focus(uri)?;
+        let document = self.documents.get_mut(&convert::identity(uri)).ok_or_else(|| not_open(uri))?;
+        document.check(&mut self.cache, &self.settings);
+        Ok(document)
+    }
+
+    pub(super) fn view(&mut self, uri: &Url) -> Result<View> {
+        let document = self.document(uri)?;
+        document.view().ok_or_else(|| error(ErrorCode::InternalError, document.failure().unwrap_or_default()))
+    }
+
+    /// Every open document, ordered by URI.
+    pub(super) fn views(&mut self) -> Vec<View> {
+        self.check_all();
+        let mut views: Vec<_> = self.documents.values().filter_map(Document::view).collect();
+        views.sort_by(|a, b| a.uri.cmp(&b.uri));
+        views
+    }
+
+    pub(super) fn configure(&mut self, settings: Settings) {
+        self.check_all();
+        let before = std::mem::replace(&mut self.settings, settings);
+        let other_budget = before.budget != settings.budget;
+        if other_budget {
+            self.cache.forget_partial();
+        }
+        for document in self.documents.values_mut() {
+            let Some(subject) = &mut document.subject else { continue };
+            subject.budget.take_if(|_| other_budget);
+            match subject.phase {
+                Phase::Idle if settings.when == When::Change => subject.restart(),
+                Phase::Ended if other_budget && settings.when != When::Request => subject.restart(),
+                Phase::Running(_) if other_budget => subject.restart(),
+                Phase::Due(_) if settings.debounce < before.debounce => subject.restart(),
+                _ => continue,
+            }
+            document.changed = true;
+        }
+        self.wake();
+    }
+
+    pub(super) fn cancel_progress(&mut self, token: &ProgressToken) {
+        let subjects = self.documents.values_mut().filter_map(|document| document.subject.as_mut());
+        subjects
+            .filter(|subject| subject.job().is_some_and(|job| progress::token(job) == *token))
+            .for_each(Subject::stop);
+    }
+
+    pub(super) fn handle(&mut self, event: Event) {
+        let (job, report, analyser) = match event {
+            Event::Changed => return,
+            Event::Partial(job, report) => (job, Ok(report), None),
+            Event::Ended(job, Ok((report, analyser))) => (job, Ok(report), Some(analyser)),
+            Event::Ended(job, Err(failure)) => (job, Err(failure), None),
+        };
+        let ended = analyser.is_some() || report.is_err();
+        let Some(document) = self.documents.values_mut().find(|document| document.job == Some(job)) else {
+            return analyser.into_iter().for_each(worker::discard);
+        };
+        if ended {
+            (document.job, document.analyser) = (None, analyser);
+        }
+        if let Some(subject) = document.subject.as_mut().filter(|subject| subject.job() == Some(job)) {
+            (document.changed, self.outdated) = (true, true);
+            match report {
+                Ok(report) => {
+                    if ended {
+                        subject.phase = Phase::Ended;
+                    }
+                    if ended && report.progress != Progress::Stopped(Stop::Cancelled) {
+                        self.cache.insert(subject.key.clone(), report.clone());
+                    }
+                    subject.learn(report);
+                }
+                Err(failure) => {
+                    self.outbox.log(MessageType::ERROR, failure.clone());
+                    (subject.phase, subject.report) = (Phase::Crashed(failure), None);
+                }
+            }
+        }
+        if ended {
+            self.trim_analysers();
+        }
+    }
+
+    /// Does all that is due, and says when there will be more.
+    pub(super) fn settle(&mut self) -> Option<Instant> {
+        self.check_all();
+        let now = Instant::now();
+        let lapsed = self.documents.values_mut().filter(|document| document.lapses.is_some_and(|time| time <= now));
+        lapsed.for_each(Document::lapse);
+        self.schedule(now);
+        self.publish();
+        let times = self.documents.values().flat_map(|document| [document.lapses, due(document)]);
+        times.flatten().filter(|time| *time > now).min()
+    }
+
+    fn check_all(&mut self) {
+        self.documents.values_mut().for_each(|document| document.check(&mut self.cache, &self.settings));
+    }
+
+    fn schedule(&mut self, now: Instant) {
+        let ready = |document: &Document| document.job.is_none() && due(document).is_some_and(|time| time <= now);
+        let mut documents: Vec<_> = self.documents.values_mut().collect();
+        documents.sort_unstable_by_key(|document| Reverse(document.focus));
+        let searching = |document: &Document| document.subject.as_ref().is_some_and(|subject| subject.job().is_some());
+        let mut free = SLOTS.saturating_sub(documents.iter().filter(|document| searching(document)).count());
+        if free == 0
+            && documents.first().is_some_and(|focused| ready(focused))
+            && let Some(oldest) = documents.iter_mut().rfind(|document| searching(document))
+        {
+            oldest.subject.iter_mut().for_each(Subject::suspend);
+            (oldest.changed, free) = (true, 1);
+        }
+        for document in documents.into_iter().filter(|document| ready(document)).take(free) {
+            let Some(subject) = &mut document.subject else { continue };
+            self.ticks += 1;
+            let (job, cancel) = (self.ticks, Cancel::default());
+            let limits = Limits { cancel: cancel.clone(), ..subject.budget.unwrap_or(self.settings.budget).limits() };
+            self.workers.start(job, document.analyser.take().unwrap_or_default(), subject.key.model.clone(), limits);
+            subject.phase = Phase::Running(Search { job, cancel });
+            (document.job, document.changed) = (Some(job), true);
+            if self.editor.shows_progress() {
+                let title = format!("Analysing {}", convert::file_name(&document.uri));
+                self.progress.insert(job, progress::show(self.client.clone(), self.outbox.clone(), job, title));
+            }
+        }
+    }
+
+    fn publish(&mut self) {
+        let mut running = Vec::new();
+        for document in self.documents.values_mut() {
+            let job = document.subject.as_ref().and_then(Subject::job);
+            running.extend(job);
+            if !std::mem::take(&mut document.changed) {
+                continue;
+            }
+            document.publish(&self.outbox);
+            if let Some(display) = job.and_then(|job| self.progress.get(&job))
+                && let Some(status) = document.announced.as_ref().filter(|status| status.states > 0)
+            {
+                display.send_replace(Some(format!("{}, {}", report::count(status.states, "state"), status.text)));
+            }
+        }
+        self.progress.retain(|job, _| running.contains(job));
+        if std::mem::take(&mut self.outdated) {
+            self.editor.refresh(&self.client);
+        }
+    }
+
+    /// Keeps the zone graphs of the documents focused last, as far as they fit in one analysis's memory.
+    fn trim_analysers(&mut self) {
+        let mut documents: Vec<_> =
+            self.documents.values_mut().filter(|document| document.analyser.is_some()).collect();
+        documents.sort_unstable_by_key(|document| Reverse(document.focus));
+        let mut bytes = 0;
+        for (rank, document) in documents.into_iter().enumerate() {
+            bytes += document.analyser.as_ref().map_or(0, |analyser| analyser.bytes());
+            if rank >= RETAINED || rank > 0 && bytes > self.settings.budget.retained_bytes() {
+                document.drop_analyser();
+            }
+        }
+    }
+}
+
+fn due(document: &Document) -> Option<Instant> {
+    match document.current()?.phase {
+        Phase::Due(time) => Some(time),
+        _ => None,
+    }
+}
+
+fn not_open(uri: &Url) -> Error {
+    Error::invalid_params(format!("{uri} is not open"))
+}

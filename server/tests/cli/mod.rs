@@ -1,0 +1,5 @@
+mod check;
+mod diagnostics;
+mod files;
+mod general;
+mod implement;

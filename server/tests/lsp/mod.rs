@@ -1,0 +1,4 @@
+mod analysis;
+mod documents;
+mod protocol;
+mod settings;

@@ -1,0 +1,6 @@
+//! The real binary, driven as users and editors drive it.
+
+mod cli;
+mod docs;
+mod lsp;
+mod support;

@@ -1,0 +1,256 @@
+//! An editor's side of the protocol, over the real binary's standard input and output.
+
+use std::collections::HashMap;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::process::{Child, ChildStdin, Stdio};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use serde_json::{Value, json};
+
+pub const URI: &str = "file:///models/example.pipta";
+
+/// Only a failing test waits this long.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+pub struct Client {
+    server: Child,
+    input: Option<ChildStdin>,
+    output: Receiver<Value>,
+    requests: i64,
+    versions: HashMap<String, i64>,
+    /// Every message from the server so far.
+    pub log: Vec<Value>,
+    /// The answer to `workspace/configuration`.
+    pub configuration: Value,
+}
+
+impl Client {
+    /// Initialised, with no debounce and no time limit.
+    pub fn new() -> Self {
+        Self::with(json!({}), json!({}))
+    }
+
+    /// Initialised with these client capabilities, and these settings under `pipta.analysis`.
+    pub fn with(capabilities: Value, mut analysis: Value) -> Self {
+        for setting in ["debounce", "timeout"] {
+            analysis.as_object_mut().unwrap().entry(setting).or_insert(json!(0));
+        }
+        let mut client = Self::uninitialised();
+        client.initialise(json!({ "capabilities": capabilities, "initializationOptions": { "analysis": analysis } }));
+        client
+    }
+
+    pub fn uninitialised() -> Self {
+        let mut server = super::pipta().args(["lsp", "--stdio"]).stderr(Stdio::inherit()).spawn().unwrap();
+        let mut stdout = BufReader::new(server.stdout.take().unwrap());
+        let (sender, output) = mpsc::channel();
+        std::thread::spawn(move || {
+            let mut header = String::new();
+            while stdout.read_line(&mut header).unwrap() > 0 && stdout.read_line(&mut header).is_ok() {
+                let mut body = vec![0; header.trim().strip_prefix("Content-Length: ").unwrap().parse().unwrap()];
+                header.clear();
+                if stdout.read_exact(&mut body).is_err() || sender.send(serde_json::from_slice(&body).unwrap()).is_err()
+                {
+                    break;
+                }
+            }
+        });
+        let (input, versions) = (server.stdin.take(), HashMap::new());
+        Self { server, input, output, requests: 0, versions, log: Vec::new(), configuration: Value::Null }
+    }
+
+    /// Returns the server's capabilities.
+    pub fn initialise(&mut self, params: Value) -> Value {
+        let capabilities = self.request("initialize", params)["capabilities"].take();
+        self.notify("initialized", json!({}));
+        capabilities
+    }
+
+    pub fn send_bytes(&mut self, bytes: &[u8]) {
+        self.input.as_mut().unwrap().write_all(bytes).unwrap();
+    }
+
+    pub fn send(&mut self, body: impl ToString) {
+        let body = body.to_string();
+        self.send_bytes(format!("Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes());
+    }
+
+    pub fn notify(&mut self, method: &str, params: Value) {
+        self.send(json!({ "jsonrpc": "2.0", "method": method, "params": params }));
+    }
+
+    /// Sends a request and returns its id, without waiting.
+    pub fn ask(&mut self, method: &str, params: Value) -> i64 {
+        self.requests += 1;
+        self.send(json!({ "jsonrpc": "2.0", "id": self.requests, "method": method, "params": params }));
+        self.requests
+    }
+
+    /// The whole response, with its `result` or `error`.
+    pub fn response(&mut self, id: i64) -> Value {
+        self.find(0, |message| message["id"] == id && message.get("method").is_none())
+    }
+
+    pub fn request(&mut self, method: &str, params: Value) -> Value {
+        let id = self.ask(method, params);
+        let mut response = self.response(id);
+        assert!(response.get("error").is_none(), "{method}: {response}");
+        response["result"].take()
+    }
+
+    /// The error of a request that must fail.
+    pub fn refusal(&mut self, method: &str, params: Value) -> Value {
+        let id = self.ask(method, params);
+        let response = self.response(id);
+        response.get("error").unwrap_or_else(|| panic!("{method} succeeded: {response}")).clone()
+    }
+
+    /// The first message from index `from` of the log on that is `wanted`, waiting for it if need be.
+    pub fn find(&mut self, from: usize, wanted: impl Fn(&Value) -> bool) -> Value {
+        let deadline = Instant::now() + PATIENCE;
+        for index in from.. {
+            if index == self.log.len() {
+                let message = self.output.recv_timeout(deadline.saturating_duration_since(Instant::now()));
+                let last = &self.log[self.log.len().saturating_sub(3)..];
+                self.receive(message.unwrap_or_else(|error| panic!("{error}, after {:#}", json!(last))));
+            }
+            if wanted(&self.log[index]) {
+                return self.log[index].clone();
+            }
+        }
+        unreachable!()
+    }
+
+    fn receive(&mut self, message: Value) {
+        if let (Some(id), Some(method)) = (message.get("id"), message.get("method")) {
+            let result = if method == "workspace/configuration" { json!([self.configuration]) } else { Value::Null };
+            self.send(json!({ "jsonrpc": "2.0", "id": id, "result": result }));
+        }
+        self.log.push(message);
+    }
+
+    pub fn open(&mut self, uri: &str, text: &str) {
+        let version = self.next_version(uri);
+        let document = json!({ "uri": uri, "languageId": "pipta", "version": version, "text": text });
+        self.notify("textDocument/didOpen", json!({ "textDocument": document }));
+    }
+
+    pub fn change(&mut self, uri: &str, changes: Value) {
+        let document = json!({ "uri": uri, "version": self.next_version(uri) });
+        self.notify("textDocument/didChange", json!({ "textDocument": document, "contentChanges": changes }));
+    }
+
+    /// Sends the whole new text.
+    pub fn replace(&mut self, uri: &str, text: &str) {
+        self.change(uri, json!([{ "text": text }]));
+    }
+
+    pub fn configure(&mut self, analysis: Value) {
+        self.notify("workspace/didChangeConfiguration", json!({ "settings": { "pipta": { "analysis": analysis } } }));
+    }
+
+    fn next_version(&mut self, uri: &str) -> i64 {
+        *self.versions.entry(uri.to_owned()).and_modify(|version| *version += 1).or_insert(1)
+    }
+
+    /// Waits until the latest `pipta/status` of the document's present version is `wanted`.
+    pub fn status(&mut self, uri: &str, wanted: impl Fn(&Value) -> bool) -> Value {
+        let version = self.versions[uri];
+        let about = |message: &Value| message["method"] == "pipta/status" && message["params"]["uri"] == uri;
+        let latest = self.log.iter().rposition(about).unwrap_or(self.log.len());
+        self.find(latest, |message| {
+            about(message) && message["params"]["version"] == version && wanted(&message["params"])
+        })["params"]
+            .take()
+    }
+
+    /// Waits for this state.
+    pub fn state(&mut self, uri: &str, state: &str) -> Value {
+        self.status(uri, |status| status["state"] == state)
+    }
+
+    /// Waits until nothing more is to come for the present version, and returns its diagnostics.
+    pub fn settled(&mut self, uri: &str) -> Value {
+        self.status(uri, |status| status["state"] != "waiting" && status["state"] != "analysing");
+        self.diagnostics(uri)
+    }
+
+    /// The parameters of each `publishDiagnostics` for the document so far.
+    pub fn publications(&self, uri: &str) -> Vec<&Value> {
+        let published = self.log.iter().filter(|message| message["method"] == "textDocument/publishDiagnostics");
+        published.map(|message| &message["params"]).filter(|params| params["uri"] == uri).collect()
+    }
+
+    /// The last diagnostics received, which must be of the present version.
+    pub fn diagnostics(&self, uri: &str) -> Value {
+        let last = *self.publications(uri).last().expect("nothing was published");
+        assert_eq!(last["version"], self.versions[uri]);
+        last["diagnostics"].clone()
+    }
+
+    pub fn close_input(&mut self) {
+        self.input = None;
+    }
+
+    pub fn process_id(&self) -> u32 {
+        self.server.id()
+    }
+
+    /// Waits for the server to end by itself.
+    pub fn exit_status(&mut self) -> Option<i32> {
+        loop {
+            match self.output.recv_timeout(PATIENCE) {
+                Ok(message) => self.log.push(message),
+                Err(RecvTimeoutError::Disconnected) => return self.server.wait().unwrap().code(),
+                Err(RecvTimeoutError::Timeout) => panic!("the server is still running"),
+            }
+        }
+    }
+}
+
+impl Drop for Client {
+    fn drop(&mut self) {
+        let _ = self.server.kill();
+        let _ = self.server.wait();
+    }
+}
+
+/// `{"textDocument": {"uri": …}}`.
+pub fn document(uri: &str) -> Value {
+    json!({ "textDocument": { "uri": uri } })
+}
+
+/// In UTF-16, for text whose lines end in `\n` or `\r\n`.
+pub fn position(text: &str, offset: usize) -> Value {
+    let before = &text[..offset];
+    let line = before.rsplit('\n').next().unwrap();
+    json!({ "line": before.matches('\n').count(), "character": line.encode_utf16().count() })
+}
+
+pub fn range(text: &str, start: usize, end: usize) -> Value {
+    json!({ "start": position(text, start), "end": position(text, end) })
+}
+
+/// The inverse of [`position`].
+pub fn offset(text: &str, position: &Value) -> usize {
+    let number = |key: &str| position[key].as_u64().unwrap() as usize;
+    let start: usize = text.split_inclusive('\n').take(number("line")).map(str::len).sum();
+    let units: Vec<_> = text[start..].encode_utf16().take(number("character")).collect();
+    start + String::from_utf16(&units).unwrap().len()
+}
+
+/// The text within a range.
+pub fn slice<'a>(text: &'a str, range: &Value) -> &'a str {
+    &text[offset(text, &range["start"])..offset(text, &range["end"])]
+}
+
+/// The text after a list of `TextEdit`s.
+pub fn apply(text: &str, edits: &Value) -> String {
+    let span = |edit: &Value| offset(text, &edit["range"]["start"])..offset(text, &edit["range"]["end"]);
+    let mut edits: Vec<_> = super::items(edits).iter().collect();
+    edits.sort_by_key(|edit| span(edit).start);
+    let mut edited = text.to_owned();
+    edits.into_iter().rev().for_each(|edit| edited.replace_range(span(edit), super::string(&edit["newText"])));
+    edited
+}
