@@ -1,0 +1,58 @@
+//! Refusals and notes, and the places they point at.
+
+use std::fmt;
+use std::path::PathBuf;
+
+/// A byte offset into [`crate::sources::Sources`], which holds all the files of an import end to end. In an export it
+/// is an offset into the `.pipta` text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Place(pub(crate) u32);
+
+/// Something said about a place: why the input is refused, or what was left out.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Remark {
+    pub(crate) place: Place,
+    pub(crate) message: String,
+}
+
+pub(crate) type Result<T> = std::result::Result<T, Remark>;
+
+pub(crate) fn refuse<T>(place: Place, message: impl Into<String>) -> Result<T> {
+    Err(Remark { place, message: message.into() })
+}
+
+/// A place in a file of the other tool.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Position {
+    pub path: PathBuf,
+    /// From 1.
+    pub line: usize,
+    /// From 1, in characters.
+    pub column: usize,
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}:{}", self.path.display(), self.line, self.column)
+    }
+}
+
+/// What an import left out or chose.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Note {
+    pub position: Position,
+    pub message: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ImportError {
+    /// The model is malformed, or its meaning cannot be kept.
+    #[error("{position}: {message}")]
+    Refused { position: Position, message: String },
+    #[error("cannot read {}: {reason}", path.display())]
+    Unreadable { path: PathBuf, reason: String },
+    /// The options do not fit the model.
+    #[error("{0}")]
+    Usage(String),
+}

@@ -1,0 +1,137 @@
+//! From files to a checked `.pipta` text.
+
+use std::path::{Path, PathBuf};
+
+use pipta_model::Rational;
+use pipta_syntax::{Checked, Severity, Span};
+
+use crate::error::{ImportError, Note, Place, Position, Remark};
+use crate::limits::Fuel;
+use crate::network::print::print;
+use crate::reading::parser::shortened;
+use crate::settings::Settings;
+use crate::sources::{self, Sources};
+use crate::{Format, imitator, passes, prism, tchecker};
+
+#[derive(Clone, Debug, Default)]
+pub struct ImportOptions {
+    /// `None` goes by the file's extension.
+    pub format: Option<Format>,
+    /// IMITATOR's property, or PRISM's properties.
+    pub property: Option<PathBuf>,
+    /// TChecker's labels, or `PROCESS.LOCATION`s, which the goal asks for all at once.
+    pub labels: Vec<String>,
+    /// Values for constants and parameters. A truth value is 0 or 1.
+    pub settings: Vec<(String, Rational)>,
+}
+
+/// A file that has been read already. Its path names it in messages, and is where its includes are looked for.
+#[derive(Clone, Copy, Debug)]
+pub struct File<'a> {
+    pub path: &'a Path,
+    pub bytes: &'a [u8],
+}
+
+#[derive(Debug)]
+pub struct Imported {
+    /// Formatted.
+    pub text: String,
+    /// Of `text`, and without errors.
+    pub checked: Checked,
+    /// In the order of the files.
+    pub notes: Vec<Note>,
+    sources: Sources,
+    /// From each offset on, `text` comes from that place.
+    origins: Vec<(usize, Place)>,
+    /// The length of the main file, decoded.
+    length: usize,
+}
+
+fn origin(origins: &[(usize, Place)], offset: u32) -> Place {
+    let after = origins.partition_point(|(start, _)| *start <= offset as usize);
+    after.checked_sub(1).map(|index| origins[index].1).unwrap_or_default()
+}
+
+impl Imported {
+    /// The text of the main file, with `\n` for its line ends.
+    pub fn original(&self) -> &str {
+        &self.sources.text()[..self.length]
+    }
+
+    /// Where the declaration, location, edge or goal at an offset of `text` comes from.
+    pub fn position(&self, offset: u32) -> Position {
+        self.sources.position(origin(&self.origins, offset))
+    }
+
+    /// The same as a span of [`Self::original`], to the end of its line. `None` if it is in another file.
+    pub fn original_span(&self, offset: u32) -> Option<Span> {
+        let Place(start) = origin(&self.origins, offset);
+        let line = self.original().get(start as usize..)?.lines().next().unwrap_or_default();
+        Some(Span { start, end: start + line.trim_end().len() as u32 })
+    }
+}
+
+pub fn import(path: &Path, options: &ImportOptions) -> Result<Imported, ImportError> {
+    let bytes = sources::read(path)?;
+    let property =
+        options.property.as_deref().map(|path| sources::read(path).map(|bytes| (path, bytes))).transpose()?;
+    import_files(File { path, bytes: &bytes }, property.as_ref().map(|(path, bytes)| File { path, bytes }), options)
+}
+
+/// Like [`import`], with `property` in the place of `options.property`.
+pub fn import_files(model: File, property: Option<File>, options: &ImportOptions) -> Result<Imported, ImportError> {
+    let format = format(model.path, property.is_some(), options)?;
+    let mut sources = Sources::default();
+    let main = sources.add(model.path, model.bytes)?;
+    let files =
+        if format == Format::Imitator { imitator::load(&mut sources, model.path, main.clone())? } else { Vec::new() };
+    let property = property.map(|file| sources.add(file.path, file.bytes)).transpose()?;
+
+    let (text, settings) = (sources.text(), Settings::new(&options.settings));
+    let (fuel, length) = (Fuel::for_input(text.len()), main.len());
+    let refusal = |remark| sources.refusal(remark);
+    let usage = |message: String| ImportError::Usage(format!("{}: {message}", model.path.display()));
+    let draft = match format {
+        Format::Imitator => imitator::read(text, &files, property, &settings, &fuel).map_err(refusal)?,
+        Format::Prism => prism::read(text, main, property, &settings, &fuel).map_err(refusal)?,
+        Format::TChecker => tchecker::read(text, main, &options.labels, &fuel)
+            .map_err(refusal)?
+            .map_err(|label| usage(format!("--labels: no location has the label `{}`", shortened(label))))?,
+    };
+    if let Some(name) = settings.unknown() {
+        return Err(usage(format!("--set: the model has no constant or parameter `{}`", shortened(name))));
+    }
+    if draft.network.automata.is_empty() {
+        return Err(refusal(Remark {
+            place: Place::default(),
+            message: format!("this {format} model has no automaton"),
+        }));
+    }
+    let mut network = passes::finish(draft, format, &fuel).map_err(refusal)?;
+
+    let name =
+        shortened(&model.path.file_name().unwrap_or_default().to_string_lossy()).replace(['\u{2028}', '\u{2029}'], " ");
+    let printed = print(&network, &format!("Imported from the {format} model {name}.")).map_err(refusal)?;
+    let checked = pipta_syntax::check(&printed.text);
+    if let Some(error) = checked.diagnostics.iter().find(|diagnostic| diagnostic.severity == Severity::Error) {
+        let message = format!("this has no equivalent in pipta: {}", error.message);
+        return Err(refusal(Remark { place: origin(&printed.origins, error.span.start), message }));
+    }
+    network.notes.sort();
+    network.notes.dedup();
+    let note = |Remark { place, message }| Note { position: sources.position(place), message };
+    let notes = network.notes.into_iter().map(note).collect();
+    Ok(Imported { text: printed.text, checked, notes, sources, origins: printed.origins, length })
+}
+
+fn format(path: &Path, has_property: bool, options: &ImportOptions) -> Result<Format, ImportError> {
+    let problem = match options.format.or_else(|| Format::of_path(path)) {
+        None => "cannot tell its format: name it .imi, .prism, .nm, .pm or .tck, or give --from",
+        Some(Format::TChecker) if has_property => "TChecker has no property files; --labels makes a goal",
+        Some(Format::Imitator | Format::Prism) if !options.labels.is_empty() => {
+            "--labels is for TChecker models; give this one a --property"
+        }
+        Some(format) => return Ok(format),
+    };
+    Err(ImportError::Usage(format!("{}: {problem}", path.display())))
+}

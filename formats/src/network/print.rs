@@ -1,0 +1,323 @@
+//! Prints a network that has been through the passes as `.pipta` text.
+
+use pipta_model::Urgency;
+
+use super::expr::{Expr, Op};
+use super::names::{Names, Spelling};
+use super::notation::{Language, Level, Notation};
+use super::{Branch, Domain, Edge, Location, Network};
+use crate::error::{Place, Result, refuse};
+use crate::limits::OUTPUT_BYTES;
+
+const SPELLING: Spelling = Spelling { is_reserved: pipta_syntax::is_reserved, liberal: true };
+const INDENT: &str = "    ";
+/// Where a list of names goes on in a new declaration.
+const WIDTH: usize = 100;
+
+#[derive(Default)]
+pub(crate) struct Printed {
+    pub(crate) text: String,
+    /// From each offset on, the text comes from that place.
+    pub(crate) origins: Vec<(usize, Place)>,
+}
+
+/// Who uses a clock or variable.
+#[derive(Clone, Copy, PartialEq)]
+enum Users {
+    None,
+    One(usize),
+    Several,
+}
+
+/// A clock or variable: its final name, and the automaton that declares it.
+#[derive(Clone, Default)]
+struct Declared {
+    name: String,
+    home: Option<usize>,
+}
+
+/// The final names of everything.
+struct Table {
+    constants: Vec<String>,
+    parameters: Vec<String>,
+    automata: Vec<String>,
+    clocks: Vec<Declared>,
+    variables: Vec<Declared>,
+    locations: Vec<Vec<String>>,
+    actions: Vec<String>,
+    /// The clocks and variables of each automaton, and last the global ones.
+    members: Vec<Vec<Op>>,
+}
+
+fn homes(network: &Network) -> Vec<Vec<Op>> {
+    let (mut clocks, mut variables) =
+        (vec![Users::None; network.clocks.len()], vec![Users::None; network.variables.len()]);
+    for (id, automaton) in network.automata.iter().enumerate() {
+        automaton.expressions(&mut |expr| {
+            expr.visit(&mut |part| {
+                let users = match part.op() {
+                    Op::Clock(clock) => &mut clocks[clock],
+                    Op::Variable(variable) | Op::Element(variable) => &mut variables[variable],
+                    _ => return,
+                };
+                *users = if [Users::None, Users::One(id)].contains(users) { Users::One(id) } else { Users::Several };
+            })
+        });
+    }
+    let global = network.automata.len();
+    let mut members = vec![Vec::new(); global + 1];
+    for (clock, users) in clocks.into_iter().enumerate() {
+        match users {
+            Users::None => {}
+            Users::One(id) => members[id].push(Op::Clock(clock)),
+            Users::Several => members[global].push(Op::Clock(clock)),
+        }
+    }
+    for (id, variable) in
+        network.variables.iter().enumerate().filter(|(_, variable)| variable.domain != Domain::Removed)
+    {
+        let home = variable.owner.filter(|&owner| [Users::None, Users::One(owner)].contains(&variables[id]));
+        members[home.unwrap_or(global)].push(Op::Variable(id));
+    }
+    members
+}
+
+impl Table {
+    fn new(network: &Network) -> Self {
+        let members = homes(network);
+        let mut clocks = vec![Declared::default(); network.clocks.len()];
+        let mut variables = vec![Declared::default(); network.variables.len()];
+        let mut declare = |names: &mut Names, home: Option<usize>, members: &[Op]| {
+            let wishes = members.iter().map(|member| match *member {
+                Op::Variable(id) => &network.variables[id].name,
+                Op::Clock(id) => &network.clocks[id],
+                _ => unreachable!("members are clocks and variables"),
+            });
+            for (member, name) in members.iter().zip(names.assign(wishes)) {
+                match *member {
+                    Op::Variable(id) => variables[id] = Declared { name, home },
+                    Op::Clock(id) => clocks[id] = Declared { name, home },
+                    _ => {}
+                }
+            }
+        };
+        let mut global = Names::new(SPELLING);
+        let parameters = global.assign(&network.parameters);
+        let constants = global.assign(network.constants.iter().map(|constant| &constant.name));
+        declare(&mut global, None, &members[network.automata.len()]);
+        let automata = global.assign(network.automata.iter().map(|automaton| &automaton.name));
+        let mut locations = Vec::new();
+        for (id, automaton) in network.automata.iter().enumerate() {
+            let mut local = global.inner();
+            declare(&mut local, Some(id), &members[id]);
+            // A location may share its name with something global, since no expression of its automaton can mean it.
+            locations.push(local.detached().assign(automaton.locations.iter().map(|location| &location.name)));
+        }
+        let actions = Names::new(SPELLING).assign(&network.actions);
+        Self { constants, parameters, automata, clocks, variables, locations, actions, members }
+    }
+
+    fn write_name(&self, op: Op, qualified: bool, out: &mut String) {
+        let (home, name) = match op {
+            Op::Constant(id) => (None, &self.constants[id]),
+            Op::Parameter(id) => (None, &self.parameters[id]),
+            Op::Clock(id) => (self.clocks[id].home, &self.clocks[id].name),
+            Op::Variable(id) | Op::Element(id) => (self.variables[id].home, &self.variables[id].name),
+            Op::At(automaton, location) => (Some(automaton), &self.locations[automaton][location]),
+            _ => unreachable!("only leaves have names"),
+        };
+        if let Some(home) = home.filter(|_| qualified) {
+            out.push_str(&self.automata[home]);
+            out.push('.');
+        }
+        out.push_str(name);
+    }
+}
+
+struct Printer<'a> {
+    network: &'a Network,
+    table: &'a Table,
+    notation: Notation<'a>,
+    out: Printed,
+}
+
+pub(crate) fn print(network: &Network, heading: &str) -> Result<Printed> {
+    let table = Table::new(network);
+    let plain = |op, out: &mut String| table.write_name(op, false, out);
+    let qualified = |op, out: &mut String| table.write_name(op, true, out);
+    let notation = Notation { language: Language::Pipta, name: &plain };
+    let mut printer = Printer { network, table: &table, notation, out: Printed::default() };
+    printer.line(0, &["// ", heading]);
+    printer.globals();
+    for id in 0..network.automata.len() {
+        printer.automaton(id)?;
+    }
+    printer.notation.name = &qualified;
+    printer.paragraph();
+    let goals = Names::new(SPELLING).assign(network.goals.iter().map(|goal| &goal.name));
+    for (goal, name) in network.goals.iter().zip(&goals) {
+        printer.mark(goal.place);
+        let keyword = if goal.never { "goal never " } else { "goal " };
+        printer.line(0, &[keyword, name, ": ", &printer.show(&goal.condition), ";"]);
+    }
+    let mut printed = printer.out;
+    printed.text.truncate(printed.text.trim_end().len() + 1);
+    Ok(printed)
+}
+
+impl Printer<'_> {
+    fn show(&self, expr: &Expr) -> String {
+        self.notation.text(expr, Level::Choice)
+    }
+
+    fn mark(&mut self, place: Place) {
+        self.out.origins.push((self.out.text.len(), place));
+    }
+
+    fn line(&mut self, depth: usize, parts: &[&str]) {
+        self.out.text.extend(std::iter::repeat_n(INDENT, depth).chain(parts.iter().copied()).chain(["\n"]));
+    }
+
+    fn paragraph(&mut self) {
+        if !self.out.text.ends_with("\n\n") && !self.out.text.ends_with("{\n") {
+            self.out.text.push('\n');
+        }
+    }
+
+    fn list<'n>(&mut self, depth: usize, keyword: &str, names: impl Iterator<Item = &'n String>) {
+        let mut row = String::new();
+        for name in names {
+            if !row.is_empty() && depth * INDENT.len() + keyword.len() + row.len() + name.len() + 3 > WIDTH {
+                self.line(depth, &[keyword, &std::mem::take(&mut row), ";"]);
+            }
+            row.extend([if row.is_empty() { "" } else { ", " }, name]);
+        }
+        if !row.is_empty() {
+            self.line(depth, &[keyword, &row, ";"]);
+        }
+    }
+
+    fn globals(&mut self) {
+        let (network, table) = (self.network, self.table);
+        self.paragraph();
+        for (constant, name) in network.constants.iter().zip(&table.constants) {
+            self.mark(constant.place);
+            self.line(0, &["const ", name, " = ", &self.show(&constant.value), ";"]);
+        }
+        self.list(0, "param ", table.parameters.iter());
+        for (place, assumption) in &network.assumptions {
+            self.mark(*place);
+            self.line(0, &["assume ", &self.show(assumption), ";"]);
+        }
+        self.members(0, network.automata.len());
+        let participants = network.participants();
+        let used = table.actions.iter().zip(&participants).filter(|(_, automata)| !automata.is_empty());
+        self.list(0, "action ", used.map(|(name, _)| name));
+    }
+
+    fn members(&mut self, depth: usize, home: usize) {
+        let (network, table) = (self.network, self.table);
+        let clock = |member: &Op| if let Op::Clock(id) = member { Some(&table.clocks[*id].name) } else { None };
+        self.list(depth, "clock ", table.members[home].iter().filter_map(clock));
+        for member in &table.members[home] {
+            let Op::Variable(id) = *member else { continue };
+            let variable = &network.variables[id];
+            self.mark(variable.place);
+            if let Some(comment) = &variable.comment {
+                self.line(depth, &["/// ", comment]);
+            }
+            let indices = variable.length.map(|length| format!("[0..{}]", length - 1)).unwrap_or_default();
+            let domain = match &variable.domain {
+                Domain::Range(low, high) => [low, high].map(|end| self.notation.text(end, Level::Sum)).join(".."),
+                _ => "bool".to_owned(),
+            };
+            let (name, initial) = (&table.variables[id].name, self.show(&variable.initial));
+            self.line(depth, &["var ", name, &indices, ": ", &domain, " = ", &initial, ";"]);
+        }
+    }
+
+    fn automaton(&mut self, id: usize) -> Result<()> {
+        let (automaton, table) = (&self.network.automata[id], self.table);
+        self.paragraph();
+        self.mark(automaton.place);
+        if let Some(comment) = automaton.comment {
+            self.line(0, &["/// ", comment]);
+        }
+        self.line(0, &["automaton ", &table.automata[id], " {"]);
+        self.members(1, id);
+        self.paragraph();
+        for (index, location) in automaton.locations.iter().enumerate() {
+            self.location(location, index == automaton.initial, &table.locations[id][index], &table.locations[id])?;
+        }
+        self.line(0, &["}"]);
+        Ok(())
+    }
+
+    fn location(&mut self, location: &Location, initial: bool, name: &str, targets: &[String]) -> Result<()> {
+        let urgency = match location.urgency {
+            Urgency::Normal => "",
+            Urgency::Urgent => "urgent ",
+            Urgency::Committed => "committed ",
+        };
+        let bare = location.invariant.is_true() && location.edges.is_empty();
+        self.mark(location.place);
+        self.line(
+            1,
+            &[if initial { "initial " } else { "" }, urgency, "location ", name, if bare { ";" } else { " {" }],
+        );
+        if !location.invariant.is_true() {
+            self.line(2, &["invariant ", &self.show(&location.invariant), ";"]);
+        }
+        self.check_length(location.place)?;
+        for edge in &location.edges {
+            self.edge(edge, targets);
+            self.check_length(edge.place)?;
+        }
+        if !bare {
+            self.line(1, &["}"]);
+        }
+        Ok(())
+    }
+
+    fn check_length(&self, place: Place) -> Result<()> {
+        if self.out.text.len() > OUTPUT_BYTES {
+            return refuse(place, format!("the imported model would pass {} MiB here", OUTPUT_BYTES >> 20));
+        }
+        Ok(())
+    }
+
+    fn edge(&mut self, edge: &Edge, targets: &[String]) {
+        let mut head = String::new();
+        if let Some(action) = edge.action {
+            head.extend(["on ", &self.table.actions[action], " "]);
+        }
+        if !edge.guard.is_true() {
+            head.extend(["when ", &self.show(&edge.guard), " "]);
+        }
+        self.mark(edge.place);
+        if let [branch @ Branch { probability: None, .. }] = &edge.branches[..] {
+            return self.line(2, &[&head, &self.outcome(branch, targets)]);
+        }
+        self.line(2, &[&head, "{"]);
+        for branch in &edge.branches {
+            let probability = match &branch.probability {
+                None => "1".to_owned(),
+                Some((low, high)) if low == high => self.show(low),
+                Some((low, high)) => format!("[{}, {}]", self.show(low), self.show(high)),
+            };
+            self.line(3, &[&probability, " ", &self.outcome(branch, targets)]);
+        }
+        self.line(2, &["}"]);
+    }
+
+    fn outcome(&self, branch: &Branch, targets: &[String]) -> String {
+        let mut text = ["-> ", &targets[branch.target]].concat();
+        for (index, update) in branch.updates.iter().enumerate() {
+            text.push_str(if index == 0 { " do " } else { ", " });
+            self.notation.write(&update.target, Level::Choice, &mut text);
+            text.push_str(" := ");
+            self.notation.write(&update.value, Level::Choice, &mut text);
+        }
+        text + ";"
+    }
+}

@@ -1,0 +1,51 @@
+//! Narrows what a reader built to what `.pipta` can say, keeping its meaning or refusing.
+
+mod counters;
+pub(crate) mod deadline;
+mod free_clocks;
+pub(crate) mod guards;
+mod offsets;
+pub(crate) mod ranges;
+mod rounding;
+mod sequence;
+pub(crate) mod setup;
+pub(crate) mod synchronise;
+mod variables;
+
+use self::setup::Setup;
+use self::synchronise::Vector;
+use crate::Format;
+use crate::error::{Place, Result};
+use crate::limits::Fuel;
+use crate::network::Network;
+use crate::network::expr::Expr;
+
+/// A model as its own tool means it.
+pub(crate) struct Draft {
+    pub(crate) network: Network,
+    pub(crate) vectors: Vec<Vector>,
+    pub(crate) setup: Setup,
+    /// What is known of the clocks and parameters at the start. `None` if every clock starts at 0.
+    pub(crate) initial_constraint: Option<Vec<(Place, Expr)>>,
+}
+
+pub(crate) fn finish(draft: Draft, format: Format, fuel: &Fuel) -> Result<Network> {
+    let Draft { mut network, vectors, mut setup, initial_constraint } = draft;
+    guards::make_convex(&mut network, fuel)?;
+    let mut joints = synchronise::make_actions(&mut network, vectors, fuel)?;
+    if let Some(constraint) = initial_constraint {
+        free_clocks::plan(&mut network, constraint, &mut setup, fuel)?;
+    }
+    setup.build(&mut network, &mut joints, fuel)?;
+    offsets::reset_only_to_zero(&mut network, fuel)?;
+    if format != Format::Prism {
+        sequence::order_joint_updates(&mut network, &mut joints, fuel)?;
+    }
+    if format == Format::TChecker {
+        ranges::block_at_the_ends(&mut network, fuel)?;
+    }
+    synchronise::drop_blocked(&mut network, &joints);
+    variables::bound(&mut network, fuel)?;
+    rounding::write_out(&mut network)?;
+    Ok(network)
+}

@@ -1,0 +1,73 @@
+//! From synchronisation vectors to actions. In `.pipta` an action involves whoever has an edge on it, so an action
+//! that one of its members can never take has to go altogether.
+
+use std::collections::{HashMap, HashSet};
+
+use crate::error::{Place, Result};
+use crate::limits::Fuel;
+use crate::network::{Edge, Network};
+use crate::reading::parser::shortened;
+
+/// One way to move: each member takes an edge on its event.
+pub(crate) struct Vector {
+    /// `None` makes the edges of a single member silent.
+    pub(crate) name: Option<String>,
+    pub(crate) place: Place,
+    /// Automata and events, in the order in which their updates run.
+    pub(crate) members: Vec<(usize, usize)>,
+}
+
+/// Who must take part in an action.
+#[derive(Clone)]
+pub(super) struct Joint {
+    pub(super) place: Place,
+    pub(super) members: Vec<usize>,
+}
+
+/// Gives each vector an action, and each edge a copy for every vector that it can serve.
+pub(super) fn make_actions(network: &mut Network, vectors: Vec<Vector>, fuel: &Fuel) -> Result<Vec<Joint>> {
+    let offers = |(id, automaton): (usize, &crate::network::Automaton)| -> Vec<_> {
+        automaton.edges().filter_map(|edge| Some((id, edge.action?))).collect()
+    };
+    let offered: HashSet<_> = network.automata.iter().enumerate().flat_map(offers).collect();
+    let events = std::mem::take(&mut network.actions);
+    let mut serves: HashMap<_, Vec<_>> = HashMap::new();
+    let mut joints = Vec::new();
+    for Vector { name, place, members } in vectors {
+        if let Some(&(absent, event)) = members.iter().find(|member| !offered.contains(member)) {
+            if members.iter().any(|member| offered.contains(member)) {
+                let (absent, event) = (shortened(&network.automata[absent].name), shortened(&events[event]));
+                network.note(
+                    place,
+                    format!("`{absent}` never takes `{event}`, so the edges that wait for it are left out"),
+                );
+            }
+            continue;
+        }
+        let action = name.map(|name| {
+            joints.push(Joint { place, members: members.iter().map(|(automaton, _)| *automaton).collect() });
+            network.add_action(name)
+        });
+        members.into_iter().for_each(|member| serves.entry(member).or_default().push(action));
+    }
+    for (id, automaton) in network.automata.iter_mut().enumerate() {
+        automaton.replace_edges(|edge, out| {
+            let actions = edge.action.map_or(&[None][..], |event| serves.get(&(id, event)).map_or(&[], Vec::as_slice));
+            if let Some((&last, others)) = actions.split_last() {
+                fuel.spend(others.len() * edge.size(), edge.place)?;
+                out.extend(others.iter().map(|&action| Edge { action, ..edge.clone() }));
+                out.push(Edge { action: last, ..edge });
+            }
+            Ok(())
+        })?;
+    }
+    Ok(joints)
+}
+
+/// Drops the edges that later passes found to be impossible, and with them every action that loses a member.
+pub(super) fn drop_blocked(network: &mut Network, joints: &[Joint]) {
+    network.locations_mut().for_each(|location| location.edges.retain(|edge| !edge.guard.is_false()));
+    let participants = network.participants();
+    let is_complete = |action: usize| participants[action].len() == joints[action].members.len();
+    network.locations_mut().for_each(|location| location.edges.retain(|edge| edge.action.is_none_or(is_complete)));
+}

@@ -1,0 +1,168 @@
+//! Gives whole values and a range to each variable that its own tool lets be any number.
+
+use std::collections::HashSet;
+
+use super::{counters, ranges};
+use crate::error::{Result, refuse};
+use crate::limits::Fuel;
+use crate::network::expr::{Expr, Op};
+use crate::network::intervals::{HUGE, Interval, common_multiple, denominator};
+use crate::network::{Domain, Network};
+use crate::reading::parser::shortened;
+
+/// How far a chosen range reaches on a side where no bound is found.
+const REACH: i128 = 32_767;
+
+pub(super) fn bound(network: &mut Network, fuel: &Fuel) -> Result<()> {
+    if open(network).is_empty() {
+        return Ok(());
+    }
+    let flows = flows(network);
+    let relevant = relevant(network, &flows);
+    let units = units(network, fuel)?;
+    let hopeless = open(network).into_iter().filter(|id| units[*id].is_none()).collect::<Vec<_>>();
+    if let Some(variable) = hopeless.iter().find(|id| relevant.contains(id)).map(|id| &network.variables[*id]) {
+        let message = "takes fractions with no common denominator; such a rational variable is not supported";
+        return refuse(variable.place, format!("`{}` {message}", shortened(&variable.name)));
+    }
+    remove(network, hopeless, &flows);
+    scale(network, &units);
+
+    let mut caps = vec![Interval::ALL; network.variables.len()];
+    let mut found = ranges::infer(network, &caps, fuel)?;
+    let infinite = |network: &Network, found: &[Interval]| -> Vec<_> {
+        open(network).into_iter().filter(|id| !ranges::is_finite(found[*id])).collect()
+    };
+    for id in infinite(network, &found) {
+        caps[id] = counters::cap(network, id, fuel)?;
+    }
+    if caps.iter().any(|cap| *cap != Interval::ALL) {
+        found = ranges::infer(network, &caps, fuel)?;
+    }
+    remove(network, infinite(network, &found).into_iter().filter(|id| !relevant.contains(id)).collect(), &flows);
+    open(network).into_iter().for_each(|id| declare(network, id, found[id]));
+    Ok(())
+}
+
+fn open(network: &Network) -> Vec<usize> {
+    (0..network.variables.len()).filter(|id| network.variables[*id].domain == Domain::Unbounded).collect()
+}
+
+/// For each variable, those that its new values are computed from.
+fn flows(network: &Network) -> Vec<HashSet<usize>> {
+    let mut flows = vec![HashSet::new(); network.variables.len()];
+    for update in network.edges().flat_map(|edge| edge.updates()) {
+        if let Some(id) = update.target.variable_id() {
+            update.inputs().for_each(|input| input.collect_variables(&mut flows[id]));
+        }
+    }
+    flows
+}
+
+fn closure(mut pending: Vec<usize>, next: &[HashSet<usize>]) -> HashSet<usize> {
+    let mut found = HashSet::new();
+    while let Some(id) = pending.pop() {
+        if found.insert(id) {
+            pending.extend(&next[id]);
+        }
+    }
+    found
+}
+
+/// The variables that some guard, invariant or goal depends on.
+fn relevant(network: &Network, flows: &[HashSet<usize>]) -> HashSet<usize> {
+    let invariants =
+        network.automata.iter().flat_map(|automaton| &automaton.locations).map(|location| &location.invariant);
+    let conditions = invariants
+        .chain(network.edges().map(|edge| &edge.guard))
+        .chain(network.goals.iter().map(|goal| &goal.condition));
+    let mut read = Vec::new();
+    conditions.for_each(|condition| condition.collect_variables(&mut read));
+    closure(read, flows)
+}
+
+/// Removes irrelevant variables, and those computed from them, which are irrelevant too.
+fn remove(network: &mut Network, variables: Vec<usize>, flows: &[HashSet<usize>]) {
+    let mut readers = vec![HashSet::new(); flows.len()];
+    for (reader, inputs) in flows.iter().enumerate() {
+        inputs.iter().for_each(|input| _ = readers[*input].insert(reader));
+    }
+    let removed = closure(variables, &readers);
+    for &id in &removed {
+        let variable = &mut network.variables[id];
+        variable.domain = Domain::Removed;
+        let (place, name) = (variable.place, shortened(&variable.name));
+        network.note(
+            place,
+            format!("`{name}` is left out: it has no evident range, and no guard, invariant or goal depends on it"),
+        );
+    }
+    for branch in network.branches_mut() {
+        branch.updates.retain(|update| update.target.variable_id().is_none_or(|id| !removed.contains(&id)));
+    }
+}
+
+/// For each variable, a number that makes all its values whole when they are multiplied by it.
+fn units(network: &Network, fuel: &Fuel) -> Result<Vec<Option<i64>>> {
+    let mut units: Vec<_> = network.variables.iter().map(|variable| denominator(&variable.initial, &[])).collect();
+    loop {
+        let mut changed = false;
+        for (edge, update) in network.edges().flat_map(|edge| edge.updates().map(move |update| (edge, update))) {
+            if let Some(id) =
+                update.target.variable_id().filter(|id| network.variables[*id].domain == Domain::Unbounded)
+            {
+                fuel.spend(update.size(), edge.place)?;
+                let unit = common_multiple(units[id], denominator(&update.value, &units));
+                changed |= std::mem::replace(&mut units[id], unit) != unit;
+            }
+        }
+        if !changed {
+            return Ok(units);
+        }
+    }
+}
+
+fn scale(network: &mut Network, units: &[Option<i64>]) {
+    let scaled: Vec<_> =
+        open(network).into_iter().filter_map(|id| Some((id, units[id].filter(|unit| *unit > 1)?))).collect();
+    let unit = |expr: &Expr| {
+        let found = scaled.binary_search_by_key(&expr.variable_id()?, |(id, _)| *id).ok()?;
+        Some(Expr::integer(scaled[found].1))
+    };
+    let read = |expr: &Expr| expr.rewritten(&mut |part| Some(part.binary(Op::Divide, unit(part)?)));
+    if scaled.is_empty() {
+        return;
+    }
+    network.replace_conditions(read);
+    network.goals.iter_mut().for_each(|goal| goal.condition = read(&goal.condition));
+    for update in network.branches_mut().flat_map(|branch| &mut branch.updates) {
+        update.value =
+            unit(&update.target).unwrap_or_else(|| Expr::integer(1)).binary(Op::Multiply, read(&update.value));
+        update.target = update.target.with_operands(update.target.operands().iter().map(read).collect());
+    }
+    for &(id, unit) in &scaled {
+        let variable = &mut network.variables[id];
+        variable.initial = Expr::integer(unit).binary(Op::Multiply, variable.initial.clone());
+        variable.comment =
+            Some(format!("{} In units of 1/{unit}.", variable.comment.take().unwrap_or_default()).trim().to_owned());
+        let (place, name) = (variable.place, shortened(&variable.name));
+        network.note(place, format!("variables are whole in pipta, so `{name}` holds {unit} times its value"));
+    }
+}
+
+fn declare(network: &mut Network, id: usize, found: Interval) {
+    let initial = Interval::of_constant(&network.variables[id].initial);
+    let low = if found.low == -HUGE { initial.low.min(0) - REACH } else { found.low };
+    let high = if found.high == HUGE { initial.high.max(0) + REACH } else { found.high };
+    // Beyond 32 bits the other tools' integers wrap.
+    let [low, high] = [low, high].map(|end| end.clamp(i32::MIN.into(), i32::MAX.into()));
+    let variable = &mut network.variables[id];
+    variable.domain = Domain::Range(Expr::integer(low as i64), Expr::integer(high as i64));
+    if found != (Interval { low, high }) {
+        let (place, name) = (variable.place, shortened(&variable.name));
+        network.note(
+            place,
+            format!("no bound is evident for `{name}`, so it gets the range {low}..{high}; leaving it is an error"),
+        );
+    }
+}

@@ -1,0 +1,174 @@
+//! How modules synchronise: on all shared actions, or as a `system` block says.
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+
+use crate::error::{Place, Result, refuse};
+use crate::limits::{Fuel, check_cases};
+use crate::network::Network;
+use crate::passes::synchronise::Vector;
+use crate::reading::parser::{Parser, Word, shortened};
+
+pub(super) enum System<'a> {
+    Module(Word<'a>),
+    /// On the listed actions, or else on all that they share.
+    Parallel(Place, Option<Vec<&'a str>>, Vec<Self>),
+    /// Each step renames actions, or hides those that it maps to `None`.
+    Relabelled(Box<Self>, Vec<BTreeMap<&'a str, Option<&'a str>>>),
+}
+
+pub(super) fn parse<'a>(parser: &mut Parser<'a>) -> Result<System<'a>> {
+    parser.nested(|parser| {
+        let place = parser.place();
+        let mut first = restricted(parser)?;
+        if parser.eat("|||") {
+            first = System::Parallel(place, Some(Vec::new()), vec![first, parse(parser)?]);
+        }
+        let mut parts = vec![first];
+        while parser.eat("||") {
+            parts.push(restricted(parser)?);
+        }
+        Ok(System::Parallel(place, None, parts))
+    })
+}
+
+fn actions<'a>(parser: &mut Parser<'a>, open: &str, close: &str) -> Result<Vec<&'a str>> {
+    parser.expect(open)?;
+    parser.list(close, |parser| Ok(parser.name("the name of an action")?.text))
+}
+
+fn restricted<'a>(parser: &mut Parser<'a>) -> Result<System<'a>> {
+    let (place, first) = (parser.place(), relabelled(parser)?);
+    if !parser.eat("|") {
+        return Ok(first);
+    }
+    let shared = actions(parser, "[", "]")?;
+    parser.expect("|")?;
+    Ok(System::Parallel(place, Some(shared), vec![first, relabelled(parser)?]))
+}
+
+fn relabelled<'a>(parser: &mut Parser<'a>) -> Result<System<'a>> {
+    let inner = if parser.eat("(") {
+        let inner = parse(parser)?;
+        parser.expect(")").map(|()| inner)?
+    } else {
+        System::Module(parser.name("the name of a module")?)
+    };
+    let mut steps = Vec::new();
+    loop {
+        if parser.eat("/") {
+            steps.push(actions(parser, "{", "}")?.into_iter().map(|action| (action, None)).collect());
+        } else if parser.eat("{") {
+            let pairs = parser.list("}", |parser| {
+                let old = parser.name("the name of an action")?.text;
+                parser.expect("<")?;
+                parser.expect("-")?;
+                Ok((old, Some(parser.name("the name of an action")?.text)))
+            })?;
+            steps.push(pairs.into_iter().collect());
+        } else {
+            return Ok(System::Relabelled(Box::new(inner), steps));
+        }
+    }
+}
+
+/// The ways to take each visible action, and under `None` the hidden ones. A way lists automata and their events.
+type Moves<'n> = BTreeMap<Option<&'n str>, Vec<Vec<(usize, usize)>>>;
+
+/// `alphabets` has the events of each module.
+pub(super) fn vectors(
+    network: &Network,
+    alphabets: &[BTreeSet<usize>],
+    system: Option<&System>,
+    fuel: &Fuel,
+) -> Result<Vec<Vector>> {
+    let mut composer = Composer { network, alphabets, fuel, seen: HashSet::new() };
+    let moves = match system {
+        Some(system) => composer.moves(system)?,
+        None => {
+            let modules = (0..alphabets.len()).map(|id| composer.module(id)).collect();
+            composer.parallel(modules, None, Place::default())?
+        }
+    };
+    if let Some(absent) = (0..alphabets.len()).find(|id| !composer.seen.contains(id)).map(|id| &network.automata[id]) {
+        return refuse(absent.place, format!("the module `{}` is missing from `system`", shortened(&absent.name)));
+    }
+    let mut vectors = Vec::new();
+    for (action, members) in moves.into_iter().flat_map(|(action, ways)| ways.into_iter().map(move |way| (action, way)))
+    {
+        let name = Some(action.unwrap_or(&network.actions[members[0].1]).to_owned());
+        vectors.push(Vector { name, place: network.automata[members[0].0].place, members });
+    }
+    vectors.sort_by_key(|vector| vector.members[0].1);
+    Ok(vectors)
+}
+
+struct Composer<'n> {
+    network: &'n Network,
+    alphabets: &'n [BTreeSet<usize>],
+    fuel: &'n Fuel,
+    seen: HashSet<usize>,
+}
+
+impl<'n> Composer<'n> {
+    fn module(&mut self, id: usize) -> Moves<'n> {
+        self.seen.insert(id);
+        self.alphabets[id]
+            .iter()
+            .map(|&event| (Some(self.network.actions[event].as_str()), vec![vec![(id, event)]]))
+            .collect()
+    }
+
+    fn moves(&mut self, system: &System<'n>) -> Result<Moves<'n>> {
+        match system {
+            System::Module(name) => {
+                self.fuel.spend(self.alphabets.len() / 16, name.place)?;
+                let modules = &self.network.automata[..self.alphabets.len()];
+                match modules.iter().position(|module| module.name == name.text).filter(|id| !self.seen.contains(id)) {
+                    Some(id) => Ok(self.module(id)),
+                    None => refuse(name.place, format!("`{}` is no module, or appears twice", shortened(name.text))),
+                }
+            }
+            System::Parallel(place, shared, parts) => {
+                let parts = parts.iter().map(|part| self.moves(part)).collect::<Result<_>>()?;
+                self.parallel(parts, shared.as_deref(), *place)
+            }
+            System::Relabelled(inner, steps) => {
+                let mut moves = Moves::new();
+                for (action, ways) in self.moves(inner)? {
+                    self.fuel.spend(steps.len(), Place::default())?;
+                    let action = steps.iter().fold(action, |action, step| step.get(action?).copied().unwrap_or(action));
+                    moves.entry(action).or_default().extend(ways);
+                }
+                Ok(moves)
+            }
+        }
+    }
+
+    fn parallel(&self, parts: Vec<Moves<'n>>, shared: Option<&[&str]>, place: Place) -> Result<Moves<'n>> {
+        let count = parts.len();
+        let mut offers: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        parts.into_iter().flatten().for_each(|(action, ways)| offers.entry(action).or_default().push(ways));
+        let mut moves = Moves::new();
+        for (action, offers) in offers {
+            self.fuel.spend(shared.map_or(0, <[_]>::len), place)?;
+            let ways = match action {
+                Some(action) if shared.is_none_or(|shared| shared.contains(&action)) => {
+                    // A listed action waits even for a side that does not have it.
+                    let mut ways = if shared.is_some() && offers.len() < count { Vec::new() } else { vec![Vec::new()] };
+                    for offer in offers {
+                        check_cases(ways.len() * offer.len(), place, "this parallel composition")?;
+                        ways = ways
+                            .iter()
+                            .flat_map(|way| offer.iter().map(move |more| [&way[..], more].concat()))
+                            .collect();
+                        self.fuel.spend(ways.iter().map(|way| 1 + way.len() / 16).sum(), place)?;
+                    }
+                    ways
+                }
+                _ => offers.concat(),
+            };
+            moves.insert(action, ways);
+        }
+        Ok(moves)
+    }
+}

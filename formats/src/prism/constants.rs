@@ -1,0 +1,146 @@
+//! Constants, in any order. One without a value is a parameter if it does no more than bound clocks.
+
+use std::collections::{HashMap, HashSet};
+
+use super::parse::{Constant, Model};
+use crate::error::{Place, Result, refuse};
+use crate::network::Network;
+use crate::network::expr::{Expr, Op};
+use crate::network::linear::Linear;
+use crate::reading::parser::shortened;
+use crate::reading::scope::{Binding, Scope, Site, Typed, Value};
+use crate::reading::term::Term;
+use crate::settings::Settings;
+
+/// The share of the stack that a constant takes while it waits for another, counted in operators.
+const WEIGHT: u32 = 2;
+
+struct Definer<'s, 'a> {
+    settings: &'s Settings<'s>,
+    timed: bool,
+    pending: HashMap<&'a str, &'a Constant<'a>>,
+    formulas: HashMap<&'a str, &'a Term<'a>>,
+    /// Where each parameter is declared.
+    places: Vec<Place>,
+}
+
+/// Declares the constants and formulas, and returns the place of each parameter.
+pub(super) fn declare<'a>(scope: &mut Scope<'a>, model: &'a Model<'a>, settings: &Settings) -> Result<Vec<Place>> {
+    for (name, body) in &model.formulas {
+        scope.declare(*name, Binding::Formula(body))?;
+    }
+    for Constant { name, .. } in &model.constants {
+        scope.declare(*name, Binding::Unusable(format!("`{}` is defined in terms of itself", shortened(name.text))))?;
+    }
+    let pending = model.constants.iter().map(|constant| (constant.name.text, constant)).collect();
+    let formulas = model.formulas.iter().map(|(name, body)| (name.text, body)).collect();
+    let mut definer = Definer { settings, timed: model.timed, pending, formulas, places: Vec::new() };
+    model.constants.iter().try_for_each(|constant| definer.define(scope, constant.name.text))?;
+    Ok(definer.places)
+}
+
+impl<'a> Definer<'_, 'a> {
+    /// Defines `name` if it is a constant, after the constants that it uses.
+    fn define(&mut self, scope: &mut Scope<'a>, name: &'a str) -> Result<()> {
+        let constant = self.pending.remove(name);
+        let mut used = Vec::new();
+        let body = constant.and_then(|constant| constant.value.as_ref()).or_else(|| self.formulas.remove(name));
+        body.inspect(|body| body.names(&mut |name| used.push(name)));
+        for name in used {
+            scope.deeper(name.place, WEIGHT, |scope| self.define(scope, name.text))?;
+        }
+        if let Some(constant) = constant {
+            let binding = self.binding(scope, constant)?;
+            scope.bindings.insert(name, binding);
+        }
+        Ok(())
+    }
+
+    fn binding(&mut self, scope: &mut Scope<'a>, constant: &Constant<'a>) -> Result<Binding<'a>> {
+        let Constant { name, integer, boolean, .. } = *constant;
+        let value = match (self.settings.take(name, integer, boolean)?, &constant.value) {
+            (Some(setting), _) => setting,
+            (None, Some(term)) => match scope.scalar(term, Site::GLOBAL) {
+                Ok(value) if value.is_boolean() != boolean => {
+                    return refuse(term.place, "this value has another type than its constant");
+                }
+                Ok(value) if value.value().is_some() || value.has_parameter() => value,
+                Ok(_) => return Ok(Binding::Unusable(format!("`{}` has no rational value", shortened(name.text)))),
+                // Perhaps only a reward uses it.
+                Err(remark) => return Ok(Binding::Unusable(remark.message)),
+            },
+            (None, None) if self.timed && !boolean => {
+                self.places.push(name.place);
+                scope.network.add_parameter(name.text)
+            }
+            (None, None) => return Ok(Binding::Unusable(advice(name.text))),
+        };
+        let value = Value::Scalar(scope.network.add_constant(name.text, name.place, value));
+        Ok(Binding::Value(Typed { value, integer: false }))
+    }
+}
+
+fn advice(name: &str) -> String {
+    let name = shortened(name);
+    format!("the constant `{name}` has no value; give it one with `--set {name}=VALUE`")
+}
+
+fn parameter_id(expr: &Expr) -> Option<usize> {
+    if let Op::Parameter(id) = expr.op() { Some(id) } else { None }
+}
+
+/// Refuses an expression with an undefined constant, which stands where no parameter can.
+pub(super) fn require_values(network: &Network, expr: Expr, place: Place) -> Result<Expr> {
+    match expr.find(&|part| parameter_id(part).is_some()).and_then(parameter_id) {
+        Some(id) => refuse(place, format!("{}, since it does more than bound clocks", advice(&network.parameters[id]))),
+        None => Ok(expr),
+    }
+}
+
+/// Checks what the undefined constants are compared with, and keeps those that are used as parameters.
+pub(super) fn keep_parameters(network: &mut Network, places: &[Place]) -> Result<()> {
+    let mut comparisons = Vec::new();
+    for location in network.automata.iter().flat_map(|automaton| &automaton.locations) {
+        let guards = location.edges.iter().map(|edge| (edge.place, &edge.guard));
+        for (place, condition) in guards.chain([(location.place, &location.invariant)]) {
+            condition.visit(&mut |part| {
+                if part.has_parameter() && matches!(part.op(), Op::Compare(_)) && !part.operands()[0].is_boolean() {
+                    comparisons.push((place, part.clone()));
+                }
+            });
+        }
+    }
+    let parameters = |expr: &Expr| {
+        let mut found = Vec::new();
+        expr.visit(&mut |part| found.extend(parameter_id(part)));
+        found
+    };
+    let bounding: HashSet<_> =
+        comparisons.iter().filter(|(_, it)| it.has_clock()).flat_map(|(_, it)| parameters(it)).collect();
+    for (place, comparison) in comparisons {
+        let has_choice = comparison.find(&|part| part.op() == Op::If).is_some();
+        let counts = comparison.has_variable() && !parameters(&comparison).iter().all(|id| bounding.contains(id));
+        if counts || !(has_choice || Linear::of_comparison(&comparison).is_some()) {
+            require_values(network, comparison, place)?;
+        }
+    }
+
+    let mut used = Vec::new();
+    network.automata.iter().for_each(|automaton| automaton.expressions(&mut |expr| used.extend(parameters(expr))));
+    used.sort_unstable();
+    used.dedup();
+    let renumber =
+        |expr: &Expr| expr.rewritten(&mut |part| used.binary_search(&parameter_id(part)?).ok().map(Expr::parameter));
+    network.replace_conditions(renumber);
+    network
+        .branches_mut()
+        .flat_map(|branch| &mut branch.updates)
+        .for_each(|update| update.value = renumber(&update.value));
+    let names = std::mem::take(&mut network.parameters);
+    for &id in &used {
+        network.add_parameter(&names[id]);
+        let name = shortened(&names[id]);
+        network.note(places[id], format!("`{name}` has no value, so it becomes a parameter: any rational from 0 up"));
+    }
+    Ok(())
+}

@@ -1,0 +1,67 @@
+//! Labels and properties become goals.
+
+use super::constants::require_values;
+use super::parse::Model;
+use super::properties::Property;
+use crate::error::{Result, refuse};
+use crate::network::Goal;
+use crate::passes::deadline::Observer;
+use crate::reading::parser::shortened;
+use crate::reading::scope::{Scope, Site};
+use crate::reading::term::{Head, Term};
+
+pub(super) fn add<'a>(scope: &mut Scope<'a>, model: &'a Model<'a>, properties: &[Property<'a>]) -> Result<()> {
+    for (name, body) in &model.labels {
+        if scope.labels.insert(name.text, body).is_some() {
+            return refuse(name.place, format!("the label \"{}\" is defined twice", shortened(name.text)));
+        }
+    }
+    let mut observer = Observer::default();
+    let mut noted = false;
+    for property in properties {
+        let place = property.place;
+        if !property.bounds.is_empty() && !model.timed {
+            scope.network.note(place, "this property is left out: a goal cannot bound the number of steps");
+            continue;
+        }
+        if uses_built_in_label(&property.target) {
+            scope.network.note(place, "this property is left out: a goal cannot ask for \"deadlock\" or \"init\"");
+            continue;
+        }
+        let target = scope.guard(&property.target, Site::GLOBAL)?;
+        if target.has_clock() {
+            return refuse(property.target.place, "a property that compares clocks is not supported");
+        }
+        let mut condition = require_values(&scope.network, target, property.target.place)?;
+        if !property.bounds.is_empty() {
+            condition = condition.and(observer.within(scope, place, &property.bounds)?);
+        }
+        if property.quantitative && !std::mem::replace(&mut noted, true) {
+            let message =
+                "probabilities of properties are left out: a goal asks whether its target can be reached at all";
+            scope.network.note(place, message);
+        }
+        let name = property.name.unwrap_or("property").to_owned();
+        scope.network.goals.push(Goal { name, place, never: property.never, condition });
+    }
+    for (name, body) in &model.labels {
+        let condition = if uses_built_in_label(body) { None } else { Some(scope.guard(body, Site::GLOBAL)?) };
+        match condition.filter(|condition| !condition.is_timed()) {
+            Some(condition) => scope.network.goals.push(Goal {
+                name: name.text.to_owned(),
+                place: name.place,
+                never: false,
+                condition,
+            }),
+            None => {
+                let message = "is left out: a goal cannot read clocks, undefined constants or built-in labels";
+                scope.network.note(name.place, format!("the label \"{}\" {message}", shortened(name.text)));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn uses_built_in_label(term: &Term) -> bool {
+    matches!(term.head, Head::Label("deadlock" | "init")) || term.operands.iter().any(uses_built_in_label)
+}

@@ -1,0 +1,7 @@
+//! What the readers share: tokens, terms and statements, and their meaning in a scope.
+
+pub(crate) mod execute;
+pub(crate) mod lexer;
+pub(crate) mod parser;
+pub(crate) mod scope;
+pub(crate) mod term;

@@ -1,0 +1,447 @@
+//! Gives terms their meaning: resolves names, checks types, and writes out formulas and calls.
+
+use std::collections::HashMap;
+
+use pipta_model::{Rational, Relation};
+
+use super::execute::Function;
+use super::parser::{Word, shortened};
+use super::term::{Head, Term};
+use crate::Format;
+use crate::error::{Place, Result, refuse};
+use crate::limits::{ARRAY_LENGTH, DEPTH, Fuel};
+use crate::network::Network;
+use crate::network::expr::{Expr, Op};
+use crate::network::updates::Scratch;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Value {
+    Scalar(Expr),
+    /// An array variable.
+    Array(usize),
+    /// Any other array: of constants, of clocks, or local.
+    List(Vec<Value>),
+}
+
+/// A value under a name.
+#[derive(Clone, Debug)]
+pub(crate) struct Typed {
+    pub(crate) value: Value,
+    /// It has an integer type, so that dividing it rounds.
+    pub(crate) integer: bool,
+}
+
+#[derive(Clone)]
+pub(crate) enum Binding<'a> {
+    Value(Typed),
+    Formula(&'a Term<'a>),
+    Function(&'a Function<'a>),
+    /// Refused, with this reason, if it is ever used.
+    Unusable(String),
+}
+
+/// Innermost last.
+pub(crate) type Locals<'a> = Vec<(&'a str, Typed)>;
+
+/// Where a term stands.
+#[derive(Clone, Copy)]
+pub(crate) struct Site<'s, 'a> {
+    pub(crate) locals: &'s [(&'a str, Typed)],
+    /// An integer is expected, so `/` rounds.
+    pub(crate) integer: bool,
+}
+
+impl Site<'_, '_> {
+    pub(crate) const GLOBAL: Self = Self { locals: &[], integer: false };
+}
+
+pub(crate) struct Scope<'a> {
+    pub(crate) format: Format,
+    pub(crate) network: Network,
+    pub(crate) fuel: &'a Fuel,
+    pub(crate) bindings: HashMap<&'a str, Binding<'a>>,
+    /// PRISM's labels, which only properties see.
+    pub(crate) labels: HashMap<&'a str, &'a Term<'a>>,
+    /// Of the PRISM module being copied. It applies once formulas are written out.
+    pub(crate) renaming: HashMap<&'a str, &'a str>,
+    /// Of the automaton being read.
+    pub(crate) scratch: Scratch,
+    depth: u32,
+}
+
+impl<'a> Scope<'a> {
+    pub(crate) fn new(format: Format, fuel: &'a Fuel) -> Self {
+        let (bindings, labels, renaming) = Default::default();
+        Self {
+            format,
+            network: Network::default(),
+            fuel,
+            bindings,
+            labels,
+            renaming,
+            scratch: Scratch::default(),
+            depth: 0,
+        }
+    }
+
+    pub(crate) fn declare(&mut self, name: Word<'a>, binding: Binding<'a>) -> Result<()> {
+        match self.bindings.insert(name.text, binding) {
+            Some(_) => refuse(name.place, format!("`{}` is declared twice", shortened(name.text))),
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) fn declare_value(&mut self, name: Word<'a>, value: Value, integer: bool) -> Result<()> {
+        self.declare(name, Binding::Value(Typed { value, integer }))
+    }
+
+    pub(crate) fn renamed(&self, name: &'a str) -> &'a str {
+        self.renaming.get(name).copied().unwrap_or(name)
+    }
+
+    /// Counts one step of a recursion through terms, formulas and calls. `weight` is its share of the stack.
+    pub(crate) fn deeper<T>(
+        &mut self,
+        place: Place,
+        weight: u32,
+        inner: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        self.fuel.spend(1, place)?;
+        if self.depth > DEPTH {
+            return refuse(place, "this is defined in terms of itself, or nested too deeply");
+        }
+        self.depth += weight;
+        let result = inner(self);
+        self.depth -= weight;
+        result
+    }
+
+    pub(crate) fn scalar(&mut self, term: &Term<'a>, site: Site<'_, 'a>) -> Result<Expr> {
+        match self.value(term, site)? {
+            Value::Scalar(expr) => Ok(expr),
+            _ => refuse(term.place, "an operation on a whole array is not supported; use its elements"),
+        }
+    }
+
+    pub(crate) fn condition(&mut self, term: &Term<'a>, site: Site<'_, 'a>) -> Result<Expr> {
+        match self.scalar(term, Site { integer: false, ..site })? {
+            expr if expr.is_boolean() => Ok(expr),
+            expr if self.format == Format::TChecker => Ok(expr.equals(0).negated()),
+            _ => refuse(term.place, "expected a condition, found a number"),
+        }
+    }
+
+    /// A guard or invariant. The passes walk it written out, so it costs its full size.
+    pub(crate) fn guard(&mut self, term: &Term<'a>, site: Site<'_, 'a>) -> Result<Expr> {
+        let guard = self.condition(term, site)?;
+        if guard.find(&|part| matches!(part.op(), Op::At(..))).is_some() {
+            return refuse(term.place, "only a property can ask for a location");
+        }
+        self.fuel.spend(guard.size(), term.place).map(|()| guard)
+    }
+
+    pub(crate) fn number(&mut self, term: &Term<'a>, site: Site<'_, 'a>) -> Result<Expr> {
+        let expr = self.scalar(term, site)?;
+        if expr.is_boolean() { refuse(term.place, "expected a number, found a condition") } else { Ok(expr) }
+    }
+
+    pub(crate) fn value(&mut self, term: &Term<'a>, site: Site<'_, 'a>) -> Result<Value> {
+        let value = self.deeper(term.place, 1, |scope| match &term.head {
+            Head::Number(value) => Ok(Value::Scalar(Expr::number(Rational::clone(value)))),
+            Head::Truth(value) => Ok(Value::Scalar(Expr::truth(*value))),
+            Head::Name(name) => scope.look_up(name, term.place, site),
+            Head::Label(name) => scope.label(name, term.place).map(Value::Scalar),
+            Head::Located => {
+                scope.located(term).map(|(automaton, location)| Value::Scalar(Expr::at(automaton, location)))
+            }
+            Head::Apply(op) => scope.operation(*op, &term.operands, site).map(Value::Scalar),
+            Head::Call(name) => scope.call(name, term, site),
+            Head::Index => scope.index(term, site),
+            Head::List => {
+                term.operands.iter().map(|item| scope.value(item, site)).collect::<Result<_>>().map(Value::List)
+            }
+        })?;
+        match value {
+            Value::Scalar(expr) => expr.limited(term.place).map(Value::Scalar),
+            array => Ok(array),
+        }
+    }
+
+    fn look_up(&mut self, name: &'a str, place: Place, site: Site<'_, 'a>) -> Result<Value> {
+        let local = site.locals.iter().rev().find(|(local, _)| *local == name).map(|(_, typed)| typed);
+        let global = match self.bindings.get(name) {
+            formula @ Some(Binding::Formula(_)) => formula,
+            unchanged if self.renaming.is_empty() => unchanged,
+            _ => self.bindings.get(self.renamed(name)),
+        };
+        match (local, global) {
+            (Some(typed), _) | (_, Some(Binding::Value(typed))) => {
+                self.fuel.spend(typed.value.size(), place)?;
+                Ok(typed.value.clone())
+            }
+            (_, Some(&Binding::Formula(body))) => self.value(body, site),
+            (_, Some(Binding::Unusable(reason))) => refuse(place, reason.clone()),
+            (_, Some(Binding::Function(_))) => {
+                refuse(place, format!("the function `{}` needs arguments", shortened(name)))
+            }
+            (None, None) => refuse(place, format!("`{}` is not declared", shortened(self.renamed(name)))),
+        }
+    }
+
+    fn label(&mut self, name: &str, place: Place) -> Result<Expr> {
+        match self.labels.get(name) {
+            Some(body) => self.condition(body, Site::GLOBAL),
+            None => refuse(place, format!("there is no label \"{}\"", shortened(name))),
+        }
+    }
+
+    /// The automaton and location of a [`Head::Located`] term.
+    pub(crate) fn located(&self, term: &Term<'a>) -> Result<(usize, usize)> {
+        let [automaton, location] = [0, 1].map(|index| term.operands[index].word().map_or("", |word| word.text));
+        let Some(id) = self.network.automata.iter().position(|candidate| candidate.name == automaton) else {
+            return refuse(term.operands[0].place, format!("there is no automaton `{}`", shortened(automaton)));
+        };
+        let locations = &self.network.automata[id].locations;
+        self.fuel.spend((self.network.automata.len() + locations.len()) / 16, term.place)?;
+        match locations.iter().position(|candidate| candidate.name == location) {
+            Some(index) => Ok((id, index)),
+            None => refuse(term.operands[1].place, format!("`{automaton}` has no location `{}`", shortened(location))),
+        }
+    }
+
+    /// Whether a term has an integer type. A bare number has none: it takes that of its surroundings.
+    pub(crate) fn is_integer(&self, term: &Term<'a>, site: Site<'_, 'a>) -> bool {
+        match (&term.head, self.format) {
+            (_, Format::Prism) => false,
+            (_, Format::TChecker) => true,
+            (Head::Name(name), _) => match site.locals.iter().rev().find(|(local, _)| local == name) {
+                Some((_, typed)) => typed.integer,
+                None => matches!(self.bindings.get(name), Some(Binding::Value(Typed { integer: true, .. }))),
+            },
+            (Head::Call("mod" | "int_div" | "array_length"), _) => true,
+            (Head::Index | Head::Call("pow"), _) => {
+                term.operands.first().is_some_and(|first| self.is_integer(first, site))
+            }
+            (Head::Call(name), _) => {
+                matches!(self.bindings.get(name), Some(Binding::Function(function)) if function.integer)
+            }
+            (Head::Apply(Op::Add | Op::Subtract | Op::Multiply | Op::Divide | Op::Negate), _) => {
+                term.operands.iter().any(|operand| self.is_integer(operand, site))
+            }
+            _ => false,
+        }
+    }
+
+    fn numbers(&mut self, terms: &[Term<'a>], site: Site<'_, 'a>) -> Result<Vec<Expr>> {
+        terms.iter().map(|term| self.number(term, site)).collect()
+    }
+
+    fn operation(&mut self, op: Op, terms: &[Term<'a>], site: Site<'_, 'a>) -> Result<Expr> {
+        let operands = match op {
+            Op::And | Op::Or | Op::Not => terms.iter().map(|term| self.condition(term, site)).collect::<Result<_>>()?,
+            Op::If => {
+                let condition = self.condition(&terms[0], site)?;
+                [condition].into_iter().chain(self.alike(&terms[1], &terms[2], site)?).collect()
+            }
+            Op::Compare(relation) => return self.comparison(&terms[0], relation, &terms[1], site),
+            _ => self.numbers(terms, site)?,
+        };
+        if matches!(op, Op::Divide | Op::Remainder) && operands[1].is_zero() && self.format != Format::Prism {
+            return refuse(terms[1].place, "division by zero");
+        }
+        let rounds = op == Op::Divide && (site.integer || terms.iter().any(|term| self.is_integer(term, site)));
+        Ok(Expr::apply(if rounds { Op::Quotient } else { op }, operands))
+    }
+
+    fn alike(&mut self, left: &Term<'a>, right: &Term<'a>, site: Site<'_, 'a>) -> Result<[Expr; 2]> {
+        let pair = [self.scalar(left, site)?, self.scalar(right, site)?];
+        if pair[0].is_boolean() != pair[1].is_boolean() {
+            return refuse(right.place, "a number and a condition are mixed here");
+        }
+        Ok(pair)
+    }
+
+    fn comparison(
+        &mut self,
+        left: &Term<'a>,
+        relation: Relation,
+        right: &Term<'a>,
+        site: Site<'_, 'a>,
+    ) -> Result<Expr> {
+        let site = Site { integer: self.is_integer(left, site) || self.is_integer(right, site), ..site };
+        let pair = self.alike(left, right, site)?;
+        let ordered = pair[0].is_boolean() && !matches!(relation, Relation::Equal | Relation::NotEqual);
+        if ordered && self.format != Format::Imitator {
+            return refuse(left.place, "only numbers are ordered; join two comparisons with a conjunction");
+        }
+        // IMITATOR puts `False` before `True`.
+        let [left, right] =
+            pair.map(|side| if ordered { side.choose(Expr::integer(1), Expr::integer(0)) } else { side });
+        Ok(left.compare(relation, right))
+    }
+
+    fn index(&mut self, term: &Term<'a>, site: Site<'_, 'a>) -> Result<Value> {
+        let array = self.value(&term.operands[0], site)?;
+        let index = self.subscript(&term.operands[1], &array, site)?;
+        match array {
+            Value::Array(id) => Ok(Value::Scalar(self.network.read_element(id, index))),
+            Value::List(items) => select(items, &index, term.place),
+            Value::Scalar(_) => Ok(array),
+        }
+    }
+
+    /// An index into `array`. In TChecker a scalar is an array of one.
+    pub(crate) fn subscript(&mut self, term: &Term<'a>, array: &Value, site: Site<'_, 'a>) -> Result<Expr> {
+        let length = match array {
+            Value::Array(id) => self.network.variables[*id].length.unwrap_or(1),
+            Value::List(items) => items.len(),
+            Value::Scalar(_) if self.format == Format::TChecker => 1,
+            Value::Scalar(_) => return refuse(term.place, "only an array has an index"),
+        };
+        let index = self.number(term, Site { integer: true, ..site })?;
+        if index.is_timed() {
+            return refuse(term.place, "an index cannot depend on clocks or parameters");
+        }
+        let fits = index.as_integer().is_some_and(|index| (0..length as i64).contains(&index));
+        if length == 0 || (index.value().is_some() && !fits) {
+            return refuse(term.place, format!("this index is outside an array of {length}"));
+        }
+        Ok(index)
+    }
+
+    /// The elements of an array, or `None` for a scalar.
+    pub(crate) fn elements(&self, value: Value) -> Option<Vec<Value>> {
+        match value {
+            Value::Scalar(_) => None,
+            Value::List(items) => Some(items),
+            Value::Array(id) => {
+                let element = |index| Value::Scalar(self.network.read_element(id, Expr::integer(index as i64)));
+                Some((0..self.network.variables[id].length?).map(element).collect())
+            }
+        }
+    }
+
+    fn call(&mut self, name: &'a str, term: &Term<'a>, site: Site<'_, 'a>) -> Result<Value> {
+        if let Some(&Binding::Function(function)) = self.bindings.get(name) {
+            return self.evaluate_call(function, term, site);
+        }
+        let (name, arguments) = match (name, term.operands.split_first()) {
+            ("func", Some((first, rest))) if self.format == Format::Prism => {
+                (first.word().map_or("", |word| word.text), rest)
+            }
+            _ => (name, &term.operands[..]),
+        };
+        let integer = Site { integer: true, ..site };
+        let expr = match (self.format, self.renamed(name), arguments) {
+            (Format::Prism, name @ ("min" | "max"), [first, rest @ ..]) => {
+                let op = if name == "min" { Op::Min } else { Op::Max };
+                let first = self.number(first, site)?;
+                self.numbers(rest, site)?.into_iter().try_fold(first, |a, b| a.binary(op, b).limited(term.place))?
+            }
+            (Format::Prism, "floor", [a]) => self.number(a, site)?.unary(Op::Floor),
+            (Format::Prism, "ceil", [a]) => self.number(a, site)?.unary(Op::Ceil),
+            (Format::Prism, "round", [a]) => {
+                self.number(a, site)?.binary(Op::Add, Expr::number(Rational::new(1.into(), 2.into()))).unary(Op::Floor)
+            }
+            (Format::Prism, "mod", [_, _]) => Expr::apply(Op::Modulo, self.numbers(arguments, site)?),
+            (_, "pow", [base, exponent]) => {
+                let exponent = self.number(exponent, if self.format == Format::Prism { site } else { integer })?;
+                self.number(base, site)?.binary(Op::Power, exponent)
+            }
+            (Format::Imitator, "mod", [_, _]) => Expr::apply(Op::Remainder, self.numbers(arguments, integer)?),
+            (Format::Imitator, "int_div", [_, _]) => Expr::apply(Op::Quotient, self.numbers(arguments, integer)?),
+            (Format::Imitator, "rational_of_int", [a]) => self.number(a, integer)?,
+            (Format::Imitator, "inside", [a, low, high]) => self
+                .comparison(a, Relation::AtLeast, low, site)?
+                .and(self.comparison(a, Relation::AtMost, high, site)?),
+            (Format::Imitator, "array_length" | "array_mem" | "array_copy" | "array_append", _) => {
+                return self.array_function(name, term, site);
+            }
+            _ => return refuse(term.place, unsupported_call(name, arguments.len())),
+        };
+        Ok(Value::Scalar(expr))
+    }
+
+    fn array_function(&mut self, name: &str, term: &Term<'a>, site: Site<'_, 'a>) -> Result<Value> {
+        let mut items = |array: &Term<'a>| {
+            let value = self.value(array, site)?;
+            let Some(items) = self.elements(value) else { return refuse(array.place, "expected an array") };
+            self.fuel.spend(items.len(), array.place).map(|()| items)
+        };
+        match (name, &term.operands[..]) {
+            ("array_length", [array]) => Ok(Value::Scalar(Expr::integer(items(array)?.len() as i64))),
+            ("array_copy", [array]) => items(array).map(Value::List),
+            ("array_append", [first, second]) => Ok(Value::List([items(first)?, items(second)?].concat())),
+            ("array_mem", [item, array]) => {
+                let (items, wanted) = (items(array)?, self.scalar(item, site)?);
+                let matches = items.into_iter().map(|item| match item {
+                    Value::Scalar(item) if item.is_boolean() == wanted.is_boolean() => {
+                        Ok(wanted.compare(Relation::Equal, item))
+                    }
+                    _ => refuse(array.place, "this array holds values of another type"),
+                });
+                Ok(Value::Scalar(Expr::any(matches.collect::<Result<Vec<_>>>()?)))
+            }
+            (_, arguments) => refuse(term.place, unsupported_call(name, arguments.len())),
+        }
+    }
+}
+
+fn unsupported_call(name: &str, arguments: usize) -> String {
+    format!("the function `{}` with {arguments} argument(s) is not supported", shortened(name))
+}
+
+/// The item at `index`, as a choice that halves the candidates each time.
+fn select(items: Vec<Value>, index: &Expr, place: Place) -> Result<Value> {
+    fn among(items: &[Value], first: usize, index: &Expr, place: Place) -> Result<Value> {
+        if let [only] = items {
+            return Ok(only.clone());
+        }
+        let (left, right) = items.split_at(items.len() / 2);
+        let is_left = index.compare(Relation::Less, Expr::integer((first + left.len()) as i64));
+        Value::choice(
+            &is_left,
+            among(left, first, index, place)?,
+            among(right, first + left.len(), index, place)?,
+            place,
+        )
+    }
+    match index.as_integer() {
+        Some(index) => Ok(items[index as usize].clone()),
+        None => among(&items, 0, index, place),
+    }
+}
+
+impl Value {
+    /// `condition ? then : otherwise`.
+    pub(crate) fn choice(condition: &Expr, then: Self, otherwise: Self, place: Place) -> Result<Self> {
+        match (then, otherwise) {
+            (Self::Scalar(a), Self::Scalar(b)) if a.is_boolean() == b.is_boolean() => {
+                condition.choose(a, b).limited(place).map(Self::Scalar)
+            }
+            (Self::List(a), Self::List(b)) if a.len() == b.len() => a
+                .into_iter()
+                .zip(b)
+                .map(|(a, b)| Self::choice(condition, a, b, place))
+                .collect::<Result<_>>()
+                .map(Self::List),
+            _ => refuse(place, "the values that this chooses among differ in type"),
+        }
+    }
+
+    /// Steps of fuel that a copy costs.
+    pub(crate) fn size(&self) -> usize {
+        match self {
+            Self::List(items) => items.iter().map(Self::size).sum::<usize>() + 1,
+            _ => 1,
+        }
+    }
+}
+
+/// The declared length of an array.
+pub(crate) fn array_length(length: Option<i64>, place: Place) -> Result<usize> {
+    match length.and_then(|length| usize::try_from(length).ok()) {
+        Some(length @ 1..=ARRAY_LENGTH) => Ok(length),
+        _ => refuse(place, format!("the length of an array must be a constant from 1 to {ARRAY_LENGTH}")),
+    }
+}

@@ -1,0 +1,67 @@
+//! The files of one import, decoded and laid end to end so that one number names a place in any of them.
+
+use std::io::Read;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use crate::error::{ImportError, Place, Position, Remark};
+use crate::limits::INPUT_BYTES;
+
+#[derive(Debug, Default)]
+pub(crate) struct Sources {
+    text: String,
+    files: Vec<(PathBuf, Range<usize>)>,
+    line_starts: Vec<usize>,
+}
+
+/// The bytes of a file, or enough of them to tell that it is too large.
+pub(crate) fn read(path: &Path) -> Result<Vec<u8>, ImportError> {
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)
+        .and_then(|file| file.take(INPUT_BYTES as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|error| ImportError::Unreadable { path: path.to_owned(), reason: error.to_string() })?;
+    Ok(bytes)
+}
+
+impl Sources {
+    /// Adds a file, with its line ends made `\n`, and returns where it lies.
+    pub(crate) fn add(&mut self, path: &Path, bytes: &[u8]) -> Result<Range<usize>, ImportError> {
+        let unreadable = |reason| ImportError::Unreadable { path: path.to_owned(), reason };
+        if self.text.len() + bytes.len() > INPUT_BYTES {
+            return Err(unreadable(format!("a model may have at most {} MiB of text", INPUT_BYTES >> 20)));
+        }
+        let mut text = pipta_syntax::encoding::decode(bytes).map_err(|error| unreadable(error.to_string()))?.text;
+        if text.contains('\r') {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        let range = self.text.len()..self.text.len() + text.len();
+        self.line_starts.push(range.start);
+        self.line_starts.extend(text.match_indices('\n').map(|(offset, _)| range.start + offset + 1));
+        self.text.push_str(&text);
+        // The separator gives the end of each file a place of its own.
+        self.text.push('\n');
+        self.files.push((path.to_owned(), range.clone()));
+        Ok(range)
+    }
+
+    pub(crate) fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub(crate) fn file_count(&self) -> usize {
+        self.files.len()
+    }
+
+    pub(crate) fn position(&self, place: Place) -> Position {
+        let offset = place.0 as usize;
+        let (path, range) = &self.files[self.files.partition_point(|(_, range)| range.start <= offset) - 1];
+        let line_of = |offset| self.line_starts.partition_point(|&start| start <= offset) - 1;
+        let line = line_of(offset);
+        let column = self.text.get(self.line_starts[line]..offset).map_or(0, |before| before.chars().count());
+        Position { path: path.clone(), line: line - line_of(range.start) + 1, column: column + 1 }
+    }
+
+    pub(crate) fn refusal(&self, remark: Remark) -> ImportError {
+        ImportError::Refused { position: self.position(remark.place), message: remark.message }
+    }
+}

@@ -1,0 +1,7 @@
+//! TChecker's `.tck` files.
+
+mod declarations;
+mod statements;
+mod translate;
+
+pub(crate) use self::translate::read;
