@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// Why a computation was cut short.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
@@ -50,6 +50,12 @@ impl Budget {
 
     pub fn unlimited() -> Self {
         Self::default()
+    }
+
+    /// The same budget, but spent after `time` at the latest.
+    pub fn within(&self, time: Duration) -> Self {
+        let soon = Instant::now() + time;
+        Self::new(Some(self.deadline.map_or(soon, |deadline| deadline.min(soon))), self.cancel.clone())
     }
 
     /// Once this has failed, it always fails.

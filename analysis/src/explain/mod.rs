@@ -8,6 +8,8 @@ mod surveys;
 
 pub(crate) use runs::narrate;
 
+use std::time::Duration;
+
 use pipta_zones::{Polyhedron, SetId, Space, Stop};
 
 use crate::graph::{Graph, Halt};
@@ -16,17 +18,30 @@ use crate::solve::{Inquiry, Knowledge, Proved};
 use crate::{Answer, Findings, GoalAnswer, Valuations, Verdict};
 use surveys::Surveys;
 
+/// Tidying a union is cubic in its pieces. One with more than this gets only a while, more if it is an exact answer.
+const FEW_PIECES: usize = 8;
+const TIDYING: Duration = Duration::from_millis(20);
+const TIDYING_EXACT: Duration = Duration::from_secs(2);
+
 pub(crate) fn valuations(space: &Space, set: SetId) -> Valuations {
+    described(space, set, TIDYING)
+}
+
+fn described(space: &Space, set: SetId, patience: Duration) -> Valuations {
     let region = space.region(set);
-    Valuations { description: region.describe(space.domain(), space.budget()), region }
+    let budget =
+        if region.pieces().len() > FEW_PIECES { space.budget().within(patience) } else { space.budget().clone() };
+    Valuations { description: region.describe(space.domain(), &budget), region }
 }
 
 pub(crate) fn answer(graph: &mut Graph, proved: Proved) -> Result<Answer, Stop> {
+    let exact = proved.undecided(graph)? == SetId::NONE;
+    let patience = if exact { TIDYING_EXACT } else { TIDYING };
     Ok(Answer {
-        exact: proved.undecided(graph)? == SetId::NONE,
+        exact,
         witness: (proved.holds != SetId::NONE).then(|| graph.witness(proved.holds)),
-        holds: valuations(graph.space(), proved.holds),
-        fails: valuations(graph.space(), proved.fails),
+        holds: described(graph.space(), proved.holds, patience),
+        fails: described(graph.space(), proved.fails, patience),
     })
 }
 

@@ -10,8 +10,8 @@ use crate::graph::{Abort, Graph, Halt, completed};
 use crate::limits::Allowance;
 use crate::network::Precision;
 
-/// Expansions per question in the first round.
-const FIRST_QUOTA: usize = 128;
+/// Expansions per question in the first round, and per probe at least.
+const FIRST_QUOTA: usize = 32;
 
 /// Each probe gets this fraction of a round.
 const PROBE_SHARE: usize = 16;
@@ -66,11 +66,13 @@ impl<'a> Inquiry<'a> {
             return Ok(true);
         }
         let mut exact = self.gather()?;
-        if !exact && !self.kinds.is_empty() {
+        // Each probe compiles the model anew, which should stay small beside the search.
+        let worthwhile = limit.is_some() || self.quota >= 4 * self.problem.model.edges.len();
+        if !exact && !self.kinds.is_empty() && worthwhile {
             let probes = self.probes.get_or_insert_with(|| Probes::new(self.problem));
             let mut turn = Turn {
                 allowance: allowance.beside(self.graph.bytes()),
-                quota: if limit.is_some() { self.quota } else { (self.quota / PROBE_SHARE).max(FIRST_QUOTA / 4) },
+                quota: if limit.is_some() { self.quota } else { (self.quota / PROBE_SHARE).max(FIRST_QUOTA) },
                 main: &mut self.graph,
                 problem: self.problem,
                 kinds: self.kinds,
