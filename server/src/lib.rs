@@ -1,7 +1,7 @@
 //! Checker and language server for parametric interval probabilistic timed automata.
 //!
 //! `report` turns answers into diagnostics, words and JSON; `cli` and `lsp` deliver them; `ide` holds the editor's
-//! features.
+//! features, and `views` its pictures.
 
 mod cli;
 mod crash;
@@ -9,5 +9,6 @@ mod ide;
 mod lsp;
 mod machine;
 mod report;
+mod views;
 
 pub use cli::run;

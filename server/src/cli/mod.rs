@@ -5,6 +5,7 @@ mod analysis;
 mod check;
 mod explain;
 mod fmt;
+mod graph;
 mod human;
 mod implement;
 mod input;
@@ -50,6 +51,8 @@ enum Command {
     Fmt(fmt::Options),
     /// Print an implementation: a model with point probabilities
     Implement(implement::Options),
+    /// Print the automata or the zone graph, for Graphviz or as JSON
+    Graph(graph::Options),
     /// Say what a diagnostic means, with an example and its cure
     Explain(explain::Options),
     /// Run the language server on standard input and output
@@ -68,6 +71,7 @@ fn dispatch(command: Command) -> Outcome {
         Command::Check(options) => check::run(&options),
         Command::Fmt(options) => fmt::run(&options),
         Command::Implement(options) => implement::run(&options),
+        Command::Graph(options) => graph::run(&options),
         Command::Explain(options) => explain::run(&options),
         Command::Lsp { .. } => match crate::lsp::run() {
             Ok(orderly) => Ok(if orderly { Status::Fine } else { Status::Error }),

@@ -28,6 +28,7 @@ pub(super) struct Backend {
     client: Client,
     outbox: Outbox,
     workspace: Arc<Mutex<Workspace>>,
+    pub(super) zone_cache: Arc<crate::views::ZoneCache>,
 }
 
 #[tower_lsp::async_trait]
@@ -132,7 +133,7 @@ impl Backend {
     pub(super) fn new(client: Client, outbox: Outbox, analyse: Analyse) -> Self {
         let (events, received) = mpsc::unbounded_channel();
         let workspace = Workspace::new(client.clone(), outbox.clone(), Workers { events, analyse });
-        let backend = Self { client, outbox, workspace: Arc::new(Mutex::new(workspace)) };
+        let backend = Self { client, outbox, workspace: Arc::new(Mutex::new(workspace)), zone_cache: Arc::default() };
         tokio::spawn(backend.clone().keep_settled(received));
         backend
     }
@@ -155,6 +156,11 @@ impl Backend {
 
     pub(super) fn editor(&self) -> Editor {
         self.workspace().editor.clone()
+    }
+
+    /// Those of the settings.
+    pub(super) fn limits(&self) -> pipta_analysis::Limits {
+        self.workspace().settings.budget.limits()
     }
 
     /// Runs `work` on another thread, and raises its flag if the client cancels the request. `work` sets its own limits.

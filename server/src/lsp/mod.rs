@@ -21,6 +21,7 @@ mod status;
 mod subject;
 mod transport;
 mod view;
+mod views;
 mod worker;
 mod workspace;
 
@@ -41,6 +42,11 @@ fn service(outbox: Outbox, analyse: worker::Analyse) -> LspServiceBuilder<Backen
     LspService::build(|client| Backend::new(client, outbox, analyse))
         .custom_method("pipta/analyse", Backend::analyse)
         .custom_method("pipta/stop", Backend::stop)
+        .custom_method("pipta/automata", Backend::automata)
+        .custom_method("pipta/zones", Backend::zones)
+        .custom_method("pipta/parameters", Backend::parameters)
+        .custom_method("pipta/valuation", Backend::valuation)
+        .custom_method("pipta/implement", Backend::implement)
         .custom_method("window/workDoneProgress/cancel", Backend::cancel_progress)
 }
 

@@ -9,6 +9,7 @@ import {
   type Layout,
   type Line,
   type Pair,
+  type Route,
 } from './layout';
 
 /** What may change about a node or edge without moving anything. */
@@ -105,14 +106,13 @@ function Edge({
   decoration,
 }: {
   edge: DiagramEdge;
-  route: Layout['edges'][number];
+  route: Route;
   decoration?: Decoration;
 }) {
-  const { curve, tip, label } = route;
-  const [start, ...rest] = curve;
-  const end = rest.at(-1);
-  if (!start || !end) return null;
-  const path = `M${start.join(',')}C${rest.map((point) => point.join(',')).join(' ')}`;
+  const { curves, tip, label } = route;
+  const curve = curves.at(-1) ?? [];
+  const end = curve.at(-1);
+  const path = curves.map(([start, ...rest]) => `M${start?.join(',') ?? ''}C${rest.join(' ')}`).join('');
   // A fork's branch carries the badge, not its stem as well.
   const badge = edge.kind === 'stem' ? undefined : decoration?.badge;
   const [badgeX, badgeY] = badgePlace(curve);
@@ -120,9 +120,9 @@ function Edge({
     <g {...groupAttributes(edge.id, `arc ${edge.kind}`, decoration, true)}>
       <title>{decoration?.description}</title>
       <path class="halo screen-only" d={path} />
-      {label && <rect class="plate screen-only" rx={4} {...rectangle({ ...label, width: label.width - 6 })} />}
+      {label && <rect class="plate screen-only" rx={4} {...rectangle(label)} />}
       <path class="line" d={path} />
-      {tip && <path class="head" d={arrowhead(end, tip)} />}
+      {tip && end && <path class="head" d={arrowhead(end, tip)} />}
       {label && <Label box={label} lines={edge.lines} />}
       {badge !== undefined && (
         <g class="badge">

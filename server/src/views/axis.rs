@@ -1,0 +1,132 @@
+//! Exact numbers for drawing, and the ranges of axes and sliders.
+
+use num_traits::ToPrimitive;
+use pipta_zones::{Budget, Linear, Polyhedron, Rational, Region, Stop};
+use serde::ser::SerializeStruct;
+use serde::{Serialize, Serializer};
+
+/// A slider has at most this many steps, and more than a tenth of it.
+const STEPS: i64 = 200;
+/// How far an axis runs when no constant suggests anything.
+const PLAIN_LENGTH: i64 = 10;
+const MAX_ZOOM: u32 = 20;
+
+#[derive(Clone, Debug)]
+pub(super) struct Exact(pub(super) Rational);
+
+impl Serialize for Exact {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let number = self.0.to_big();
+        let mut fields = serializer.serialize_struct("Exact", 2)?;
+        fields.serialize_field("text", &pipta_syntax::show_number(&number))?;
+        // JSON has no infinity.
+        fields.serialize_field("value", &number.to_f64().unwrap_or_default().clamp(f64::MIN, f64::MAX))?;
+        fields.end()
+    }
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(super) struct Axis {
+    pub(super) name: String,
+    pub(super) min: Exact,
+    pub(super) max: Exact,
+}
+
+#[derive(Debug, Serialize)]
+pub(super) struct Parameter {
+    #[serde(flatten)]
+    pub(super) axis: Axis,
+    pub(super) value: Exact,
+    step: Exact,
+}
+
+fn quotient(a: &Rational, b: &Rational) -> Rational {
+    a.checked_div(b).unwrap_or_default()
+}
+
+fn scaled(value: &Rational, numerator: i64, denominator: i64) -> Rational {
+    quotient(&(value * &numerator.into()), &denominator.into())
+}
+
+/// The power of ten that cuts a positive length into a slider's steps.
+fn step_for(length: &Rational) -> Rational {
+    let mut step = Rational::ONE;
+    while scaled(&step, STEPS, 1) < *length {
+        step = scaled(&step, 10, 1);
+    }
+    while scaled(&step, STEPS, 10) >= *length {
+        step = scaled(&step, 1, 10);
+    }
+    step
+}
+
+impl Axis {
+    /// From `min` to `max`, both rounded outwards.
+    fn around(name: &str, min: &Rational, max: &Rational) -> Self {
+        let max = if max > min { max.clone() } else { min + &PLAIN_LENGTH.into() };
+        let unit = scaled(&step_for(&(&max - min)), 5, 1);
+        let (min, max) = (&quotient(min, &unit).floor() * &unit, &quotient(&max, &unit).ceil() * &unit);
+        Self { name: name.to_owned(), min: Exact(min), max: Exact(max) }
+    }
+
+    /// From 0 to well past the largest constant, so that what is unbounded looks it.
+    pub(super) fn past(name: &str, largest: &Rational) -> Self {
+        Self::around(name, &Rational::ZERO, &scaled(largest, 3, 2))
+    }
+}
+
+/// The largest value at which a constraint of the regions meets the parameter's axis.
+fn largest_intercept(regions: &[&Region], parameter: usize) -> Rational {
+    let constraints = regions.iter().flat_map(|region| region.pieces()).flat_map(Polyhedron::constraints);
+    let intercepts = constraints
+        .filter_map(|constraint| constraint.term.offset().checked_div(&constraint.term.coefficients()[parameter]));
+    intercepts.map(|intercept| intercept.abs()).max().unwrap_or_default()
+}
+
+/// A range for each parameter that shows its value and where the regions change. Each step of `zoom` halves it.
+pub(super) fn parameters(
+    names: &[&str],
+    values: &[Rational],
+    domain: &Polyhedron,
+    regions: &[&Region],
+    zoom: i32,
+    budget: &Budget,
+) -> Result<Vec<Parameter>, Stop> {
+    let intercepts: Vec<_> = (0..names.len()).map(|parameter| largest_intercept(regions, parameter)).collect();
+    let overall = intercepts.iter().max().cloned().unwrap_or_default();
+    let factor = 1 << zoom.unsigned_abs().min(MAX_ZOOM);
+    let parameter = |(index, (name, value)): (usize, (&&str, &Rational))| {
+        let along = Linear::new((0..names.len()).map(|other| i64::from(other == index).into()), Rational::ZERO);
+        let least = domain.supremum(&-&along, budget)?.map(|(value, _)| -&value).unwrap_or_default();
+        let (min, max) = match domain.supremum(&along, budget)? {
+            Some((greatest, _)) => {
+                // A narrow range far from 0 would be a sliver.
+                let narrow = least < greatest && scaled(&least, 2, 1) > greatest;
+                let margin = scaled(&if narrow { &greatest - &least } else { greatest.clone() }, 1, 10);
+                (if narrow { &least - &margin } else { Rational::ZERO }, &greatest + &margin)
+            }
+            None => {
+                let largest = if intercepts[index].is_zero() { &overall } else { &intercepts[index] };
+                (Rational::ZERO, scaled(largest.max(&least), 3, 2))
+            }
+        };
+        let Axis { min: Exact(min), max: Exact(max), .. } = Axis::around(name, &min, &max);
+        let length = if zoom < 0 { scaled(&(&max - &min), factor, 1) } else { scaled(&(&max - &min), 1, factor) };
+        let axis = Axis::around(name, (&min).min(value), (&(&min + &length)).max(value));
+        let step = Exact(step_for(&(&axis.max.0 - &axis.min.0)));
+        Ok(Parameter { axis, value: Exact(value.clone()), step })
+    };
+    names.iter().zip(values).enumerate().map(parameter).collect()
+}
+
+/// The positions of at most two of `names`: those asked for that still exist, then the first of the others.
+pub(super) fn choose(names: &[&str], wanted: &[String]) -> Vec<usize> {
+    let asked = wanted.iter().filter_map(|name| names.iter().position(|other| other == name));
+    let mut chosen = Vec::new();
+    for index in asked.chain(0..names.len()) {
+        if chosen.len() < 2 && !chosen.contains(&index) {
+            chosen.push(index);
+        }
+    }
+    chosen
+}
