@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use pipta_model::Rational;
-use pipta_syntax::{Checked, Severity, Span};
+use pipta_syntax::{Checked, Severity, SourceMap, Span};
 
-use crate::error::{ImportError, Note, Place, Position, Remark};
+use crate::error::{ImportError, Note, Place, Remark};
 use crate::limits::Fuel;
 use crate::network::print::print;
 use crate::reading::parser::shortened;
@@ -47,28 +47,59 @@ pub struct Imported {
     length: usize,
 }
 
-fn origin(origins: &[(usize, Place)], offset: u32) -> Place {
-    let after = origins.partition_point(|(start, _)| *start <= offset as usize);
-    after.checked_sub(1).map(|index| origins[index].1).unwrap_or_default()
+/// Characters of a line that a diagnostic marks.
+const MAX_SPAN: usize = 200;
+
+/// The entry of `origins` that covers an offset.
+fn origin(origins: &[(usize, Place)], offset: u32) -> Option<usize> {
+    origins.partition_point(|(start, _)| *start <= offset as usize).checked_sub(1)
 }
 
 impl Imported {
-    /// The text of the main file, with `\n` for its line ends.
-    pub fn original(&self) -> &str {
-        &self.sources.text()[..self.length]
+    /// The text of the main file, and the model with its source map and diagnostics pointing into that text: each at
+    /// the line that its declaration, location, edge or goal comes from, or at the start if that is in another file.
+    /// The tree and the names are still those of the imported text.
+    pub fn against_original(self) -> (String, Checked) {
+        let Self { mut checked, sources, origins, length, .. } = self;
+        let original = &sources.text()[..length];
+        let lines = |(_, Place(start)): &(usize, Place)| match original.get(*start as usize..) {
+            Some(rest) => {
+                let line = rest.char_indices().take(MAX_SPAN).take_while(|(_, character)| *character != '\n');
+                let length = line.last().map_or(0, |(offset, last)| rest[..offset + last.len_utf8()].trim_end().len());
+                Span { start: *start, end: start + length as u32 }
+            }
+            None => Span::default(),
+        };
+        let spans: Vec<_> = origins.iter().map(lines).collect();
+        let relocate =
+            |span: &mut Span| *span = origin(&origins, span.start).map(|index| spans[index]).unwrap_or_default();
+        for diagnostic in &mut checked.diagnostics {
+            diagnostic.fixes.clear();
+            diagnostic.labels.iter_mut().map(|label| &mut label.span).chain([&mut diagnostic.span]).for_each(relocate);
+        }
+        checked.lowered.iter_mut().flat_map(|lowered| spans_of(&mut lowered.map)).for_each(relocate);
+        (original.to_owned(), checked)
     }
+}
 
-    /// Where the declaration, location, edge or goal at an offset of `text` comes from.
-    pub fn position(&self, offset: u32) -> Position {
-        self.sources.position(origin(&self.origins, offset))
-    }
-
-    /// The same as a span of [`Self::original`], to the end of its line. `None` if it is in another file.
-    pub fn original_span(&self, offset: u32) -> Option<Span> {
-        let Place(start) = origin(&self.origins, offset);
-        let line = self.original().get(start as usize..)?.lines().next().unwrap_or_default();
-        Some(Span { start, end: start + line.trim_end().len() as u32 })
-    }
+fn spans_of(map: &mut SourceMap) -> impl Iterator<Item = &mut Span> {
+    let SourceMap { parameters, clocks, variables, actions, automata, locations, goals, edges, .. } = map;
+    let named = [parameters, clocks, variables, actions, automata, locations, goals].into_iter().flatten();
+    let named = named
+        .chain(map.constants.iter_mut().map(|(named, _)| named))
+        .flat_map(|named| [&mut named.span, &mut named.whole]);
+    let edges = edges.iter_mut().flat_map(|edge| {
+        let branches = edge.branches.iter_mut().flat_map(|branch| {
+            let ends = [&mut branch.probability, &mut branch.low, &mut branch.high];
+            ends.into_iter().flatten().chain([&mut branch.whole, &mut branch.target])
+        });
+        branches.chain(&mut edge.action).chain(&mut edge.guard).chain([
+            &mut edge.whole,
+            &mut edge.head,
+            &mut edge.distribution,
+        ])
+    });
+    named.chain(edges).chain(map.invariants.iter_mut().flatten()).chain(&mut map.assumptions).chain(&mut map.sites)
 }
 
 pub fn import(path: &Path, options: &ImportOptions) -> Result<Imported, ImportError> {
@@ -115,7 +146,8 @@ pub fn import_files(model: File, property: Option<File>, options: &ImportOptions
     let checked = pipta_syntax::check(&printed.text);
     if let Some(error) = checked.diagnostics.iter().find(|diagnostic| diagnostic.severity == Severity::Error) {
         let message = format!("this has no equivalent in pipta: {}", error.message);
-        return Err(refusal(Remark { place: origin(&printed.origins, error.span.start), message }));
+        let place = origin(&printed.origins, error.span.start).map(|index| printed.origins[index].1);
+        return Err(refusal(Remark { place: place.unwrap_or_default(), message }));
     }
     network.notes.sort();
     network.notes.dedup();

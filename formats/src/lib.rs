@@ -3,6 +3,7 @@
 //! An import goes `sources` -> a format's parser -> its translation (with `reading`) -> a draft `network` -> `passes`
 //! -> `network::print` -> `pipta_syntax::check`.
 
+mod answer;
 mod error;
 mod imitator;
 mod import;
@@ -18,6 +19,7 @@ mod tchecker;
 use std::fmt;
 use std::path::Path;
 
+pub use answer::{Inequality, parse_answer};
 pub use error::{ImportError, Note, Position};
 pub use import::{File, ImportOptions, Imported, import, import_files};
 

@@ -19,8 +19,13 @@ pub(crate) fn read(path: &Path) -> Result<Vec<u8>, ImportError> {
     let mut bytes = Vec::new();
     std::fs::File::open(path)
         .and_then(|file| file.take(INPUT_BYTES as u64 + 1).read_to_end(&mut bytes))
-        .map_err(|error| ImportError::Unreadable { path: path.to_owned(), reason: error.to_string() })?;
+        .map_err(|error| ImportError::Unreadable { path: path.to_owned(), reason: cause(&error) })?;
     Ok(bytes)
+}
+
+/// Without the system's error number.
+fn cause(error: &std::io::Error) -> String {
+    error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase()
 }
 
 impl Sources {

@@ -156,7 +156,12 @@ pub(crate) fn print(network: &Network, heading: &str) -> Result<Printed> {
     printer.paragraph();
     let goals = Names::new(SPELLING).assign(network.goals.iter().map(|goal| &goal.name));
     for (goal, name) in network.goals.iter().zip(&goals) {
-        printer.mark(goal.place);
+        // A property is in a file of its own, so a location that it asks for stands in for it.
+        let located = goal.condition.find(&|part| matches!(part.op(), Op::At(..))).map(Expr::op);
+        printer.mark(match located {
+            Some(Op::At(automaton, location)) => network.automata[automaton].locations[location].place,
+            _ => goal.place,
+        });
         let keyword = if goal.never { "goal never " } else { "goal " };
         printer.line(0, &[keyword, name, ": ", &printer.show(&goal.condition), ";"]);
     }
@@ -204,12 +209,15 @@ impl Printer<'_> {
             self.mark(constant.place);
             self.line(0, &["const ", name, " = ", &self.show(&constant.value), ";"]);
         }
+        self.mark(Place::default());
         self.list(0, "param ", table.parameters.iter());
         for (place, assumption) in &network.assumptions {
             self.mark(*place);
             self.line(0, &["assume ", &self.show(assumption), ";"]);
         }
+        self.mark(Place::default());
         self.members(0, network.automata.len());
+        self.mark(Place::default());
         let participants = network.participants();
         let used = table.actions.iter().zip(&participants).filter(|(_, automata)| !automata.is_empty());
         self.list(0, "action ", used.map(|(name, _)| name));

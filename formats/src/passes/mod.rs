@@ -17,8 +17,8 @@ use self::synchronise::Vector;
 use crate::Format;
 use crate::error::{Place, Result};
 use crate::limits::Fuel;
-use crate::network::Network;
 use crate::network::expr::Expr;
+use crate::network::{Domain, Network};
 
 /// A model as its own tool means it.
 pub(crate) struct Draft {
@@ -42,10 +42,21 @@ pub(crate) fn finish(draft: Draft, format: Format, fuel: &Fuel) -> Result<Networ
         sequence::order_joint_updates(&mut network, &mut joints, fuel)?;
     }
     if format == Format::TChecker {
-        ranges::block_at_the_ends(&mut network, fuel)?;
+        block_at_the_ends(&mut network, fuel)?;
     }
-    synchronise::drop_blocked(&mut network, &joints);
     variables::bound(&mut network, fuel)?;
+    synchronise::drop_blocked(&mut network, &joints);
     rounding::write_out(&mut network)?;
     Ok(network)
+}
+
+/// In TChecker an assignment outside a range is not executable, where in `.pipta` it is an error.
+fn block_at_the_ends(network: &mut Network, fuel: &Fuel) -> Result<()> {
+    let declared: Vec<_> = network.variables.iter().map(|variable| variable.domain != Domain::Unbounded).collect();
+    if let Some(place) = ranges::guard_the_ends(network, |id| declared[id], fuel)? {
+        let message = "an assignment outside a variable's range is not executable in TChecker; \
+                       edges such as this one get a guard that says so";
+        network.note(place, message);
+    }
+    Ok(())
 }

@@ -2,12 +2,12 @@
 
 use pipta_model::Relation;
 
-use crate::error::Result;
+use crate::error::{Place, Result};
 use crate::limits::Fuel;
-use crate::network::expr::Expr;
+use crate::network::expr::{Expr, Op};
 use crate::network::intervals::{self, Context, HUGE, Interval};
 use crate::network::updates::before;
-use crate::network::{Domain, Edge, Network};
+use crate::network::{Branch, Domain, Edge, Network};
 
 /// Rounds in which ranges grow step by step, before one that still grows is taken to be infinite.
 const EXACT_ROUNDS: usize = 64;
@@ -67,35 +67,48 @@ pub(super) fn is_finite(range: Interval) -> bool {
     -HUGE < range.low && range.high < HUGE
 }
 
-/// In TChecker an assignment outside a range is not executable, where in `.pipta` it is an error. So each edge is
-/// guarded against it, unless its guard already rules it out.
-pub(super) fn block_at_the_ends(network: &mut Network, fuel: &Fuel) -> Result<()> {
+/// Guards each edge against taking one of the `chosen` variables out of its range, unless its guard already rules that
+/// out. Returns the place of the first such edge.
+pub(super) fn guard_the_ends(
+    network: &mut Network,
+    chosen: impl Fn(usize) -> bool,
+    fuel: &Fuel,
+) -> Result<Option<Place>> {
     let ranges = intervals::declared(network);
-    let domains: Vec<_> = network.variables.iter().map(|variable| variable.domain.clone()).collect();
     let mut first = None;
     for edge in network.edges_mut() {
         let mut context = Context::new(&ranges);
+        let [Branch { updates, .. }] = &edge.branches[..] else { continue };
+        if updates.is_empty() || !context.assume(&edge.guard) {
+            continue;
+        }
         let mut guard = vec![edge.guard.clone()];
-        let updates = if context.assume(&edge.guard) { &edge.branches[0].updates[..] } else { &[] };
         for (index, update) in updates.iter().enumerate() {
             let value = context.run(update);
-            let Some(id) = update.target.variable_id() else { continue };
-            let Domain::Range(low, high) = &domains[id] else { continue };
+            let Some(range) = update.target.variable_id().filter(|id| chosen(*id)).map(|id| ranges[id]) else {
+                continue;
+            };
             let ends = [
-                (value.low < ranges[id].low, Relation::AtLeast, low),
-                (value.high > ranges[id].high, Relation::AtMost, high),
+                (value.low < range.low, Relation::AtLeast, range.low),
+                (value.high > range.high, Relation::AtMost, range.high),
             ];
             for (_, relation, end) in ends.into_iter().filter(|(passes, ..)| *passes) {
-                guard.push(before(&updates[..index], &update.value.compare(relation, end.clone()), edge.place, fuel)?);
+                guard.push(before(&updates[..index], &within(&update.value, relation, end as i64), edge.place, fuel)?);
                 first.get_or_insert(edge.place);
             }
         }
         edge.guard = Expr::all(guard);
     }
-    if let Some(place) = first {
-        let message = "an assignment outside a variable's range is not executable in TChecker; \
-                       edges such as this one get a guard that says so";
-        network.note(place, message);
+    Ok(first)
+}
+
+/// `value ⋈ end`, with `n + 1 <= 3` written `n <= 2`.
+fn within(value: &Expr, relation: Relation, end: i64) -> Expr {
+    match (value.op(), value.operands()) {
+        (op @ (Op::Add | Op::Subtract), [rest, step]) if step.value().is_some() => {
+            let inverse = if op == Op::Add { Op::Subtract } else { Op::Add };
+            rest.compare(relation, Expr::integer(end).binary(inverse, step.clone()))
+        }
+        _ => value.compare(relation, Expr::integer(end)),
     }
-    Ok(())
 }

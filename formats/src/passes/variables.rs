@@ -6,7 +6,7 @@ use super::{counters, ranges};
 use crate::error::{Result, refuse};
 use crate::limits::Fuel;
 use crate::network::expr::{Expr, Op};
-use crate::network::intervals::{HUGE, Interval, common_multiple, denominator};
+use crate::network::intervals::{self, HUGE, Interval, common_multiple, denominator};
 use crate::network::{Domain, Network};
 use crate::reading::parser::shortened;
 
@@ -41,7 +41,9 @@ pub(super) fn bound(network: &mut Network, fuel: &Fuel) -> Result<()> {
     }
     remove(network, infinite(network, &found).into_iter().filter(|id| !relevant.contains(id)).collect(), &flows);
     open(network).into_iter().for_each(|id| declare(network, id, found[id]));
-    Ok(())
+    // These guards always hold. They show the checker that no run-time error needs searching for.
+    let declared = intervals::declared(network);
+    ranges::guard_the_ends(network, |id| ranges::is_finite(caps[id]) && declared[id] == found[id], fuel).map(drop)
 }
 
 fn open(network: &Network) -> Vec<usize> {

@@ -197,7 +197,15 @@ impl<'a> Translator<'a> {
         let mut probability = None;
         if let Some((low, high)) = &outcome.probability {
             let low = self.probability(low)?;
-            probability = Some((low.clone(), high.as_ref().map_or(Ok(low), |high| self.probability(high))?));
+            // An interval such as `[p - e, p + e]` may reach past 0 or 1, which allows nothing more.
+            let within = |end: Expr, op, limit| match end.binary(op, Expr::integer(limit)) {
+                clamped if clamped.value().is_some() && clamped.value() == end.value() => end,
+                clamped => clamped,
+            };
+            probability = Some(match high {
+                Some(high) => (within(low, Op::Max, 0), within(self.probability(high)?, Op::Min, 1)),
+                None => (low.clone(), low),
+            });
         }
         let (mut updates, mut written) = (Vec::new(), HashSet::new());
         for (name, term) in &outcome.updates {

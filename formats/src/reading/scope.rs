@@ -246,9 +246,6 @@ impl<'a> Scope<'a> {
             Op::Compare(relation) => return self.comparison(&terms[0], relation, &terms[1], site),
             _ => self.numbers(terms, site)?,
         };
-        if matches!(op, Op::Divide | Op::Remainder) && operands[1].is_zero() && self.format != Format::Prism {
-            return refuse(terms[1].place, "division by zero");
-        }
         let rounds = op == Op::Divide && (site.integer || terms.iter().any(|term| self.is_integer(term, site)));
         Ok(Expr::apply(if rounds { Op::Quotient } else { op }, operands))
     }

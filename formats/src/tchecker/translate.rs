@@ -252,7 +252,10 @@ impl<'a> Reader<'a> {
             process.initial.dedup();
             match process.initial[..] {
                 [] => {
-                    return refuse(automaton.place, format!("`{}` has no initial location", shortened(&automaton.name)));
+                    return refuse(
+                        automaton.place,
+                        format!("`{}` has no initial location", shortened(&automaton.name)),
+                    );
                 }
                 [only] => automaton.initial = only,
                 _ => {

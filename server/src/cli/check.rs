@@ -22,7 +22,7 @@ Examples:
   pipta check model.pipta --set N=4 --set delay=0.5 --timeout 300
   pipta check models/ --deny-warnings --format sarif > pipta.sarif")]
 pub(super) struct Options {
-    /// Files, folders to search for .pipta files, or - for standard input
+    /// Files (also of IMITATOR, PRISM or TChecker), folders to search for .pipta files, or - for standard input
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
 
@@ -109,6 +109,10 @@ fn check(path: &Path, options: &Options, last: bool) -> Result<(Input, Vec<Diagn
         let mut diagnostics = input.snapshot.checked.diagnostics.clone();
         diagnostics.extend(report::diagnostics(&input.snapshot, Audience::Terminal));
         diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
+        if options.model.foreign.applies_to(path)? {
+            // They are written in another language than the file.
+            diagnostics.iter_mut().for_each(|diagnostic| diagnostic.fixes.clear());
+        }
         Ok((input, diagnostics))
     };
     crash::guard(&format!("checking {}", input::name(path)), work).map_err(Failure::usage)?

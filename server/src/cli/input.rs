@@ -8,21 +8,29 @@ use pipta_syntax::encoding::{self, Decoded};
 use pipta_syntax::limits::FILE_SIZE;
 use pipta_syntax::{Diagnostic, Lowered, Severity};
 
+use super::import::{self, ForeignOptions};
 use super::output::{self, Colour};
 use super::{Failure, human};
 use crate::ide::Snapshot;
 
 /// How to read a model.
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub(super) struct ModelOptions {
     /// Fix a parameter, which then leaves the answer, or override a constant (repeatable)
     #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
     pub(super) set: Vec<(String, Rational)>,
+
+    #[command(flatten)]
+    pub(super) foreign: ForeignOptions,
 }
 
-fn setting(text: &str) -> Result<(String, Rational), String> {
+pub(super) fn setting(text: &str) -> Result<(String, Rational), String> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE, such as delay=3/2")?;
-    let number = pipta_syntax::parse_number(value.trim());
+    let number = pipta_syntax::parse_number(match value.trim() {
+        "true" | "True" => "1",
+        "false" | "False" => "0",
+        number => number,
+    });
     Ok((name.trim().to_owned(), number.ok_or(format!("`{value}` is not a number; write it like 2, 0.5 or 3/2"))?))
 }
 
@@ -51,6 +59,10 @@ impl Input {
 /// The one way in which a command gets a model. Errors in its text are no failure: they are in the snapshot.
 pub(super) fn load(path: &Path, options: &ModelOptions) -> Result<Input, Failure> {
     let name = name(path);
+    if options.foreign.applies_to(path)? {
+        let (text, checked) = import::translate(path, options)?.against_original();
+        return Ok(Input { name, snapshot: Snapshot::of(&text, checked) });
+    }
     let text = read(path)?.text;
     let checked = pipta_syntax::check_with(&text, &options.set);
     let checked = checked.map_err(|error| Failure::usage(format!("{name}: --set: {error}")))?;

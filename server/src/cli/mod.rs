@@ -3,11 +3,13 @@
 
 mod analysis;
 mod check;
+mod compare;
 mod explain;
 mod fmt;
 mod graph;
 mod human;
 mod implement;
+mod import;
 mod input;
 mod output;
 
@@ -53,6 +55,10 @@ enum Command {
     Implement(implement::Options),
     /// Print the automata or the zone graph, for Graphviz or as JSON
     Graph(graph::Options),
+    /// Print a model of IMITATOR, PRISM or TChecker as .pipta
+    Import(import::Options),
+    /// Check other tools' models against their known answers
+    Compare(compare::Options),
     /// Say what a diagnostic means, with an example and its cure
     Explain(explain::Options),
     /// Run the language server on standard input and output
@@ -72,6 +78,8 @@ fn dispatch(command: Command) -> Outcome {
         Command::Fmt(options) => fmt::run(&options),
         Command::Implement(options) => implement::run(&options),
         Command::Graph(options) => graph::run(&options),
+        Command::Import(options) => import::run(&options),
+        Command::Compare(options) => compare::run(&options),
         Command::Explain(options) => explain::run(&options),
         Command::Lsp { .. } => match crate::lsp::run() {
             Ok(orderly) => Ok(if orderly { Status::Fine } else { Status::Error }),
