@@ -1,6 +1,15 @@
 //! What an editor shows and does: a [`Snapshot`] in, plain values out, a file per feature. Nothing here names an LSP
 //! type, and every feature works on broken text.
 
+pub(crate) mod hints;
+pub(crate) mod hover;
+pub(crate) mod lenses;
+pub(crate) mod refactor;
+pub(crate) mod repair;
+mod rewrite;
+pub(crate) mod survey;
+mod written;
+
 use std::sync::Arc;
 
 use pipta_analysis::Report;

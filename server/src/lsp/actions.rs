@@ -24,7 +24,7 @@ fn touches(a: Span, b: Span) -> bool {
 }
 
 /// Kinds form a tree: `refactor` asks for `refactor.rewrite` too.
-fn wanted(context: &CodeActionContext, kind: &CodeActionKind) -> bool {
+pub(super) fn wanted(context: &CodeActionContext, kind: &CodeActionKind) -> bool {
     let covers = |asked: &CodeActionKind| {
         let rest = kind.as_str().strip_prefix(asked.as_str());
         asked.as_str().is_empty() || rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))

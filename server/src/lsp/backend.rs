@@ -17,10 +17,11 @@ use super::outbox::Outbox;
 use super::settings::When;
 use super::status::Status;
 use super::subject::{Phase, Subject};
+use super::surveys::Surveys;
 use super::view::View;
 use super::worker::{Analyse, Event, Workers};
 use super::workspace::Workspace;
-use super::{actions, editor_process, error, lock};
+use super::{editor_process, error, lock};
 use crate::crash;
 
 #[derive(Clone)]
@@ -28,6 +29,7 @@ pub(super) struct Backend {
     client: Client,
     outbox: Outbox,
     workspace: Arc<Mutex<Workspace>>,
+    pub(super) surveys: Surveys,
     pub(super) zone_cache: Arc<crate::views::ZoneCache>,
 }
 
@@ -109,10 +111,19 @@ impl LanguageServer for Backend {
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
-        let view = self.view(&params.text_document)?;
-        let span = view.span(params.range)?;
-        let editor = self.editor();
-        self.compute(move |_| Some(actions::at(&view, span, &params.context, &editor))).await
+        self.code_actions(params).await
+    }
+
+    async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
+        self.hover_at(&params.text_document_position_params).await
+    }
+
+    async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
+        self.hints(params).await
+    }
+
+    async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
+        self.lenses(&params.text_document)
     }
 }
 
@@ -133,7 +144,13 @@ impl Backend {
     pub(super) fn new(client: Client, outbox: Outbox, analyse: Analyse) -> Self {
         let (events, received) = mpsc::unbounded_channel();
         let workspace = Workspace::new(client.clone(), outbox.clone(), Workers { events, analyse });
-        let backend = Self { client, outbox, workspace: Arc::new(Mutex::new(workspace)), zone_cache: Arc::default() };
+        let backend = Self {
+            client,
+            outbox,
+            workspace: Arc::new(Mutex::new(workspace)),
+            zone_cache: Arc::default(),
+            surveys: Surveys::default(),
+        };
         tokio::spawn(backend.clone().keep_settled(received));
         backend
     }

@@ -7,6 +7,7 @@
 //! in [`service`].
 
 mod actions;
+mod assists;
 mod backend;
 mod cache;
 mod capabilities;
@@ -19,6 +20,7 @@ mod progress;
 mod settings;
 mod status;
 mod subject;
+mod surveys;
 mod transport;
 mod view;
 mod views;

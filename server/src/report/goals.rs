@@ -33,7 +33,7 @@ pub(super) fn diagnostics(source: &Source, findings: &Findings, stop: Option<Sto
 }
 
 /// Why a goal or location is never reached.
-pub(super) fn reason(obstacle: Obstacle) -> &'static str {
+pub(crate) fn reason(obstacle: Obstacle) -> &'static str {
     match obstacle {
         Obstacle::Structure => "no run leads there, even with the clocks ignored",
         Obstacle::Time => "time rules it out, since guards and invariants block every run there",

@@ -20,7 +20,10 @@ use pipta_model::Model;
 use pipta_syntax::{ColumnUnit, Diagnostic, LineIndex, Lowered, Names, Severity, SourceMap, Span};
 use pipta_zones::Stop;
 
-pub(crate) use self::words::{Words, class_name, count, interval, kind_name, severity_name, stop_text, verdict_name};
+pub(crate) use self::goals::reason;
+pub(crate) use self::words::{
+    Words, class_name, count, interval, kind_name, list, severity_name, stop_text, verdict_name,
+};
 use crate::ide::Snapshot;
 
 /// Who reads a message, which decides what a limit is called.

@@ -1,0 +1,73 @@
+//! The zones that hovers show: computed once per model, on a thread that no request waits long for.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use pipta_analysis::Limits;
+use pipta_model::Model;
+use pipta_zones::Cancel;
+use tokio::sync::watch;
+use tower_lsp::lsp_types::Url;
+
+use super::lock;
+use super::view::View;
+use crate::ide::survey::Zones;
+use crate::{crash, machine};
+
+const MAX_DOCUMENTS: usize = 4;
+const MAX_STATES: usize = 2000;
+const TIMEOUT: Duration = Duration::from_secs(5);
+const MAX_MEMORY: usize = 256 * machine::MIB;
+
+/// The document asked about last is at the front.
+#[derive(Clone, Default)]
+pub(super) struct Surveys(Arc<Mutex<VecDeque<Entry>>>);
+
+/// Dropping it stops the computation.
+struct Entry {
+    uri: Url,
+    model: Arc<Model>,
+    zones: watch::Receiver<Zones>,
+    cancel: Cancel,
+}
+
+impl Drop for Entry {
+    fn drop(&mut self) {
+        self.cancel.cancel();
+    }
+}
+
+impl Surveys {
+    /// Starts on the view's model unless that was done before. `None` if the text has errors.
+    pub(super) fn request(&self, view: &View) -> Option<watch::Receiver<Zones>> {
+        let model = view.snapshot.model()?;
+        let mut entries = lock(&self.0);
+        let known = entries.iter().position(|entry| entry.uri == view.uri).and_then(|index| entries.remove(index));
+        let mut entry = known.filter(|entry| entry.model == *model).unwrap_or_else(|| Entry::start(&view.uri, model));
+        // The next comparison is one of pointers.
+        entry.model = model.clone();
+        let zones = entry.zones.clone();
+        entries.push_front(entry);
+        entries.truncate(MAX_DOCUMENTS);
+        Some(zones)
+    }
+}
+
+impl Entry {
+    fn start(uri: &Url, model: &Arc<Model>) -> Self {
+        let (sender, zones) = watch::channel(Zones::Computing);
+        let entry = Self { uri: uri.clone(), model: model.clone(), zones, cancel: Cancel::default() };
+        let (timeout, max_states, max_memory) = (Some(TIMEOUT), Some(MAX_STATES), Some(MAX_MEMORY));
+        let (model, limits) = (model.clone(), Limits { timeout, max_states, max_memory, cancel: entry.cancel.clone() });
+        let result = sender.clone();
+        let thread = std::thread::Builder::new().name("zones".into()).stack_size(crash::STACK).spawn(move || {
+            let zones = crash::guard("Computing the zones", || Zones::of(&model, &limits));
+            result.send_replace(zones.unwrap_or(Zones::Unavailable));
+        });
+        if thread.is_err() {
+            sender.send_replace(Zones::Unavailable);
+        }
+        entry
+    }
+}
