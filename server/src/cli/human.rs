@@ -88,20 +88,19 @@ fn quoted(cache: &mut (&str, ariadne::Source<&str>), diagnostic: &Diagnostic, co
         let last = before.and_then(|before| before.char_indices().next_back());
         (name, last.map_or(start..end, |(offset, character)| offset..offset + character.len_utf8()))
     };
-    let primary = Label::new(place(diagnostic.span)).with_message("here").with_color(colours(diagnostic.severity).1);
-    let mut labels = vec![(diagnostic.span, primary)];
-    for label in &diagnostic.labels {
-        labels.push((
-            label.span,
-            Label::new(place(label.span)).with_message(printable(&label.message)).with_color(Color::Blue),
-        ));
+    let mut labels: Vec<_> = diagnostic.labels.iter().map(|label| (label.span, printable(&label.message))).collect();
+    if labels.iter().all(|(span, _)| *span != diagnostic.span) {
+        labels.push((diagnostic.span, "here".into()));
     }
     // Out of order, each would start a new excerpt.
     labels.sort_by_key(|(span, _)| span.end);
     let config = Config::default().with_color(colour.0).with_index_type(IndexType::Byte);
     let start = diagnostic.span.start as usize;
     let mut report = ariadne::Report::build(ReportKind::Error, (name, start..start)).with_config(config);
-    report.add_labels(labels.into_iter().map(|(_, label)| label));
+    report.add_labels(labels.into_iter().map(|(span, message)| {
+        let tint = if span == diagnostic.span { colours(diagnostic.severity).1 } else { Color::Blue };
+        Label::new(place(span)).with_message(message).with_color(tint)
+    }));
     report.with_helps(diagnostic.help.iter().map(|help| printable(help)));
     let mut bytes = Vec::new();
     // Writing to memory does not fail.
@@ -120,7 +119,7 @@ pub(super) fn summary(input: &Input, colour: Colour) -> String {
     let Some((lowered, report, findings)) = analysed else {
         return format!("{name}: no verdict, as the model has errors\n");
     };
-    let words = Words::new(lowered);
+    let words = Words::new(lowered).in_full();
     let line = |subject: &str, answer: &Answer, wanted: Verdict, text: String| {
         let tint = match answer.verdict() {
             verdict if verdict == wanted => AnsiColor::Green,
@@ -185,5 +184,25 @@ impl fmt::Display for Tally {
             report::count(errors, "error"),
             report::count(warnings, "warning")
         )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ide::Snapshot;
+
+    /// ariadne panics at some spans, and silently drops others.
+    #[test]
+    fn every_error_of_every_prefix_of_a_model_is_shown_with_its_place() {
+        let model = "/* é\u{2028} */ param γ;\r\nautomaton A {\r\tinitial location l { when x ≤ γ → m; }\n}";
+        for (end, _) in model.char_indices() {
+            let input = Input { name: "file".into(), snapshot: Snapshot::new(&model[..end]) };
+            for diagnostic in &input.snapshot.checked.diagnostics {
+                let shown = diagnostics(&input, std::slice::from_ref(diagnostic), Colour(false));
+                let (line, column) = report::line_and_column(&input.snapshot.lines, diagnostic.span.start);
+                assert!(shown.contains(&format!("file:{line}:{column}")), "{:?}\n{shown}", &model[..end]);
+            }
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! A model under analysis. It outlives every edit that leaves the model equal, and so do its search and its report.
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use pipta_analysis::{Progress, Report};
 use pipta_zones::Cancel;
@@ -9,6 +9,9 @@ use pipta_zones::Cancel;
 use super::cache::Key;
 use super::settings::Budget;
 use super::worker::JobId;
+
+/// Partial reports are shown no faster than a person can read them, and those of a quick analysis not at all.
+const PARTIAL_INTERVAL: Duration = Duration::from_millis(100);
 
 pub(super) struct Subject {
     pub(super) key: Key,
@@ -34,8 +37,17 @@ pub(super) enum Phase {
 
 /// Dropping it cancels the search.
 pub(super) struct Search {
-    pub(super) job: JobId,
-    pub(super) cancel: Cancel,
+    job: JobId,
+    cancel: Cancel,
+    /// The latest partial report, if it has not been shown, and when it may be.
+    unshown: Option<Arc<Report>>,
+    quiet_until: Instant,
+}
+
+impl Search {
+    pub(super) fn new(job: JobId, cancel: Cancel) -> Self {
+        Self { job, cancel, unshown: None, quiet_until: Instant::now() + PARTIAL_INTERVAL }
+    }
 }
 
 impl Drop for Search {
@@ -87,6 +99,26 @@ impl Subject {
             Phase::Due(_) => self.phase = Phase::Ended,
             Phase::Idle | Phase::Ended | Phase::Crashed(_) => {}
         }
+    }
+
+    pub(super) fn hold_partial(&mut self, report: Arc<Report>) {
+        if let Phase::Running(search) = &mut self.phase {
+            search.unshown = Some(report);
+        }
+    }
+
+    pub(super) fn partial_due(&self) -> Option<Instant> {
+        let Phase::Running(search) = &self.phase else { return None };
+        search.unshown.as_ref().map(|_| search.quiet_until)
+    }
+
+    /// Takes on the partial report that was held back, if there is one and it is due.
+    pub(super) fn release_partial(&mut self, now: Instant) -> bool {
+        let Phase::Running(search) = &mut self.phase else { return false };
+        let Some(report) = search.unshown.take_if(|_| search.quiet_until <= now) else { return false };
+        search.quiet_until = now + PARTIAL_INTERVAL;
+        self.learn(report);
+        true
     }
 
     /// A search that starts over must not take back what an earlier one showed.

@@ -9,10 +9,11 @@ use std::panic::AssertUnwindSafe;
 use std::time::Duration;
 
 use futures_util::{FutureExt, SinkExt, StreamExt};
+use serde::Deserialize;
 use serde_json::{Value, json};
 use tokio::sync::mpsc;
 use tower_lsp::jsonrpc::{Error, ErrorCode, Id, Request, Response};
-use tower_lsp::lsp_types::MessageType;
+use tower_lsp::lsp_types::{DidChangeTextDocumentParams, DidOpenTextDocumentParams, MessageType};
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
 use tower_service::Service;
 
@@ -69,6 +70,9 @@ pub(super) async fn serve<S: LanguageServer>(
                     }
                     _ => {}
                 }
+                if let Some(why) = unreadable_edit(&request) {
+                    outbox.log(MessageType::ERROR, format!("{} was ignored: {why}", request.method()));
+                }
                 let mut handling = Box::pin(answer(&mut service, request, outbox.clone()));
                 if handling.as_mut().now_or_never().is_none() {
                     tokio::spawn(handling);
@@ -104,6 +108,16 @@ fn classify(mut message: Value) -> Message {
         fields.remove("params");
     }
     serde_json::from_value(message).map_or_else(|why| invalid(&why.to_string()), Message::Request)
+}
+
+/// tower-lsp drops such a notification without a word, and the two sides then differ on a document's text.
+fn unreadable_edit(request: &Request) -> Option<serde_json::Error> {
+    let params = request.params().unwrap_or(&Value::Null);
+    match request.method() {
+        "textDocument/didOpen" => DidOpenTextDocumentParams::deserialize(params).err(),
+        "textDocument/didChange" => DidChangeTextDocumentParams::deserialize(params).err(),
+        _ => None,
+    }
 }
 
 fn answer<S: LanguageServer>(

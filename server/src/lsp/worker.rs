@@ -1,7 +1,6 @@
 //! One analysis on a thread of its own.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
 use pipta_analysis::{Analyser, Limits, Report};
 use pipta_model::Model;
@@ -13,9 +12,6 @@ use crate::crash;
 pub(super) type Analyse = fn(&mut Analyser, &Arc<Model>, &Limits, &mut dyn FnMut(&Report)) -> Report;
 
 pub(super) type JobId = u64;
-
-/// Partial reports come no faster than a person can read them.
-const PARTIAL_INTERVAL: Duration = Duration::from_millis(100);
 
 pub(super) enum Event {
     /// A document or setting changed.
@@ -40,13 +36,7 @@ impl Workers {
     pub(super) fn start(&self, job: JobId, mut analyser: Box<Analyser>, model: Arc<Model>, limits: Limits) {
         let workers = self.clone();
         let thread = std::thread::Builder::new().name("analysis".into()).stack_size(crash::STACK).spawn(move || {
-            let mut last = Instant::now();
-            let mut partial = |report: &Report| {
-                if last.elapsed() >= PARTIAL_INTERVAL {
-                    last = Instant::now();
-                    workers.send(Event::Partial(job, Arc::new(report.clone())));
-                }
-            };
+            let mut partial = |report: &Report| workers.send(Event::Partial(job, Arc::new(report.clone())));
             let report =
                 crash::guard("The analysis", || (workers.analyse)(&mut analyser, &model, &limits, &mut partial));
             workers.send(Event::Ended(job, report.map(|report| (Arc::new(report), analyser))));

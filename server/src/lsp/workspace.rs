@@ -5,9 +5,10 @@
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
+use std::sync::Arc;
 use std::time::Instant;
 
-use pipta_analysis::{Limits, Progress};
+use pipta_analysis::{Analyser, Limits, Progress, Report};
 use pipta_zones::{Cancel, Stop};
 use tokio::sync::watch;
 use tower_lsp::Client;
@@ -136,29 +137,33 @@ impl Workspace {
     }
 
     pub(super) fn handle(&mut self, event: Event) {
-        let (job, report, analyser) = match event {
-            Event::Changed => return,
-            Event::Partial(job, report) => (job, Ok(report), None),
-            Event::Ended(job, Ok((report, analyser))) => (job, Ok(report), Some(analyser)),
-            Event::Ended(job, Err(failure)) => (job, Err(failure), None),
-        };
-        let ended = analyser.is_some() || report.is_err();
+        match event {
+            Event::Changed => {}
+            Event::Partial(job, report) => {
+                let mut subjects = self.documents.values_mut().filter_map(|document| document.subject.as_mut());
+                if let Some(subject) = subjects.find(|subject| subject.job() == Some(job)) {
+                    subject.hold_partial(report);
+                }
+            }
+            Event::Ended(job, Ok((report, analyser))) => self.end(job, Ok(report), Some(analyser)),
+            Event::Ended(job, Err(failure)) => self.end(job, Err(failure), None),
+        }
+    }
+
+    fn end(&mut self, job: JobId, report: std::result::Result<Arc<Report>, String>, analyser: Option<Box<Analyser>>) {
         let Some(document) = self.documents.values_mut().find(|document| document.job == Some(job)) else {
             return analyser.into_iter().for_each(worker::discard);
         };
-        if ended {
-            (document.job, document.analyser) = (None, analyser);
-        }
+        (document.job, document.analyser) = (None, analyser);
+        // The report of a search that an edit cancelled is of another model.
         if let Some(subject) = document.subject.as_mut().filter(|subject| subject.job() == Some(job)) {
             (document.changed, self.outdated) = (true, true);
             match report {
                 Ok(report) => {
-                    if ended {
-                        subject.phase = Phase::Ended;
-                    }
-                    if ended && report.progress != Progress::Stopped(Stop::Cancelled) {
+                    if report.progress != Progress::Stopped(Stop::Cancelled) {
                         self.cache.insert(subject.key.clone(), report.clone());
                     }
+                    subject.phase = Phase::Ended;
                     subject.learn(report);
                 }
                 Err(failure) => {
@@ -167,21 +172,27 @@ impl Workspace {
                 }
             }
         }
-        if ended {
-            self.trim_analysers();
-        }
+        self.trim_analysers();
     }
 
     /// Does all that is due, and says when there will be more.
     pub(super) fn settle(&mut self) -> Option<Instant> {
         self.check_all();
         let now = Instant::now();
-        let lapsed = self.documents.values_mut().filter(|document| document.lapses.is_some_and(|time| time <= now));
-        lapsed.for_each(Document::lapse);
+        for document in self.documents.values_mut() {
+            if document.subject.as_mut().is_some_and(|subject| subject.release_partial(now)) {
+                (document.changed, self.outdated) = (true, true);
+            }
+            if document.lapses.is_some_and(|time| time <= now) {
+                document.lapse();
+            }
+        }
         self.schedule(now);
         self.publish();
-        let times = self.documents.values().flat_map(|document| [document.lapses, due(document)]);
-        times.flatten().filter(|time| *time > now).min()
+        let times = |document: &Document| {
+            [document.lapses, due(document), document.subject.as_ref().and_then(Subject::partial_due)]
+        };
+        self.documents.values().flat_map(times).flatten().filter(|time| *time > now).min()
     }
 
     fn check_all(&mut self) {
@@ -207,7 +218,7 @@ impl Workspace {
             let (job, cancel) = (self.ticks, Cancel::default());
             let limits = Limits { cancel: cancel.clone(), ..subject.budget.unwrap_or(self.settings.budget).limits() };
             self.workers.start(job, document.analyser.take().unwrap_or_default(), subject.key.model.clone(), limits);
-            subject.phase = Phase::Running(Search { job, cancel });
+            subject.phase = Phase::Running(Search::new(job, cancel));
             (document.job, document.changed) = (Some(job), true);
             if self.editor.shows_progress() {
                 let title = format!("Analysing {}", convert::file_name(&document.uri));

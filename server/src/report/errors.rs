@@ -51,9 +51,10 @@ impl Source<'_> {
             ),
             ErrorKind::TooLarge => (&codes::RUNTIME_OVERFLOW, "this number grows too large to compute with".to_owned()),
             ErrorKind::Conflict { variable, values, other } => {
-                labels.push(Label { span: self.map.site(*other), message: "the other write".into() });
                 let (first, second) = (self.words.value(*variable, values.0), self.words.value(*variable, values.1));
                 let name = &self.map.variable(*variable).name;
+                labels.push(Label { span: self.map.site(*other), message: format!("one sets it to {first}") });
+                labels.push(Label { span: self.map.site(error.site), message: format!("the other to {second}") });
                 let message = format!("in one joint step, two automata set `{name}` to {first} and to {second}");
                 (&codes::CONFLICTING_WRITES, message)
             }

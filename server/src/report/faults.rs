@@ -1,5 +1,6 @@
 //! Diagnostics on faulty distributions, and so on consistency.
 
+use std::cell::LazyCell;
 use std::time::{Duration, Instant};
 
 use pipta_analysis::{Cause, Fault, FaultStatus, Findings, Run, Valuations, Verdict};
@@ -20,7 +21,7 @@ pub(super) fn diagnostics(
 ) -> Vec<Diagnostic> {
     let consistency = &findings.consistency;
     let place = |fault: &Fault| source.map.edge(fault.edge).head;
-    let instances = by_span(source.model.edge_ids(), |edge| source.map.edge(*edge).head);
+    let instances = LazyCell::new(|| by_span(source.model.edge_ids(), |edge| source.map.edge(*edge).head));
     let undecided = |span, question: &str| {
         stop.filter(|_| !consistency.exact)
             .map(|stop| stop.undecided(span, question, consistency, &source.words.consistency(consistency)))
@@ -141,7 +142,7 @@ impl Group<'_> {
                 Diagnostic::new(&codes::INCONSISTENT_FOR_SOME, Severity::Warning, self.span, message)
             }
         };
-        diagnostic.labels = labels(others, "avoiding the one leads to this faulty edge, or another of the set");
+        diagnostic.labels = labels(others, "faulty too, and among those that cannot all be avoided");
         Some(source.with_run(diagnostic, &shown.run))
     }
 

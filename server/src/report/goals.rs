@@ -12,7 +12,8 @@ pub(super) fn diagnostics(source: &Source, findings: &Findings, stop: Option<Sto
         let declared = source.map.goal(GoalId::new(index));
         let (name, span, answer) = (&declared.name, declared.span, &found.answer);
         if goal.never && !answer.holds.region.is_empty() {
-            let message = format!("goal `{name}` should never be reached, but is{}", source.words.when(&answer.holds));
+            let message =
+                format!("goal `{name}` is marked `never`, but is reached{}", source.words.when(&answer.holds));
             let warning = Diagnostic::new(&codes::NEVER_GOAL_REACHED, Severity::Warning, span, message);
             diagnostics.push(found.run.iter().fold(warning, |warning, run| source.with_run(warning, run)));
         }

@@ -11,6 +11,9 @@ use super::removal::Removal;
 use super::{Source, by_span, codes, goals, words};
 
 pub(super) fn diagnostics(source: &Source, lints: &[Lint], removal: &Removal) -> Vec<Diagnostic> {
+    if lints.is_empty() {
+        return Vec::new();
+    }
     let (mut dead, mut unreachable, mut attainable) = (HashSet::new(), HashMap::new(), HashMap::new());
     let mut stops = Vec::new();
     for lint in lints {
@@ -74,7 +77,7 @@ fn unreachable_locations(
         let why = match obstacles[0] {
             first if obstacles.iter().any(|other| *other != first) => String::new(),
             Obstacle::Intervals | Obstacle::Consistency => {
-                ": probability rules it out, since no implementation gives a run there a positive one".into()
+                ": every implementation gives the runs there probability 0".into()
             }
             first => format!(": {}", goals::reason(first)),
         };

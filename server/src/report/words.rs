@@ -8,19 +8,25 @@ use pipta_model::{EdgeId, Interval, Rational, VariableId};
 use pipta_syntax::{Lowered, Severity, show_number};
 use pipta_zones::Stop;
 
-/// A set that takes more characters than this is cut short in a sentence; JSON has all of it.
-const MAX_SET: usize = 400;
+/// A set that takes more characters than this is cut short in a sentence.
+const MAX_SET: usize = 120;
 const MAX_LISTED: usize = 5;
 
 pub(crate) struct Words<'a> {
     lowered: &'a Lowered,
     /// The names of the parameters.
     pub(crate) parameters: Vec<&'a str>,
+    in_full: bool,
 }
 
 impl<'a> Words<'a> {
     pub(crate) fn new(lowered: &'a Lowered) -> Self {
-        Self { lowered, parameters: lowered.map.parameter_names() }
+        Self { lowered, parameters: lowered.map.parameter_names(), in_full: false }
+    }
+
+    /// Writes an exact answer whole, however long it is.
+    pub(crate) fn in_full(self) -> Self {
+        Self { in_full: true, ..self }
     }
 
     /// `1 < p <= 3 || q == 2 * p`.
@@ -65,6 +71,9 @@ impl<'a> Words<'a> {
             Verdict::Always if self.parameters.is_empty() => holds.to_owned(),
             Verdict::Always => format!("{holds} for every valuation"),
             Verdict::Never => format!("never {holds}"),
+            _ if answer.exact && self.in_full => {
+                format!("{holds} when {}", answer.holds.description.text(&self.parameters))
+            }
             _ if answer.exact => format!("{holds}{}", self.when(&answer.holds)),
             _ => {
                 let proved = [(holds, &answer.holds), (fails, &answer.fails)].into_iter();

@@ -23,7 +23,7 @@ fn every_code_has_an_example_that_shows_it() {
     assert!(all.len() > 30 && all.len() == std::collections::HashSet::<_>::from_iter(&all).len());
     let unshown = all.into_iter().filter(|code| {
         example(code)
-            .is_none_or(|example| !codes(&check(&example, &["--max-states", "200"])["diagnostics"]).contains(code))
+            .is_none_or(|example| !codes(&check(&example, &["--max-states", "30"])["diagnostics"]).contains(code))
     });
     assert_eq!(unshown.collect::<Vec<_>>(), ["not-checked"]);
 }

@@ -51,9 +51,7 @@ goal second: Node[2].Done;";
 
 #[test]
 fn a_witness_is_enough_where_the_answer_never_ends() {
-    let model =
-        format!("{ENDLESS}automaton Stopper {{ clock z; initial location l {{ invariant z <= 1 / 2 || false; }} }}");
-    assert!(implementation(&model, &["--timeout", "0"]).starts_with("// An implementation at p = "));
+    assert!(implementation(ENDLESS, &["--timeout", "0"]).starts_with("// An implementation at p = "));
 }
 
 #[test]

@@ -91,6 +91,8 @@ fn malformed_messages_get_errors_and_the_server_stays_up() {
     client.send_bytes(b"Content-Length: many\r\n\r\n");
     client.send(json!({ "jsonrpc": "2.0", "id": "never asked", "result": null }));
     client.notify("textDocument/didOpen", json!({ "textDocument": 1 }));
+    let logged = client.find(0, |message| message["method"] == "window/logMessage");
+    assert!(logged["params"]["message"].as_str().unwrap().starts_with("textDocument/didOpen was ignored: "));
     assert_eq!(client.refusal("no/such", json!({}))["code"], -32601);
     assert_eq!(client.refusal("$/noSuch", json!({}))["code"], -32601);
     assert_eq!(client.refusal("pipta/analyse", json!({ "textDocument": 1 }))["code"], -32602);
