@@ -88,9 +88,14 @@ pub fn apply(text: &str, edits: &[TextEdit]) -> String {
 
 pub(crate) const LINE_BREAKS: [char; 2] = ['\n', '\r'];
 
+/// Searching bytes is several times quicker than searching characters, which tells on a file of one long line.
+fn is_line_break(byte: u8) -> bool {
+    matches!(byte, b'\n' | b'\r')
+}
+
 /// The line end that `text` uses, judged by its first.
 pub fn line_end(text: &str) -> &'static str {
-    match text.find(LINE_BREAKS).map(|at| &text[at..]) {
+    match text.bytes().position(is_line_break).map(|at| &text[at..]) {
         Some(rest) if rest.starts_with("\r\n") => "\r\n",
         Some(rest) if rest.starts_with('\r') => "\r",
         _ => "\n",
@@ -101,14 +106,14 @@ pub fn line_end(text: &str) -> &'static str {
 pub(crate) fn lines_of(text: &str, span: Span) -> Span {
     let before = Span { start: 0, end: span.start }.of(text);
     let after = text.get(span.end as usize..).unwrap_or_default();
-    let start = before.rfind(LINE_BREAKS).map_or(0, |at| at + 1);
-    Span::new(start, span.end as usize + after.find(LINE_BREAKS).unwrap_or(after.len()))
+    let start = before.bytes().rposition(is_line_break).map_or(0, |at| at + 1);
+    Span::new(start, span.end as usize + after.bytes().position(is_line_break).unwrap_or(after.len()))
 }
 
 /// The blanks that begin the line of `offset`.
 pub fn indentation(text: &str, offset: u32) -> &str {
     let line = lines_of(text, Span::empty(offset)).of(text);
-    &line[..line.len() - line.trim_start().len()]
+&line[..line.len() - line.trim_start().len()]
 }
 
 /// Deletes `span`, with its lines if nothing else is on them, or else with the blanks after it.

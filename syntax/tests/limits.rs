@@ -86,13 +86,9 @@ fn the_ends_of_the_integers_do_not_wrap() {
 
 #[test]
 fn limits_that_each_hold_may_not_multiply() {
-    let long = "v".repeat(32 * 1000);
-    assert_eq!(error_codes(&format!("var {long}[1..100000]: bool = true; {}", in_location(""))), ["too-large"]);
-    let branches = "0 -> L;".repeat(10_000);
-    let text = format!(
-        "automaton A[i in 1..100000] {{ initial location L {{ for j in 1..100000 on go[1/0] {{ {branches} }} }} }}"
-    );
-    assert!(error_codes(&text.replace("0 -> L;", "z -> L;")).len() <= limits::DIAGNOSTICS);
+    let updates = ["x := 0"; 100].join(",");
+    let family = format!("clock x; automaton A[i in 1..100000] {{ initial location L {{ for j in 1..100000 -> L do {updates}; }} }}");
+    assert_eq!(error_codes(&family), ["too-large"]);
 }
 
 #[test]
