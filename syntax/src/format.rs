@@ -5,12 +5,18 @@
 
 use crate::diagnostic::Sink;
 use crate::text::LINE_BREAKS;
-use crate::{Span, Token, TokenKind, TokenKind::*, lexer, line_end, parser};
+use crate::{Span, TextEdit, Token, TokenKind, TokenKind::*, apply, lexer, line_end, parser};
 
+const BOM: char = '\u{FEFF}';
 const INDENT: &str = "    ";
 
 /// `None` if the text has a syntax error. Lines end as the text's first does.
 pub fn format(text: &str) -> Option<String> {
+    format_edits(text).map(|edits| apply(text, &edits))
+}
+
+/// What `format` changes, gap by gap, in the order of the text.
+pub fn format_edits(text: &str) -> Option<Vec<TextEdit>> {
     let mut sink = Sink::default();
     parser::parse(text, &mut sink);
     if sink.has_errors() {
@@ -20,26 +26,30 @@ pub fn format(text: &str) -> Option<String> {
     let mut printer = Printer {
         text,
         line_end: line_end(text),
-        out: String::with_capacity(text.len()),
+        out: String::new(),
+        done: if text.starts_with(BOM) { BOM.len_utf8() as u32 } else { 0 },
+        edits: Vec::new(),
         depth: 0,
         code: Semicolon,
         glued: false,
         open_questions: 0,
     };
-    if text.starts_with('\u{FEFF}') {
-        printer.out.push('\u{FEFF}');
-    }
+
     (0..tokens.len()).for_each(|at| printer.token(&tokens, at));
     if !tokens.is_empty() {
         printer.out.push_str(printer.line_end);
     }
-    Some(printer.out)
+    printer.replace_up_to(text.len() as u32);
+    Some(printer.edits)
 }
 
 struct Printer<'a> {
     text: &'a str,
     line_end: &'static str,
+    /// What should stand in place of the text from `done` on.
     out: String,
+    done: u32,
+    edits: Vec<TextEdit>,
     depth: usize,
     /// The last token that is not a comment.
     code: TokenKind,
@@ -57,6 +67,7 @@ impl Printer<'_> {
         if let Some(previous) = tokens[..at].last() {
             self.separate(*previous, token, tight);
         }
+        self.replace_up_to(token.span.start);
         match token.kind {
             LineComment => self.out.push_str(token.span.of(self.text).trim_end()),
             BlockComment => self.out.push_str(&unify_line_ends(token.span.of(self.text)).replace('\n', self.line_end)),
@@ -71,6 +82,15 @@ impl Printer<'_> {
                 self.code = kind;
             }
         }
+        self.replace_up_to(token.span.end);
+    }
+
+    fn replace_up_to(&mut self, end: u32) {
+        let span = Span { start: std::mem::replace(&mut self.done, end), end };
+        if span.of(self.text) != self.out {
+            self.edits.push(TextEdit::replace(span, &self.out));
+        }
+        self.out.clear();
     }
 
     /// Whether the token takes no blank before it.

@@ -105,12 +105,12 @@ impl TokenKind {
     }
 
     /// It begins something that stands outside automata, or may.
-    pub(crate) fn starts_item(self) -> bool {
+    pub fn starts_item(self) -> bool {
         use TokenKind::*;
         matches!(self, Const | Param | Assume | Action | Clock | Var | Automaton | Goal)
     }
 
-    pub(crate) fn starts_location(self) -> bool {
+    pub fn starts_location(self) -> bool {
         matches!(self, Self::Initial | Self::Urgent | Self::Committed | Self::Location)
     }
 

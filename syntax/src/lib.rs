@@ -23,7 +23,7 @@ mod typing;
 
 pub use check::{Checked, Lowered, check, check_with, codes};
 pub use diagnostic::{Code, Diagnostic, Fix, Label, Severity};
-pub use format::format;
+pub use format::{format, format_edits};
 pub use lexer::{KEYWORDS, Token, TokenKind, is_name, is_reserved};
 pub use lines::{ColumnUnit, LineColumn, LineIndex};
 pub use names::{Access, Names, Occurrence, Symbol, SymbolId, SymbolKind};

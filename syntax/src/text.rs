@@ -113,7 +113,7 @@ pub(crate) fn lines_of(text: &str, span: Span) -> Span {
 /// The blanks that begin the line of `offset`.
 pub fn indentation(text: &str, offset: u32) -> &str {
     let line = lines_of(text, Span::empty(offset)).of(text);
-&line[..line.len() - line.trim_start().len()]
+    &line[..line.len() - line.trim_start().len()]
 }
 
 /// Deletes `span`, with its lines if nothing else is on them, or else with the blanks after it.

@@ -87,7 +87,9 @@ fn the_ends_of_the_integers_do_not_wrap() {
 #[test]
 fn limits_that_each_hold_may_not_multiply() {
     let updates = ["x := 0"; 100].join(",");
-    let family = format!("clock x; automaton A[i in 1..100000] {{ initial location L {{ for j in 1..100000 -> L do {updates}; }} }}");
+    let family = format!(
+        "clock x; automaton A[i in 1..100000] {{ initial location L {{ for j in 1..100000 -> L do {updates}; }} }}"
+    );
     assert_eq!(error_codes(&family), ["too-large"]);
 }
 
