@@ -21,8 +21,8 @@ use super::surveys::Surveys;
 use super::view::View;
 use super::worker::{Analyse, Event, Workers};
 use super::workspace::Workspace;
-use super::{editor_process, error, lock};
-use crate::crash;
+use super::{completion, editor_process, error, lock, navigation, semantic_tokens, symbols};
+use crate::{crash, ide};
 
 #[derive(Clone)]
 pub(super) struct Backend {
@@ -37,7 +37,7 @@ pub(super) struct Backend {
 impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
         params.process_id.into_iter().for_each(editor_process::exit_with);
-        self.workspace().editor = Editor { capabilities: Arc::new(params.capabilities) };
+        self.workspace().editor = Editor::new(&params);
         self.configure(&params.initialization_options.unwrap_or_default());
         Ok(InitializeResult {
             capabilities: capabilities::server(&self.editor()),
@@ -92,6 +92,83 @@ impl LanguageServer for Backend {
             self.outbox.notify::<PublishDiagnostics>(cleared);
             self.outbox.forget_spelling(&document.uri);
         }));
+    }
+
+    async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
+        let (view, offset) = self.view_at(&params.text_document_position)?;
+        Ok(Some(completion::at(&view, offset, &self.editor())))
+    }
+
+    async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
+        let (view, offset) = self.view_at(&params.text_document_position_params)?;
+        Ok(ide::navigation::definition(&view.snapshot, offset).map(|span| view.location(span).into()))
+    }
+
+    async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
+        let (view, offset) = self.view_at(&params.text_document_position)?;
+        Ok(Some(navigation::references(&view, offset, params.context.include_declaration)))
+    }
+
+    async fn document_highlight(&self, params: DocumentHighlightParams) -> Result<Option<Vec<DocumentHighlight>>> {
+        let (view, offset) = self.view_at(&params.text_document_position_params)?;
+        Ok(Some(navigation::highlights(&view, offset)))
+    }
+
+    async fn prepare_rename(&self, params: TextDocumentPositionParams) -> Result<Option<PrepareRenameResponse>> {
+        let (view, offset) = self.view_at(&params)?;
+        let span = ide::rename::prepare(&view.snapshot, offset).map_err(navigation::refusal)?;
+        Ok(Some(PrepareRenameResponse::Range(view.range(span))))
+    }
+
+    async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        let (view, offset) = self.view_at(&params.text_document_position)?;
+        let edits = ide::rename::rename(&view.snapshot, offset, &params.new_name).map_err(navigation::refusal)?;
+        Ok(Some(view.workspace_edit(&edits, &self.editor())))
+    }
+
+    async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
+        Ok(Some(symbols::of_document(&self.view(&params.text_document)?, &self.editor())))
+    }
+
+    async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<Vec<SymbolInformation>>> {
+        let (open, editor) = (self.views(), self.editor());
+        self.compute(move |cancel| Some(symbols::of_workspace(open, &params.query, &editor, &cancel))).await
+    }
+
+    async fn semantic_tokens_full(&self, params: SemanticTokensParams) -> Result<Option<SemanticTokensResult>> {
+        let (view, editor) = (self.view(&params.text_document)?, self.editor());
+        self.compute(move |_| Some(semantic_tokens::within(&view, view.everything(), &editor).into())).await
+    }
+
+    async fn semantic_tokens_range(
+        &self,
+        params: SemanticTokensRangeParams,
+    ) -> Result<Option<SemanticTokensRangeResult>> {
+        let view = self.view(&params.text_document)?;
+        Ok(Some(semantic_tokens::within(&view, view.span(params.range)?, &self.editor()).into()))
+    }
+
+    async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
+        Ok(Some(navigation::folds(&self.view(&params.text_document)?)))
+    }
+
+    async fn selection_range(&self, params: SelectionRangeParams) -> Result<Option<Vec<SelectionRange>>> {
+        let view = self.view(&params.text_document)?;
+        params
+            .positions
+            .iter()
+            .map(|position| Ok(Some(navigation::selection(&view, view.offset(*position)?))))
+            .collect()
+    }
+
+    async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        let view = self.view(&params.text_document)?;
+        Ok(ide::formatting::format(&view.snapshot, view.everything()).map(|edits| view.text_edits(&edits)))
+    }
+
+    async fn range_formatting(&self, params: DocumentRangeFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        let view = self.view(&params.text_document)?;
+        Ok(ide::formatting::format(&view.snapshot, view.span(params.range)?).map(|edits| view.text_edits(&edits)))
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {

@@ -1,5 +1,6 @@
 //! What the editor can do, and what the server offers.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use pipta_syntax::ColumnUnit;
@@ -7,6 +8,7 @@ use tower_lsp::Client;
 use tower_lsp::lsp_types::*;
 
 use super::convert::ENCODINGS;
+use super::{completion, semantic_tokens};
 
 pub(super) const ANALYSE_COMMAND: &str = "pipta.server.analyse";
 pub(super) const STOP_COMMAND: &str = "pipta.server.stop";
@@ -14,9 +16,19 @@ pub(super) const STOP_COMMAND: &str = "pipta.server.stop";
 #[derive(Clone, Default)]
 pub(super) struct Editor {
     pub(super) capabilities: Arc<ClientCapabilities>,
+    /// Those that it had open at the start.
+    pub(super) folders: Arc<[PathBuf]>,
 }
 
 impl Editor {
+    pub(super) fn new(params: &InitializeParams) -> Self {
+        let folders = params.workspace_folders.iter().flatten().map(|folder| &folder.uri);
+        let root = params.root_uri.iter().filter(|_| params.workspace_folders.is_none());
+        let folders =
+            folders.chain(root).filter(|uri| uri.scheme() == "file").filter_map(|uri| uri.to_file_path().ok());
+        Self { capabilities: Arc::new(params.capabilities.clone()), folders: folders.collect() }
+    }
+
     /// The first that the editor offers, or else UTF-16.
     pub(super) fn encoding(&self) -> (PositionEncodingKind, ColumnUnit) {
         let offered = self.capabilities.general.iter().flat_map(|general| &general.position_encodings).flatten();
@@ -30,6 +42,13 @@ impl Editor {
 
     pub(super) fn supports(&self, feature: impl FnOnce(&WorkspaceClientCapabilities) -> Option<bool>) -> bool {
         self.capabilities.workspace.as_ref().and_then(feature) == Some(true)
+    }
+
+    pub(super) fn supports_in_text(
+        &self,
+        feature: impl FnOnce(&TextDocumentClientCapabilities) -> Option<bool>,
+    ) -> bool {
+        self.capabilities.text_document.as_ref().and_then(feature) == Some(true)
     }
 
     /// Has the editor ask again for what shows the answers of an analysis.
@@ -57,6 +76,25 @@ pub(super) fn server(editor: &Editor) -> ServerCapabilities {
         hover_provider: Some(true.into()),
         inlay_hint_provider: Some(OneOf::Left(true)),
         code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(false) }),
+        completion_provider: Some(completion::options()),
+        definition_provider: Some(OneOf::Left(true)),
+        references_provider: Some(OneOf::Left(true)),
+        document_highlight_provider: Some(OneOf::Left(true)),
+        // The protocol allows the options only for an editor that asks before renaming.
+        rename_provider: Some(match editor.supports_in_text(|text| text.rename.as_ref()?.prepare_support) {
+            true => OneOf::Right(RenameOptions {
+                prepare_provider: Some(true),
+                work_done_progress_options: Default::default(),
+            }),
+            false => OneOf::Left(true),
+        }),
+        document_symbol_provider: Some(OneOf::Left(true)),
+        workspace_symbol_provider: Some(OneOf::Left(true)),
+        semantic_tokens_provider: Some(semantic_tokens::options().into()),
+        folding_range_provider: Some(true.into()),
+        selection_range_provider: Some(true.into()),
+        document_formatting_provider: Some(OneOf::Left(true)),
+        document_range_formatting_provider: Some(OneOf::Left(true)),
         code_action_provider: Some(CodeActionProviderCapability::Options(CodeActionOptions {
             code_action_kinds: Some(vec![
                 CodeActionKind::QUICKFIX,

@@ -34,6 +34,10 @@ impl View {
         Ok(convert::span(&self.snapshot.lines, range, self.unit))
     }
 
+    pub(super) fn everything(&self) -> Span {
+        Span::new(0, self.snapshot.text.len())
+    }
+
     pub(super) fn position(&self, offset: u32) -> Position {
         let position = self.snapshot.lines.position(offset, self.unit);
         Position::new(position.line, position.column)

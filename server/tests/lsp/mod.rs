@@ -1,4 +1,5 @@
 mod analysis;
 mod documents;
+mod editing;
 mod protocol;
 mod settings;

@@ -1,0 +1,116 @@
+//! What may be written at a cursor, judged by the tokens before it. The tree of half-typed text would say less.
+
+use pipta_syntax::{Token, TokenKind, TokenKind::*};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Context {
+    /// A new name, or a symbol such as `;`.
+    Nothing,
+    Item,
+    /// In an automaton, between its locations.
+    Member,
+    /// In a location. An invariant may only come `first`.
+    Edge {
+        first: bool,
+    },
+    Branch,
+    Keywords(&'static [&'static str]),
+    /// After the `for` or `on` part of an edge, with the keywords that may still come.
+    Head(&'static [&'static str]),
+    Action,
+    Target,
+    /// What an update sets.
+    Place,
+    /// After the `.` that follows this automaton's name.
+    MemberOf(Token),
+    /// The values of a variable.
+    Values,
+    Operand(Use),
+}
+
+/// What an expression is for, which decides the names that it may use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Use {
+    Constant,
+    Assumption,
+    Guard,
+    Update,
+    Goal,
+}
+
+pub(super) fn after(tokens: &[Token]) -> Context {
+    let statement = statement(tokens);
+    let Some((last, earlier)) = statement.split_last() else { return between_statements(tokens) };
+    // The keyword of the part of the statement that the cursor is in.
+    let is_part = |kind: TokenKind| kind == Arrow || kind.is_keyword() && !matches!(kind, True | False | Bool);
+    let part = statement.iter().map(|token| token.kind).rfind(|&kind| is_part(kind));
+    let nested =
+        unclosed(statement, OpenBracket, CloseBracket).or(unclosed(statement, OpenParen, CloseParen)).is_some();
+    let count = |kind| statement.iter().filter(|token| token.kind == kind).count();
+    match (part, last.kind) {
+        (_, Initial) => Context::Keywords(&["location", "urgent location", "committed location"]),
+        (_, Urgent | Committed) => Context::Keywords(&["location"]),
+        (_, Goal) => Context::Keywords(&["never"]),
+        (_, Arrow) => Context::Target,
+        (_, On) => Context::Action,
+        (Some(Do), Do | Comma) if !nested => Context::Place,
+        (Some(Goal), Dot) => owner(earlier).map_or(Context::Nothing, Context::MemberOf),
+        (Some(Var), Colon) if count(Question) == 0 => Context::Values,
+        (Some(For), Name) => Context::Keywords(&["in"]),
+        (Some(Automaton), Name) if nested => Context::Keywords(&["in"]),
+        (Some(Param | Clock | Location | Automaton | For), _) | (_, Const | Var | Dot | Bool) => Context::Nothing,
+        (Some(Action), _) if !nested => Context::Nothing,
+        (_, kind) if kind.ends_operand() => match part {
+            _ if nested => Context::Nothing,
+            Some(In) if statement[0].kind == For => Context::Head(&["on", "when"]),
+            Some(On) => Context::Head(&["when"]),
+            Some(When) => Context::Head(&[]),
+            Some(Arrow) => Context::Keywords(&["do"]),
+            _ => Context::Nothing,
+        },
+        (Some(Assume), _) => Context::Operand(Use::Assumption),
+        (Some(When | Invariant), _) => Context::Operand(Use::Guard),
+        (Some(Do), _) => Context::Operand(Use::Update),
+        (Some(Goal), _) => Context::Operand(Use::Goal),
+        _ => Context::Operand(Use::Constant),
+    }
+}
+
+/// The tokens of the statement that is being written, even if the one before lacks its `;`.
+fn statement(tokens: &[Token]) -> &[Token] {
+    let start = tokens.iter().rposition(|token| matches!(token.kind, Semicolon | OpenBrace | CloseBrace));
+    let run = &tokens[start.map_or(0, |at| at + 1)..];
+    let begins = |token: &Token| token.kind.starts_item() || matches!(token.kind, Invariant | For);
+    &run[run.iter().rposition(begins).unwrap_or(0)..]
+}
+
+/// The position of the innermost `open` that is not closed.
+fn unclosed(tokens: &[Token], open: TokenKind, close: TokenKind) -> Option<usize> {
+    let mut depth = 0;
+    tokens.iter().rposition(|token| {
+        depth += i32::from(token.kind == close) - i32::from(token.kind == open);
+        depth < 0
+    })
+}
+
+/// The name that `A` or `A[...]` at the end of `tokens` begins with.
+fn owner(tokens: &[Token]) -> Option<Token> {
+    let (last, earlier) = tokens.split_last()?;
+    let name =
+        if last.kind == CloseBracket { earlier[..unclosed(earlier, OpenBracket, CloseBracket)?].last()? } else { last };
+    (name.kind == Name).then_some(*name)
+}
+
+fn between_statements(tokens: &[Token]) -> Context {
+    // Counting from the last automaton or location keeps a missing `}` further up from misleading.
+    let landmark = tokens.iter().rposition(|token| matches!(token.kind, Automaton | Location));
+    let since = &tokens[landmark.unwrap_or(0)..];
+    let outside = isize::from(since.first().is_some_and(|token| token.kind == Location));
+    let count = |kind| since.iter().filter(|token| token.kind == kind).count() as isize;
+    match outside + count(OpenBrace) - count(CloseBrace) {
+        ..=0 => Context::Item,
+        1 => Context::Member,
+        2 => Context::Edge { first: tokens.last().is_some_and(|token| token.kind == OpenBrace) },
+        _ => Context::Branch,
+    }
+}
