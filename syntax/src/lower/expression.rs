@@ -49,7 +49,10 @@ impl Value {
 impl Lowerer<'_> {
     /// An expression that is no part of another.
     pub(super) fn whole(&mut self, expr: &ast::Expr) -> Option<Value> {
-        if self.typed.accepts(expr) { self.value(expr) } else { None }
+        let value = if self.typed.accepts(expr) { self.value(expr) } else { None };
+        // A guard or update that went missing without a word would give a verdict on another model.
+        assert!(value.is_some() || self.sink.has_errors(), "an accepted expression has no value");
+        value
     }
 
     pub(super) fn value(&mut self, expr: &ast::Expr) -> Option<Value> {
