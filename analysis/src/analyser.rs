@@ -125,7 +125,7 @@ impl Pass<'_> {
             ..Statistics::default()
         };
         let mut shown = (Knowledge::new(self.findings.goals.len()), false);
-        let end = loop {
+        let (end, grace) = loop {
             let round = inquiry.round(allowance);
             self.statistics = count(inquiry);
             if matches!(round, Err(Abort::Error(_) | Abort::Stop(Stop::Cancelled))) {
@@ -143,11 +143,9 @@ impl Pass<'_> {
             }
             match round {
                 Ok(false) => self.publish(),
-                end => break end.map(|_| ()),
+                end => break (end.map(|_| ()), grace),
             }
         };
-        let grace = allowance.with_grace();
-        inquiry.graph.set_allowance(&grace);
         let completed = explain::complete(&mut self.findings, inquiry, &shown.0, &grace);
         self.statistics = count(inquiry);
         if completed == Err(Stop::Cancelled) { Err(Stop::Cancelled.into()) } else { end }

@@ -17,8 +17,8 @@ use crate::{Choice, ClockBound, Limits, ModelError, Outcome, State, Step, Valuat
 /// A true zone graph with more states is likely endless, and gives way to the widened one.
 const MAX_TRUE_STATES: usize = 1000;
 
-/// How many states beyond those shown may be explored to decide their consistency.
-const CONSISTENCY_QUOTA: usize = 20_000;
+/// The work, in checks of the budget, that deciding consistency may take for each state shown.
+const WORK_PER_STATE: u32 = 400;
 
 /// The zone graph, breadth first, as far as the limits allow.
 pub fn zone_graph(model: &Arc<Model>, limits: &Limits) -> Result<ZoneGraph, ModelError> {
@@ -113,26 +113,17 @@ fn consistency(
         counterparts.push(counterpart);
     }
     graph.set_allowance(&allowance.without_state_limit());
-    let (mut found, mut quota) = (vec![Proved::NOTHING; shown.len()], 256);
-    // In rounds, since running out of time loses the one under way.
-    while quota < 2 * (CONSISTENCY_QUOTA + shown.len()) {
-        graph.set_quota(quota);
-        let result = solver.run(&mut graph, problem);
-        if matches!(result, Err(Halt::Stop(Stop::Time | Stop::Cancelled)))
-            || solver.settle(&mut graph, problem).is_err()
-        {
-            break;
-        }
-        for (proved, counterpart) in
-            found.iter_mut().zip(&counterparts).filter_map(|(proved, node)| Some((proved, (*node)?)))
-        {
-            *proved = Proved {
-                holds: solver.good(&mut graph, counterpart).unwrap_or(proved.holds),
-                fails: solver.bad(counterpart),
-            };
-        }
-        quota = if matches!(result, Err(Halt::Quota)) { 2 * quota } else { break };
-    }
+    let work = u32::try_from(shown.len()).unwrap_or(u32::MAX).saturating_add(250).saturating_mul(WORK_PER_STATE);
+    // However that ends, what it proved stands.
+    _ = graph.briefly(work, |graph| solver.run(graph, problem));
+    graph.set_allowance(unhurried);
+    _ = graph.briefly(work, |graph| solver.settle(graph, problem));
+    let proved = |node: Option<NodeId>| {
+        node.map_or(Ok(Proved::NOTHING), |node| {
+            Ok(Proved { holds: solver.good(&mut graph, node)?, fails: solver.bad(node) })
+        })
+    };
+    let mut found = counterparts.into_iter().map(proved).collect::<Result<Vec<_>, Stop>>()?;
     let mut imported = FxHashMap::default();
     for (node, proved) in nodes.zip(&mut found) {
         for set in [&mut proved.holds, &mut proved.fails] {

@@ -41,11 +41,13 @@ pub struct Budget {
     deadline: Option<Instant>,
     cancel: Cancel,
     checks_to_skip: AtomicU32,
+    /// How many more checks may pass, if they are counted.
+    fuel: Option<AtomicU32>,
 }
 
 impl Budget {
     pub fn new(deadline: Option<Instant>, cancel: Cancel) -> Self {
-        Self { deadline, cancel, checks_to_skip: AtomicU32::new(0) }
+        Self { deadline, cancel, checks_to_skip: AtomicU32::new(0), fuel: None }
     }
 
     pub fn unlimited() -> Self {
@@ -58,11 +60,20 @@ impl Budget {
         Self::new(Some(self.deadline.map_or(soon, |deadline| deadline.min(soon))), self.cancel.clone())
     }
 
+    /// The same budget, but failing with [`Stop::States`] after so many checks. Unlike a deadline, that is a measure of
+    /// work that does not depend on the machine.
+    pub fn for_checks(&self, checks: u32) -> Self {
+        Self { fuel: Some(AtomicU32::new(checks)), ..self.clone() }
+    }
+
     /// Once this has failed, it always fails.
     #[inline]
     pub fn check(&self) -> Result<(), Stop> {
         if self.cancel.is_cancelled() {
             return Err(Stop::Cancelled);
+        }
+        if let Some(fuel) = &self.fuel {
+            fuel.store(fuel.load(Relaxed).checked_sub(1).ok_or(Stop::States)?, Relaxed);
         }
         let Some(deadline) = self.deadline else { return Ok(()) };
         let skip = match self.checks_to_skip.load(Relaxed) {
@@ -77,6 +88,7 @@ impl Budget {
 
 impl Clone for Budget {
     fn clone(&self) -> Self {
-        Self::new(self.deadline, self.cancel.clone())
+        let fuel = self.fuel.as_ref().map(|fuel| AtomicU32::new(fuel.load(Relaxed)));
+        Self { fuel, ..Self::new(self.deadline, self.cancel.clone()) }
     }
 }

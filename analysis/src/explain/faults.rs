@@ -6,8 +6,8 @@ use pipta_model::{BranchId, EdgeId};
 use pipta_zones::{SetId, Stop};
 use rustc_hash::FxHashSet;
 
-use super::surveys::{Surveys, set_small_quota};
-use super::{optional, runs, valuations};
+use super::surveys::Surveys;
+use super::{SMALL_BUDGET, optional, runs, valuations};
 use crate::graph::{NodeId, ROOT};
 use crate::limits::Allowance;
 use crate::solve::{Blame, Inquiry, Knowledge, Solver};
@@ -31,14 +31,14 @@ pub(super) fn add_causes(
     let (mut explained, mut whens) = (SetId::NONE, BTreeMap::<EdgeId, SetId>::new());
     for Blame { edges, when } in blames {
         // A set of edges is worth naming only where no smaller one is to blame.
-        let fresh = if edges.len() == 1 { when } else { inquiry.graph.space().minus(when, explained)? };
-        if fresh == SetId::NONE {
+        let when = if edges.len() == 1 { when } else { inquiry.graph.space().minus(when, explained)? };
+        if when == SetId::NONE {
             continue;
         }
         explained = inquiry.graph.space().or(explained, when)?;
         let is_told = |faults: &mut [Fault], edge| matches!(status(faults, edge), FaultStatus::Cause(cause) if cause.together.len() < edges.len());
         if !edges.iter().all(|&edge| is_told(faults, edge)) {
-            let valuation = inquiry.graph.witness(fresh);
+            let valuation = inquiry.graph.witness(when);
             let story = runs::story(inquiry, &edges, &valuation, allowance)?;
             for (edge, steps) in &story {
                 if !is_told(faults, *edge) {
@@ -84,8 +84,7 @@ pub(super) fn find_further_causes(
         let mut solver = Solver::new(problem, &[edge]);
         let elsewhere = inquiry.graph.space().minus(SetId::ALL, fails)?;
         solver.forget(&mut inquiry.graph, elsewhere)?;
-        set_small_quota(&mut inquiry.graph);
-        optional(solver.run(&mut inquiry.graph, problem))?;
+        optional(inquiry.graph.briefly(SMALL_BUDGET, |graph| solver.run(graph, problem)))?;
         blames.push(Blame { edges: vec![edge], when: inquiry.graph.space().and(solver.bad(ROOT), fails)? });
     }
     add_causes(faults, inquiry, blames, allowance)
@@ -102,7 +101,9 @@ pub(super) fn clear_the_rest(
         return Ok(());
     }
     let exact = claims.consistency.undecided(&mut inquiry.graph)? == SetId::NONE;
-    let avoidances = if exact { avoidances(inquiry, claims.consistency.holds)? } else { Vec::new() };
+    // A search cut short may have seen only some of the ways to a fault.
+    let seen_all = exact && inquiry.graph.space().subset(claims.consistency.holds, inquiry.search.solver.quiet())?;
+    let avoidances = if seen_all { avoidances(inquiry, claims.consistency.holds)? } else { Vec::new() };
     let (rules, solver) = (&inquiry.problem.rules, &inquiry.search.solver);
     let sees_all = |edge| rules.is_faulty(edge) || rules.possible.branches(edge) == rules.listed.branches(edge);
     let none_fires = solver.met_no_fault() && inquiry.problem.model.edge_ids().all(sees_all);

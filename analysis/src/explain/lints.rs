@@ -5,8 +5,9 @@ use super::surveys::Surveys;
 use crate::solve::{Inquiry, Problem};
 use crate::{Lint, Obstacle, Run};
 
-/// How many states are examined for a stop of time.
+/// How many states are examined for a stop of time, and how many stops are reported: each has a run.
 const MAX_EXAMINED: usize = 5000;
+const MAX_STOPS: usize = 16;
 
 pub(super) fn unattainable(problem: &Problem, lints: &mut Vec<Lint>) {
     for edge in problem.model.edge_ids() {
@@ -43,7 +44,7 @@ pub(super) fn time_stops(inquiry: &mut Inquiry, surveys: &Surveys, lints: &mut V
     let (graph, model, reach) = (&mut inquiry.graph, inquiry.problem.model, &surveys.possible().reach);
     let stops: Vec<_> =
         model.locations.iter().map(|l| l.urgency != Urgency::Normal || bounds_time(&l.invariant)).collect();
-    let mut reported = vec![false; stops.len()];
+    let (mut reported, limit) = (vec![false; stops.len()], lints.len() + MAX_STOPS);
     for (node, arrival) in reach.visited().take(MAX_EXAMINED) {
         let stopper = graph.locations(node).find(|location| stops[location.index()]);
         let Some(location) = stopper.filter(|location| graph.is_expanded(node) && !reported[location.index()]) else {
@@ -57,6 +58,9 @@ pub(super) fn time_stops(inquiry: &mut Inquiry, surveys: &Surveys, lints: &mut V
         if stuck != SetId::NONE {
             reported[location.index()] = true;
             lints.push(Lint::TimeStops(location, Run::along(graph.witness(stuck), reach.path(graph, arrival))));
+        }
+        if lints.len() == limit {
+            break;
         }
     }
     Ok(())

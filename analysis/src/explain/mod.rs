@@ -18,6 +18,9 @@ use crate::solve::{Inquiry, Knowledge, Proved};
 use crate::{Answer, Findings, GoalAnswer, Valuations, Verdict};
 use surveys::Surveys;
 
+/// The work that an optional search may do: a few thousand states' worth, or a few milliseconds.
+const SMALL_BUDGET: u32 = 50_000;
+
 /// Tidying a union is cubic in its pieces. One with more than this gets only a while, more if it is an exact answer.
 const FEW_PIECES: usize = 8;
 const TIDYING: Duration = Duration::from_millis(20);

@@ -3,21 +3,11 @@
 use pipta_model::{EdgeId, LocationId};
 use pipta_zones::{SetId, Stop};
 
-use super::optional;
+use super::{SMALL_BUDGET, optional};
 use crate::Obstacle;
 use crate::graph::Graph;
 use crate::limits::Allowance;
 use crate::solve::{Inquiry, Knowledge, Problem, Quarry, Reach};
-
-/// Expansions, without and with parameters, and visits to nodes expanded before.
-const QUOTA: usize = 2000;
-const PARAMETRIC_QUOTA: usize = 400;
-const VISITS: usize = 10_000;
-
-pub(super) fn set_small_quota(graph: &mut Graph) {
-    let quota = if graph.space().dimensions() == 0 { QUOTA } else { PARAMETRIC_QUOTA };
-    graph.set_small_quota(quota, VISITS);
-}
 
 pub(super) struct Survey {
     pub reach: Reach,
@@ -27,8 +17,8 @@ pub(super) struct Survey {
 
 impl Survey {
     fn finish(graph: &mut Graph, problem: &Problem, mut reach: Reach) -> Result<Self, Stop> {
-        set_small_quota(graph);
-        let complete = optional(reach.run(graph, problem))?.is_some() && reach.saw_everything();
+        let complete = optional(graph.briefly(SMALL_BUDGET, |graph| reach.run(graph, problem)))?.is_some()
+            && reach.saw_everything();
         let mut entered = vec![false; problem.model.locations.len()];
         reach
             .visited()

@@ -47,8 +47,8 @@ struct Node {
     above: NodeId,
     parent: NodeId,
     turn: Turn,
-    /// It simulates a node that had been expanded.
-    supersedes: bool,
+    /// It simulates every zone, or a node that had been expanded.
+    promising: bool,
     /// It was taken for a zone with other points.
     widened: bool,
 }
@@ -104,7 +104,6 @@ pub(crate) struct Graph {
     allowance: Allowance,
     explored: usize,
     quota: usize,
-    visits: usize,
     scratch: Scratch,
 }
 
@@ -141,7 +140,6 @@ impl Graph {
             allowance: allowance.clone(),
             explored: 0,
             quota: usize::MAX,
-            visits: usize::MAX,
             scratch: Scratch::default(),
         };
         graph.add_root()?;
@@ -156,13 +154,15 @@ impl Graph {
     /// Lets searches expand this many more nodes before they halt with [`Halt::Quota`].
     pub fn set_quota(&mut self, quota: usize) {
         self.quota = self.explored.saturating_add(quota);
-        self.visits = usize::MAX;
     }
 
-    /// As [`Self::set_quota`], and lets them visit only so many nodes, expanded before or not.
-    pub fn set_small_quota(&mut self, quota: usize, visits: usize) {
-        self.set_quota(quota);
-        self.visits = visits;
+    /// Runs a search that may do only so much work, which is counted in checks of the budget. It cannot be resumed.
+    pub fn briefly<T>(&mut self, checks: u32, search: impl FnOnce(&mut Self) -> T) -> T {
+        self.set_quota(usize::MAX);
+        self.geometry.space.set_budget(self.allowance.budget.for_checks(checks));
+        let result = search(self);
+        self.geometry.space.set_budget(self.allowance.budget.clone());
+        result
     }
 
     pub fn space(&mut self) -> &mut Space {
@@ -215,8 +215,8 @@ impl Graph {
         self.node(node).steps.start != NONE
     }
 
-    pub fn supersedes(&self, node: NodeId) -> bool {
-        self.node(node).supersedes
+    pub fn is_promising(&self, node: NodeId) -> bool {
+        self.node(node).promising
     }
 
     pub fn is_widened(&self, node: NodeId) -> bool {

@@ -52,6 +52,7 @@ impl Graph {
         if self.nodes.len() >= self.allowance.states.max(1) {
             return Err(Stop::States);
         }
+        let universal = zones.is_universal();
         let id = zones.keep();
         debug_assert_eq!(id as usize, self.nodes.len());
         self.nodes.push(Node {
@@ -61,7 +62,7 @@ impl Graph {
             above: above.unwrap_or(NONE),
             parent: parent.0,
             turn: parent.1,
-            supersedes: false,
+            promising: universal,
             widened: false,
         });
         bucket.nodes.push(id);
@@ -77,7 +78,7 @@ impl Graph {
                 let smaller = &mut self.nodes[bucket.nodes[next] as usize];
                 smaller.above = id;
                 let expanded = smaller.steps.start != NONE;
-                self.nodes[id as usize].supersedes |= expanded;
+                self.nodes[id as usize].promising |= expanded;
                 bucket.nodes[next..bucket.largest as usize].rotate_left(1);
                 bucket.largest -= 1;
             }

@@ -27,7 +27,6 @@ impl Graph {
     /// Computes the steps that fire from a node, unless that is done.
     #[inline]
     pub fn expand(&mut self, node: NodeId) -> Result<(), Halt> {
-        self.visits = self.visits.checked_sub(1).ok_or(Halt::Quota)?;
         if self.is_expanded(node) { Ok(()) } else { self.expand_anew(node) }
     }
 

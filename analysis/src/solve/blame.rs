@@ -42,6 +42,8 @@ pub(crate) fn blames(graph: &mut Graph, problem: &Problem, solver: &Solver) -> R
                 false => faults.insert(index, left_out),
             }
         }
+        // Here each of the edges is needed.
+        let when = graph.space().and(when, rest)?;
         rest = graph.space().minus(rest, when)?;
         blames.push(Blame { edges: faults.iter().map(|fault| fault.0).collect(), when });
     }

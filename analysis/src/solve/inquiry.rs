@@ -108,13 +108,18 @@ impl<'a> Inquiry<'a> {
 
     /// Pools what is known, and grows it by cones. Tells whether it is exact.
     fn gather(&mut self) -> Result<bool, Stop> {
-        let Self { graph, kinds, known, search, .. } = self;
+        let Self { graph, kinds, known, search, problem, .. } = self;
         let mut grown = search.known.clone();
         grown.add(graph, known, |_, set| Ok(set))?;
         for (set, restrictive) in
             [(&mut grown.consistency.holds, true), (&mut grown.consistency.fails, false), (&mut grown.error_free, true)]
         {
             *set = cone(graph.space(), kinds, *set, restrictive)?;
+        }
+        // With no faulty edge a goal is plain reachability, which is monotone too.
+        for goal in grown.goals.iter_mut().filter(|_| problem.faults.is_empty()) {
+            goal.holds = cone(graph.space(), kinds, goal.holds, false)?;
+            goal.fails = cone(graph.space(), kinds, goal.fails, true)?;
         }
         known.add(graph, &grown, |_, set| Ok(set))?;
         if known.error_free == SetId::ALL {

@@ -53,6 +53,22 @@ pub(super) fn extremes(
     kinds.iter().enumerate().map(value).collect::<Result<_, _>>().map(Some)
 }
 
+/// The face of a polyhedron that enables most, as far as its extremes are attained.
+pub(super) fn face(mut within: Polyhedron, kinds: &[ParameterKind], budget: &Budget) -> Result<Polyhedron, Stop> {
+    for (parameter, &kind) in kinds.iter().enumerate() {
+        let opposite = match kind {
+            ParameterKind::Lower => ParameterKind::Upper,
+            ParameterKind::Upper => ParameterKind::Lower,
+            _ => continue,
+        };
+        if let Some((value, true)) = extreme(&within, parameter, opposite, budget)? {
+            let side = bound(kinds.len(), parameter, &value, kind == ParameterKind::Lower);
+            within = within.restricted(&[side], budget)?.unwrap_or(within);
+        }
+    }
+    Ok(within)
+}
+
 /// The part of a polyhedron that enables least: each parameter in turn goes to its extreme, past `far` if that is
 /// infinite, and within `1 / far` of it if that is not attained.
 pub(super) fn corner(

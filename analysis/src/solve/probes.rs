@@ -3,7 +3,7 @@
 use pipta_model::{BranchId, EdgeId};
 use pipta_zones::{Polyhedron, Rational, Region, SetId, Stop};
 
-use super::monotone::{bound, corner, extremes};
+use super::monotone::{bound, corner, extremes, face};
 use super::{Blame, Knowledge, Problem, Quarry, Reach, Route, Search, blames};
 use crate::graph::{Abort, Graph, Halt, completed};
 use crate::limits::Allowance;
@@ -133,13 +133,17 @@ impl Probes {
         self.solve(turn, graph, Some((valuation, point)))
     }
 
-    /// Within a part of the domain more zones simulate one another.
+    /// Within a part of the domain more zones simulate one another. What is decided on its most permissive face may
+    /// settle the rest of it.
     fn try_pieces(&mut self, turn: &mut Turn) -> Result<(), Abort> {
         let undecided = turn.known.undecided(turn.main)?;
         let region = turn.main.space().region(undecided);
         if undecided != SetId::ALL && region.pieces().len() <= 4 {
             for piece in region.pieces() {
-                self.solve_within(turn, piece.clone())?;
+                let face = face(piece.clone(), turn.kinds, turn.main.space().budget())?;
+                if !self.solve_within(turn, piece.clone())? && face.constraints() != piece.constraints() {
+                    self.solve_within(turn, face)?;
+                }
             }
         }
         Ok(())

@@ -2,14 +2,14 @@
 
 use std::collections::VecDeque;
 
-use pipta_zones::SetId;
+use pipta_zones::{SetId, Space, Stop};
 
 use crate::graph::{Graph, NodeId};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Lane {
-    /// Nodes that simulate one which is, or was about to be, explored. After Herbreteau and Tran, "Improving search
-    /// order for reachability testing in timed automata" (2015).
+    /// Nodes that simulate every zone, or one that is or was about to be explored. After Herbreteau and Tran,
+    /// "Improving search order for reachability testing in timed automata" (2015).
     Promoted,
     /// Nodes reached at every valuation.
     Wide,
@@ -23,6 +23,8 @@ const LANES: [Lane; 4] = [Lane::Promoted, Lane::Wide, Lane::Narrow, Lane::Deferr
 /// After this many expansions another lane gets a turn, so that an endless one starves nothing.
 const TURN: usize = 16;
 
+pub(super) const MAX_PIECES: usize = 12;
+
 #[derive(Clone, Default)]
 pub(super) struct Waiting {
     lanes: [VecDeque<u32>; 4],
@@ -32,11 +34,18 @@ pub(super) struct Waiting {
 impl Lane {
     pub fn of(graph: &Graph, node: NodeId) -> Self {
         match graph.valuations(node) {
-            _ if graph.supersedes(node) => Self::Promoted,
+            _ if graph.is_promising(node) => Self::Promoted,
             SetId::ALL => Self::Wide,
             _ => Self::Narrow,
         }
     }
+}
+
+/// What is left of `rest` without the valuations of one more waiting node. A set in many pieces is given up, since it
+/// would cost more than the partial answer is worth.
+pub(super) fn set_aside(space: &mut Space, rest: SetId, waiting: SetId) -> Result<SetId, Stop> {
+    let rest = space.minus(rest, waiting)?;
+    Ok(if space.pieces(rest).len() > MAX_PIECES { SetId::NONE } else { rest })
 }
 
 impl Waiting {

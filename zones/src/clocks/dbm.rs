@@ -312,6 +312,14 @@ impl<W: Word> Zones for Dbms<W> {
         }))
     }
 
+    fn is_universal(&self) -> bool {
+        let size = self.candidate.size;
+        (0..size).filter(|&x| self.floors[x] <= W::one()).all(|x| {
+            let past = |y: usize| self.candidate.entries[y * size + x] >= W::of(2) + self.rows[y];
+            self.candidate.entries[x] == W::one() && (1..size).all(|y| y == x || past(y))
+        })
+    }
+
     fn keep(&mut self) -> ZoneId {
         // Simulation alone makes the graph finite. Extrapolation is only there to keep entries small.
         let limit = W::of(4 * self.largest + 2);

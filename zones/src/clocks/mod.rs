@@ -97,6 +97,9 @@ pub trait Zones: Send {
     /// The first of `zones` that the candidate simulates.
     fn find_below(&mut self, space: &mut Space, zones: &[ZoneId]) -> Result<Option<usize>, Stop>;
 
+    /// Whether the candidate is seen to simulate every zone.
+    fn is_universal(&self) -> bool;
+
     /// Stores the candidate, or a zone that simulates it and is simulated by it.
     fn keep(&mut self) -> ZoneId;
 

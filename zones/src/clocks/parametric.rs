@@ -382,6 +382,13 @@ impl Zones for ParametricZones {
         self.find(space, zones, false)
     }
 
+    fn is_universal(&self) -> bool {
+        let Matrix { valuations, size, cells } = &self.candidate;
+        let is_free =
+            |x: usize| cells[x] == Entry::ZERO && (1..*size).all(|y| y == x || cells[y * size + x] == Entry::INFINITY);
+        *valuations == PolyId::DOMAIN && (0..*size).all(|x| self.ceilings[x].upper == Ceiling::NONE || is_free(x))
+    }
+
     fn keep(&mut self) -> ZoneId {
         let Matrix { valuations, size, cells } = &self.candidate;
         self.stored.push(Stored { start: self.cells.len(), size: *size as u32, valuations: *valuations });

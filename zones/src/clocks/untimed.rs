@@ -46,6 +46,10 @@ impl Zones for Untimed {
         self.find_above(space, zones)
     }
 
+    fn is_universal(&self) -> bool {
+        true
+    }
+
     fn keep(&mut self) -> ZoneId {
         self.kept += 1;
         self.kept - 1

@@ -6,9 +6,11 @@ use pipta_model::EdgeId;
 use pipta_zones::{Rational, SetId, Stop};
 use rustc_hash::FxHashMap;
 
-use super::{Role, Solver, infeasible};
+use super::visit::infeasible;
+use super::{Role, Solver};
 use crate::graph::{Graph, NodeId, ROOT, Slot};
 use crate::solve::Problem;
+use crate::solve::waiting::{MAX_PIECES, set_aside};
 
 /// For some nodes, a set of valuations. The others have none.
 #[derive(Default)]
@@ -39,7 +41,7 @@ impl Solver {
         for &node in &frontier {
             if quiet != SetId::NONE {
                 let scope = self.scope(graph, node)?;
-                quiet = graph.space().minus(quiet, scope)?;
+                quiet = set_aside(graph.space(), quiet, scope)?;
             }
         }
         self.quiet = quiet;
@@ -60,7 +62,9 @@ impl Solver {
                 }
             }
             while let Some(node) = changed.pop().map(order) {
-                if graph.space().subset(rest, doubt.get(ROOT))? {
+                if graph.space().subset(rest, doubt.get(ROOT))?
+                    || graph.space().pieces(doubt.get(node)).len() > MAX_PIECES
+                {
                     return Ok(());
                 }
                 while changed.peek() == Some(&order(node)) {
