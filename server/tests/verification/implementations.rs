@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use num_traits::{One, Signed};
-use pipta_analysis::{Implementation, NoImplementation, implement};
+use pipta_analysis::{Implementation, ModelError, NoImplementation, implement};
 use pipta_model::{BranchId, GoalId, Rational};
 
 use crate::answers::judge_error;
@@ -28,7 +28,7 @@ fn every_implementation_satisfies_its_specification() {
     .assert_percentages(&[("an implementation", 30), ("an implementation of a joint step", 2), ("a refusal", 15)]);
 }
 
-pub fn judge(case: &Case, valuation: &[Rational], goal: Option<usize>) -> Outcome {
+fn judge(case: &Case, valuation: &[Rational], goal: Option<usize>) -> Outcome {
     let graph = case.graph(valuation);
     if graph.as_ref().is_err_and(|why| *why == NoGraph::TooLarge) {
         return Ok(());
@@ -39,9 +39,9 @@ pub fn judge(case: &Case, valuation: &[Rational], goal: Option<usize>) -> Outcom
         return Ok(());
     };
     match result {
-        Err(NoImplementation::Error(pipta_analysis::ModelError::Runtime(mut error))) => {
+        Err(NoImplementation::Error(ModelError::Runtime(mut error))) => {
             error.run.valuation = valuation.to_vec();
-            judge_error(case, &pipta_analysis::ModelError::Runtime(error))
+            judge_error(case, &ModelError::Runtime(error))
         }
         _ if graph.has_error() => Err("a run-time error is missed".into()),
         Ok(implementation) => {

@@ -29,6 +29,9 @@ pub struct Step {
     pub targets: Vec<usize>,
 }
 
+/// The steps and outcomes of a run, and its last state.
+pub type Replay<'a> = (Vec<(&'a Step, usize)>, &'a State);
+
 impl State {
     pub fn fires(&self, edge: EdgeId) -> bool {
         self.steps.iter().any(|step| step.joint.edges.contains(&edge))
@@ -143,8 +146,7 @@ impl Graph {
         self.reaches(|state| goal.is_none_or(|goal| state.satisfies(goal)))
     }
 
-    /// The steps and outcomes of a run, and its last state.
-    pub fn replay(&self, run: &Run) -> Result<(Vec<(&Step, usize)>, &State), String> {
+    pub fn replay(&self, run: &Run) -> Result<Replay<'_>, String> {
         let (mut taken, mut state) = (Vec::new(), &self.states[0]);
         for (position, listed) in run.steps.iter().enumerate() {
             let choice: Vec<_> = listed.moves.iter().map(|one| one.branch).collect();

@@ -102,7 +102,7 @@ impl Reference {
 }
 
 fn supports(edge: &Edge) -> Vec<u32> {
-    // An implementation's edge may have dozens of branches, and has no freedom.
+    // A branch with a positive lower bound is in every support.
     let free = edge.branches.iter().enumerate().filter(|(_, branch)| branch.probability.low.is_zero());
     let free = free.fold(0u32, |bits, (index, _)| bits | 1 << index);
     let all = u32::MAX >> (32 - edge.branches.len());
