@@ -13,6 +13,9 @@ codes! {
     }
 }
 
+/// The names in a definition, each with its place.
+type Uses = Vec<(SymbolId, Span)>;
+
 #[derive(Clone, Copy)]
 enum Progress<'a> {
     Waiting(&'a Constant),
@@ -32,7 +35,7 @@ pub(super) fn in_order<'a>(tree: &'a Tree, names: &Names, sink: &mut Sink) -> Ve
         }
     }
     let mut order = Vec::new();
-    let mut path: Vec<(SymbolId, &Constant, Vec<(SymbolId, Span)>)> = Vec::new();
+    let mut path: Vec<(SymbolId, &Constant, Uses)> = Vec::new();
     let mut roots = names.symbols().map(|(id, symbol)| (id, symbol.span));
     loop {
         let next = match path.last_mut() {
@@ -64,7 +67,7 @@ pub(super) fn in_order<'a>(tree: &'a Tree, names: &Names, sink: &mut Sink) -> Ve
     }
 }
 
-fn collect_uses(expr: &Expr, names: &Names, uses: &mut Vec<(SymbolId, Span)>) {
+fn collect_uses(expr: &Expr, names: &Names, uses: &mut Uses) {
     if let ExprKind::Name(name) = &expr.kind {
         uses.extend(names.meaning(name.name).map(|id| (id, name.span)));
     }
