@@ -64,12 +64,16 @@ impl Client {
         loop {
             let left = deadline.saturating_duration_since(Instant::now());
             let (time, message) = self.messages.recv_timeout(left).with_context(|| format!("waiting for {what}"))?;
-            if message["method"] == "pipta/status" && message["params"]["version"] == self.version {
-                self.status = message["params"].clone();
-            }
+            self.note_status(&message);
             if wanted(&message) {
                 return Ok((time.saturating_duration_since(self.sent), message));
             }
+        }
+    }
+
+    fn note_status(&mut self, message: &Value) {
+        if message["method"] == "pipta/status" && message["params"]["version"] == self.version {
+            self.status = message["params"].clone();
         }
     }
 
@@ -145,8 +149,9 @@ impl Client {
 
     /// Fails unless the search is running.
     pub fn ensure_busy(&mut self) -> Result<()> {
-        // A round trip brings in the statuses sent before it.
-        self.ask("textDocument/hover", self.text.find("turn").context("the text has no `turn`")?)?;
+        while let Ok((_, message)) = self.messages.try_recv() {
+            self.note_status(&message);
+        }
         ensure!(self.status["state"] == "analysing", "the server is not searching: {}", self.status["text"]);
         Ok(())
     }
