@@ -3,6 +3,7 @@
 //! A search asks the same few questions about parameters over and over, so nearly all of them end in a table.
 
 mod cache;
+mod extents;
 mod sets;
 
 use std::cmp::Ordering;
@@ -61,6 +62,8 @@ pub struct Space {
     signs: Vec<Signs>,
     polyhedra: IndexMap<Polyhedron, Box<[Bound]>, FxBuildHasher>,
     sets: IndexMap<Arc<[PolyId]>, (), FxBuildHasher>,
+    /// By polyhedron, once needed.
+    extents: Vec<Option<extents::Extent>>,
     interned_bytes: usize,
 
     sums: Cache<TermId>,
@@ -79,6 +82,7 @@ impl Space {
             signs: Vec::new(),
             polyhedra: IndexMap::default(),
             sets: IndexMap::default(),
+            extents: Vec::new(),
             interned_bytes: 0,
             sums: Cache::new(),
             differences: Cache::new(),

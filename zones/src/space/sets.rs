@@ -161,9 +161,10 @@ impl Space {
     }
 
     fn some_pieces_overlap(&mut self, a: SetId, b: SetId) -> Result<bool, Stop> {
-        for first in 0..self.pieces(a).len() {
-            for second in 0..self.pieces(b).len() {
-                if self.overlap(self.pieces(a)[first], self.pieces(b)[second])? {
+        let others = self.shared_pieces(b).clone();
+        for &first in self.shared_pieces(a).clone().iter() {
+            for second in self.near(first, &others)? {
+                if self.overlap(first, second)? {
                     return Ok(true);
                 }
             }
@@ -190,17 +191,24 @@ impl Space {
     }
 
     fn compute_and(&mut self, a: SetId, b: SetId) -> Result<SetId, Stop> {
-        let mut pieces = Vec::new();
+        let others = self.shared_pieces(b).clone();
+        let (mut kept, mut parts) = (Vec::new(), Vec::new());
         for &first in self.shared_pieces(a).clone().iter() {
             if self.covers(b, first)? {
-                self.insert(&mut pieces, first)?;
+                kept.push(first);
                 continue;
             }
-            for &second in self.shared_pieces(b).clone().iter() {
-                if let Some(common) = self.intersect(first, second)? {
-                    self.insert(&mut pieces, common)?;
-                }
+            for second in self.near(first, &others)? {
+                parts.extend(self.intersect(first, second)?);
             }
+        }
+        self.extended(kept, parts)
+    }
+
+    /// The set of some pieces of one union, which need no tidying, and of new parts.
+    fn extended(&mut self, mut pieces: Vec<PolyId>, parts: Vec<PolyId>) -> Result<SetId, Stop> {
+        for part in parts {
+            self.insert(&mut pieces, part)?;
         }
         Ok(self.intern_set(pieces))
     }
@@ -218,26 +226,27 @@ impl Space {
 
     fn compute_minus(&mut self, a: SetId, b: SetId) -> Result<SetId, Stop> {
         let holes = self.shared_pieces(b).clone();
-        let mut pieces = Vec::new();
+        let (mut kept, mut remains) = (Vec::new(), Vec::new());
         for &piece in self.shared_pieces(a).clone().iter() {
             if self.covers(b, piece)? {
                 continue;
             }
             let mut parts = vec![piece];
-            for &hole in holes.iter() {
+            for hole in self.near(piece, &holes)? {
                 let mut cut = Vec::new();
-                for part in std::mem::take(&mut parts) {
-                    if self.overlap(part, hole)? { cut.push(part) } else { parts.push(part) }
+                for part in self.near(hole, &parts)? {
+                    if self.overlap(part, hole)? {
+                        cut.push(part);
+                    }
                 }
+                parts.retain(|part| !cut.contains(part));
                 for part in cut {
                     self.insert_outside(&mut parts, part, hole)?;
                 }
             }
-            for part in parts {
-                self.insert(&mut pieces, part)?;
-            }
+            if parts == [piece] { kept.push(piece) } else { remains.extend(parts) }
         }
-        Ok(self.intern_set(pieces))
+        self.extended(kept, remains)
     }
 
     /// Adds what lies outside `hole` of `piece` to a union.
@@ -256,21 +265,19 @@ impl Space {
 
     /// Adds a piece to a union, dropping included pieces and merging convex pairs.
     fn insert(&mut self, union: &mut Vec<PolyId>, mut piece: PolyId) -> Result<(), Stop> {
-        for &other in union.iter() {
+        let mut near = self.near(piece, union)?;
+        for &other in &near {
             if self.includes(other, piece)? {
                 return Ok(());
             }
         }
-        let mut index = 0;
-        while let Some(&other) = union.get(index) {
+        while let Some(other) = near.pop() {
             self.budget.check()?;
-            if self.includes(piece, other)? {
-                union.swap_remove(index);
-            } else if let Some(merged) = self.merge(piece, other)? {
-                union.swap_remove(index);
-                (piece, index) = (merged, 0);
-            } else {
-                index += 1;
+            let both = if self.includes(piece, other)? { Some(piece) } else { self.merge(piece, other)? };
+            let Some(both) = both else { continue };
+            union.retain(|&kept| kept != other);
+            if both != piece {
+                (piece, near) = (both, self.near(both, union)?);
             }
         }
         union.push(piece);
@@ -334,19 +341,24 @@ impl Space {
 
     /// Whether the polyhedron lies within the set.
     pub fn covers(&mut self, set: SetId, piece: PolyId) -> Result<bool, Stop> {
-        let covered = match *self.pieces(set) {
+        match *self.pieces(set) {
             [] => return Ok(false),
             [only] => return self.includes(only, piece),
             ref pieces if pieces.binary_search(&piece).is_ok() => return Ok(true),
-            ref pieces => match self.memo.covers.get(set.0, piece.0) {
-                Some(known) => return Ok(known),
-                None => self.is_covered(piece, pieces)?,
-            },
-        };
+            _ => {}
+        }
+        if let Some(known) = self.memo.covers.get(set.0, piece.0) {
+            return Ok(known);
+        }
+        let near = self.near(piece, &self.shared_pieces(set).clone())?;
+        let covered = self.is_covered(piece, &near)?;
         Ok(self.memo.covers.insert(set.0, piece.0, covered))
     }
 
-    fn is_covered(&self, piece: PolyId, union: &[PolyId]) -> Result<bool, Stop> {
+    fn is_covered(&mut self, piece: PolyId, union: &[PolyId]) -> Result<bool, Stop> {
+        if union.is_empty() || !self.may_cover(union, piece)? {
+            return Ok(false);
+        }
         let union: Vec<_> = union.iter().map(|&other| self.polyhedron(other).constraints()).collect();
         self.polyhedron(piece).simplex().is_covered(std::iter::empty(), &union, &self.budget)
     }

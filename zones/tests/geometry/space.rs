@@ -1,7 +1,7 @@
-use pipta_zones::{Budget, Cancel, Linear, PolyId, Polyhedron, SetId, Space, Stop, TermId};
+use pipta_zones::{Budget, Cancel, Constraint, Linear, PolyId, Polyhedron, Rational, SetId, Space, Stop, TermId};
 
 use super::naive;
-use super::random::{cases, region};
+use super::random::{Case, cases, fraction, region};
 
 #[test]
 fn questions_about_polyhedra_agree_with_elimination() {
@@ -86,4 +86,38 @@ fn a_stopped_space_answers_rightly_under_a_new_budget() {
     space.set_budget(Budget::unlimited());
     let part = space.restrict(PolyId::DOMAIN, term, strict).unwrap().unwrap();
     assert_eq!([1, 2].map(|value| space.polyhedron(part).contains(&[value.into()])), [true, false]);
+}
+
+/// A small box on a grid of the given step, with any of its sides open, and sometimes cut by a diagonal.
+fn tile(case: &mut Case, step: &Rational) -> Vec<Constraint> {
+    let mut sides = Vec::new();
+    for parameter in 0..case.dimensions {
+        let (value, low) = (Linear::parameter(case.dimensions, parameter), case.below(7) as i64);
+        let beyond = |end: i64| value.shifted(&(&Rational::from(-end) * step));
+        sides.extend([-&beyond(low), beyond(low + case.pick(&[0, 1, 1, 2]))]);
+    }
+    if sides.len() > 2 && case.below(3) == 0 {
+        sides.push(&sides[0] - &sides[2]);
+    }
+    sides.into_iter().map(|term| Constraint { term, strict: case.below(4) == 0 }).collect()
+}
+
+#[test]
+fn long_unions_agree_with_membership_at_any_scale() {
+    let steps = [Rational::ONE, fraction(1, 3), fraction(1, 5000), (i64::MAX / 3000).into()];
+    for mut case in cases(12, 2) {
+        let step = case.pick(&steps);
+        let mut space = Space::new(Polyhedron::orthant(case.dimensions));
+        let unions = [(); 2].map(|()| (0..20).map(|_| tile(&mut case, &step)).collect::<Vec<_>>());
+        let [a, b] = unions.each_ref().map(|union| space.set_of(&region(case.dimensions, union)).unwrap());
+        let results @ [or, and, minus] = [space.or(a, b), space.and(a, b), space.minus(a, b)].map(Result::unwrap);
+        for _ in 0..100 {
+            let point: Vec<_> = (0..case.dimensions).map(|_| &fraction(case.below(18) as i64, 2) * &step).collect();
+            let [x, y] = unions.each_ref().map(|union| naive::holds_somewhere(union, &point));
+            assert_eq!(results.map(|set| space.holds_at(set, &point)), [x || y, x && y, x && !y]);
+        }
+        let (rebuilt, outside) = (space.or(and, minus).unwrap(), space.minus(SetId::ALL, or).unwrap());
+        assert_eq!([space.subset(a, rebuilt), space.subset(rebuilt, a)], [Ok(true); 2]);
+        assert_eq!((space.meets(minus, b), space.or(or, outside)), (Ok(false), Ok(SetId::ALL)));
+    }
 }
