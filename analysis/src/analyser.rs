@@ -147,7 +147,7 @@ impl Pass<'_> {
             }
         };
         let completed = explain::complete(&mut self.findings, inquiry, &shown.0, &grace);
-        self.statistics = count(inquiry);
+        self.statistics.explored = count(inquiry).explored;
         if completed == Err(Stop::Cancelled) { Err(Stop::Cancelled.into()) } else { end }
     }
 

@@ -60,6 +60,7 @@ pub enum Relation {
 }
 
 impl Relation {
+    #[inline]
     pub fn holds(self, ordering: std::cmp::Ordering) -> bool {
         match self {
             Self::Less => ordering.is_lt(),

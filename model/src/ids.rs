@@ -9,6 +9,7 @@ macro_rules! id {
                 Self(u32::try_from(index).expect("the size limits keep ids within 32 bits"))
             }
 
+            #[inline]
             pub fn index(self) -> usize {
                 self.0 as usize
             }

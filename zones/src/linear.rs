@@ -145,7 +145,7 @@ impl Constraint {
     }
 
     /// The two halves of `term == 0`.
-    pub(crate) fn equality(term: &Linear) -> [Self; 2] {
+    pub fn equality(term: &Linear) -> [Self; 2] {
         [Self::weak(term.clone()), Self::weak(-term)]
     }
 

@@ -1,6 +1,6 @@
 //! What each faulty edge has to do with the verdict.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use pipta_model::{BranchId, EdgeId};
 use pipta_zones::{SetId, Stop};
@@ -27,45 +27,78 @@ pub(super) fn add_causes(
     mut blames: Vec<Blame>,
     allowance: &Allowance,
 ) -> Result<(), Stop> {
-    blames.sort_by_key(|blame| blame.edges.len());
-    let (mut explained, mut whens) = (SetId::NONE, BTreeMap::<EdgeId, SetId>::new());
-    for Blame { edges, when } in blames {
+    // Taken from the back, smallest first.
+    blames.reverse();
+    blames.sort_by_key(|blame| std::cmp::Reverse(blame.edges.len()));
+    let (mut explained, mut splits) = (SetId::NONE, 0);
+    while let Some(Blame { mut edges, mut when }) = blames.pop() {
         // A set of edges is worth naming only where no smaller one is to blame.
-        let when = if edges.len() == 1 { when } else { inquiry.graph.space().minus(when, explained)? };
+        if edges.len() > 1 {
+            when = inquiry.graph.space().minus(when, explained)?;
+        }
         if when == SetId::NONE {
             continue;
         }
-        explained = inquiry.graph.space().or(explained, when)?;
-        let is_told = |faults: &mut [Fault], edge| matches!(status(faults, edge), FaultStatus::Cause(cause) if cause.together.len() < edges.len());
+        let size = edges.len();
+        let is_told = |faults: &mut [Fault], edge| matches!(status(faults, edge), FaultStatus::Cause(cause) if cause.together.len() < size);
         if !edges.iter().all(|&edge| is_told(faults, edge)) {
             let valuation = inquiry.graph.witness(when);
             let story = runs::story(inquiry, &edges, &valuation, allowance)?;
-            for (edge, steps) in &story {
-                if !is_told(faults, *edge) {
-                    *status(faults, *edge) = FaultStatus::Cause(Cause {
-                        when: valuations(inquiry.graph.space(), when),
-                        run: Run { valuation: valuation.clone(), steps: steps.clone() },
-                        together: story.iter().map(|told| told.0).filter(|other| other != edge).collect(),
-                    });
+            let mut needed: Vec<_> = story.iter().map(|told| told.0).collect();
+            needed.sort_unstable();
+            if needed.len() < size && !needed.is_empty() {
+                // Fewer edges are enough at this valuation, but perhaps not at the others.
+                let enough = inconsistent_because(inquiry, &needed, when, allowance)?;
+                let point = inquiry.graph.point(&valuation)?;
+                splits += 1;
+                if splits <= MAX_SEARCHES {
+                    blames.push(Blame { edges, when });
                 }
+                (edges, when) = (needed.clone(), inquiry.graph.space().or(enough, point)?);
+            }
+            for (edge, steps) in story {
+                let together: Vec<_> = needed.iter().copied().filter(|&other| other != edge).collect();
+                let when = match status(faults, edge) {
+                    FaultStatus::Cause(cause) if cause.together.len() <= together.len() => continue,
+                    FaultStatus::Cause(cause) => cause.when.clone(),
+                    _ => valuations(inquiry.graph.space(), SetId::NONE),
+                };
+                *status(faults, edge) =
+                    FaultStatus::Cause(Cause { when, run: Run { valuation: valuation.clone(), steps }, together });
             }
         }
+        let space = inquiry.graph.space();
+        explained = space.or(explained, when)?;
         for edge in edges {
-            let known = whens.entry(edge).or_insert(SetId::NONE);
-            *known = inquiry.graph.space().or(*known, when)?;
-        }
-    }
-    for (edge, when) in whens {
-        if let FaultStatus::Cause(cause) = status(faults, edge) {
-            let space = inquiry.graph.space();
-            let before = space.set_of(&cause.when.region)?;
-            if !space.subset(when, before)? {
-                let when = space.or(before, when)?;
-                cause.when = valuations(space, when);
+            if let FaultStatus::Cause(cause) = status(faults, edge) {
+                let before = space.set_of(&cause.when.region)?;
+                let after = space.or(before, when)?;
+                if after != before {
+                    cause.when = valuations(space, after);
+                }
             }
         }
     }
     Ok(())
+}
+
+/// Where `within` a small search finds the model inconsistent if only some faulty edges count.
+fn inconsistent_because(
+    inquiry: &mut Inquiry,
+    edges: &[EdgeId],
+    within: SetId,
+    allowance: &Allowance,
+) -> Result<SetId, Stop> {
+    let (graph, problem) = (&mut inquiry.graph, inquiry.problem);
+    let mut solver = Solver::new(problem, edges);
+    let elsewhere = graph.space().minus(SetId::ALL, within)?;
+    solver.forget(graph, elsewhere)?;
+    // An answer found within the limit on states still deserves its explanation.
+    graph.set_allowance(&allowance.without_state_limit());
+    let result = graph.briefly(SMALL_BUDGET, |graph| solver.run(graph, problem));
+    graph.set_allowance(allowance);
+    optional(result)?;
+    graph.space().and(solver.bad(ROOT), within)
 }
 
 /// The search leaves a valuation at its first inconsistency, which may hide that another edge would cause one too.
@@ -81,11 +114,7 @@ pub(super) fn find_further_causes(
     }
     let mut blames = Vec::new();
     for &edge in problem.faults.iter().take(MAX_SEARCHES) {
-        let mut solver = Solver::new(problem, &[edge]);
-        let elsewhere = inquiry.graph.space().minus(SetId::ALL, fails)?;
-        solver.forget(&mut inquiry.graph, elsewhere)?;
-        optional(inquiry.graph.briefly(SMALL_BUDGET, |graph| solver.run(graph, problem)))?;
-        blames.push(Blame { edges: vec![edge], when: inquiry.graph.space().and(solver.bad(ROOT), fails)? });
+        blames.push(Blame { edges: vec![edge], when: inconsistent_because(inquiry, &[edge], fails, allowance)? });
     }
     add_causes(faults, inquiry, blames, allowance)
 }
@@ -142,7 +171,8 @@ fn avoidances(inquiry: &mut Inquiry, holds: SetId) -> Result<Vec<(NodeId, Vec<Br
     let any_bad = !solver.faults_met(graph).is_empty();
     while let Some(node) = stack.pop().filter(|_| any_bad) {
         graph.space().budget().check()?;
-        let consistent = graph.space().minus(holds, solver.bad(node))?;
+        let good = solver.good(graph, node)?;
+        let consistent = graph.space().and(holds, good)?;
         stack.extend(solver.cover_of(node).filter(|&cover| seen.insert(cover)));
         for step in if solver.is_open(node) { graph.steps(node) } else { 0..0 } {
             let step = graph.step(step);

@@ -49,14 +49,6 @@ impl From<Stop> for Abort {
 }
 
 impl Graph {
-    /// A round valuation in a set that is not empty.
-    pub fn witness(&self, set: SetId) -> Valuation {
-        let space = &self.geometry.space;
-        let region = space.region(set);
-        let point = region.witness(space.budget()).ok().flatten().unwrap_or_else(|| region.pieces()[0].sample());
-        point.iter().map(pipta_zones::Rational::to_big).collect()
-    }
-
     /// Gives a run-time error its run. `fixed` is the valuation that this graph was made for, if any.
     pub fn abort(&self, halt: Halt, fixed: Option<&Valuation>) -> Abort {
         match halt {

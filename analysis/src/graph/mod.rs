@@ -9,6 +9,7 @@ mod cycles;
 mod halt;
 mod interner;
 mod placement;
+mod points;
 mod successors;
 
 pub(crate) use halt::{Abort, Crash, Halt, completed};

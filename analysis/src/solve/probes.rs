@@ -1,7 +1,7 @@
 //! Smaller problems that may end where the parametric zone graph does not. Each gets a small share of every round.
 
 use pipta_model::{BranchId, EdgeId};
-use pipta_zones::{Polyhedron, Rational, Region, SetId, Stop};
+use pipta_zones::{Polyhedron, Rational, SetId, Stop};
 
 use super::monotone::{bound, corner, extremes, face};
 use super::{Blame, Knowledge, Problem, Quarry, Reach, Route, Search, blames};
@@ -122,13 +122,7 @@ impl Probes {
     }
 
     fn decide_at(&mut self, turn: &mut Turn, valuation: &Valuation) -> Result<bool, Abort> {
-        let (space, dimensions) = (turn.main.space(), valuation.len());
-        let sides = valuation
-            .iter()
-            .enumerate()
-            .flat_map(|(p, value)| [true, false].map(|above| bound(dimensions, p, &value.into(), above)));
-        let point = space.domain().restricted(&sides.collect::<Vec<_>>(), space.budget())?;
-        let point = space.set_of(&point.map_or_else(|| Region::empty(dimensions), Region::from))?;
+        let point = turn.main.point(valuation)?;
         let graph = turn.problem.graph_at(valuation, &turn.allowance)?;
         self.solve(turn, graph, Some((valuation, point)))
     }
