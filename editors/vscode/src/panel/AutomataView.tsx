@@ -11,7 +11,7 @@ const LEGEND: Record<Mark['kind'], string> = {
   faulty: 'cause of inconsistency',
   harmless: 'faulty, but no cause',
   zero: 'forced to 0',
-  unreachable: 'never reached',
+  unreachable: 'not reached',
   timeStops: 'time stops',
 };
 

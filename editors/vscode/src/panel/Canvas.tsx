@@ -183,25 +183,27 @@ export function Canvas({ name, diagrams, decorations, selected, children }: Prop
       </div>
       <div class="tools" role="group" aria-label="Picture">
         <span class="legend">{children}</span>
-        <button aria-label="Zoom out" title="Zoom out (-)" onClick={keys['-']}>
-          −
-        </button>
-        <button aria-label="Zoom in" title="Zoom in (+)" onClick={keys['+']}>
-          +
-        </button>
-        <button title="Fit to the panel (0)" onClick={fit}>
-          Fit
-        </button>
-        <button title="Lay out downwards or across" onClick={turn}>
-          Turn
-        </button>
-        <button
-          onClick={() => {
-            saveFigure(name.replaceAll(' ', '-'), figure.current);
-          }}
-        >
-          Save SVG
-        </button>
+        <span class="field">
+          <button aria-label="Zoom out" title="Zoom out (-)" onClick={keys['-']}>
+            −
+          </button>
+          <button aria-label="Zoom in" title="Zoom in (+)" onClick={keys['+']}>
+            +
+          </button>
+          <button title="Fit to the panel (0)" onClick={fit}>
+            Fit
+          </button>
+          <button title="Lay out downwards or across" onClick={turn}>
+            Turn
+          </button>
+          <button
+            onClick={() => {
+              saveFigure(name.replaceAll(' ', '-'), figure.current);
+            }}
+          >
+            Save SVG
+          </button>
+        </span>
       </div>
     </div>
   );

@@ -2,6 +2,7 @@
 
 import {
   LINE_HEIGHT,
+  textWidth,
   type Box,
   type Diagram,
   type DiagramEdge,
@@ -89,33 +90,24 @@ function arrowhead([x, y]: Pair, [tipX, tipY]: Pair): string {
   return `M${tipX},${tipY}L${x + dx},${y + dy}L${x - dx},${y - dy}z`;
 }
 
-/** The middle of the spline's last piece: near the arrow, and clear of the label in the edge's middle. */
-function badgePlace(curve: Pair[]): Pair {
-  const weights = [1 / 8, 3 / 8, 3 / 8, 1 / 8];
-  return curve
-    .slice(-4)
-    .reduce<Pair>(
-      ([x, y], point, index) => [x + point[0] * (weights[index] ?? 0), y + point[1] * (weights[index] ?? 0)],
-      [0, 0],
-    );
+/** Before the label's first line, or else on the edge. */
+function badgeBox(badge: string, [line]: Line[], { label, curves }: Route): Box {
+  const size = { width: 7 + 6 * badge.length, height: 13 };
+  if (label && line) {
+    return { x: label.x - (textWidth(line) + size.width) / 2 - 3, y: label.y - label.height / 2 + 9.5, ...size };
+  }
+  const curve = curves[0] ?? [];
+  const [x, y] = curve[Math.floor((curve.length - 1) / 2)] ?? [0, 0];
+  return { x, y, ...size };
 }
 
-function Edge({
-  edge,
-  route,
-  decoration,
-}: {
-  edge: DiagramEdge;
-  route: Route;
-  decoration?: Decoration;
-}) {
+function Edge({ edge, route, decoration }: { edge: DiagramEdge; route: Route; decoration?: Decoration }) {
   const { curves, tip, label } = route;
-  const curve = curves.at(-1) ?? [];
-  const end = curve.at(-1);
+  const end = curves.at(-1)?.at(-1);
   const path = curves.map(([start, ...rest]) => `M${start?.join(',') ?? ''}C${rest.join(' ')}`).join('');
   // A fork's branch carries the badge, not its stem as well.
   const badge = edge.kind === 'stem' ? undefined : decoration?.badge;
-  const [badgeX, badgeY] = badgePlace(curve);
+  const place = badge === undefined ? undefined : badgeBox(badge, edge.lines, route);
   return (
     <g {...groupAttributes(edge.id, `arc ${edge.kind}`, decoration, true)}>
       <title>{decoration?.description}</title>
@@ -124,10 +116,10 @@ function Edge({
       <path class="line" d={path} />
       {tip && end && <path class="head" d={arrowhead(end, tip)} />}
       {label && <Label box={label} lines={edge.lines} />}
-      {badge !== undefined && (
+      {place && (
         <g class="badge">
-          <rect rx={6.5} {...rectangle({ x: badgeX, y: badgeY, width: 7 + 6 * badge.length, height: 13 })} />
-          <text x={badgeX} y={badgeY + 3.3}>
+          <rect rx={6.5} {...rectangle(place)} />
+          <text x={place.x} y={place.y + 3.3}>
             {badge}
           </text>
         </g>

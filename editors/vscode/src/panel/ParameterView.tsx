@@ -1,7 +1,7 @@
 import { useState } from 'preact/hooks';
 import type { Parameter, ParameterMap, Valuation, Verdict } from '../protocol';
 import { Chart } from './Chart';
-import { AxisSelects, Frame, Sliders, SourceLink, valuationOf } from './controls';
+import { AxisSelects, Formula, Frame, Sliders, SourceLink, valuationOf } from './controls';
 import { post, useRequest } from './host';
 import { showValuation, showWhere, typeset } from './text';
 
@@ -32,14 +32,20 @@ function MapFigure({
   const { goal, plot, exact } = map;
   const title = goal === null ? 'Consistency' : `Goal ${goal}`;
   const kinds = (['holds', 'fails'] as const).filter((kind) => map[kind] !== 'false');
-  const sentences = kinds.map((kind) => `${wordsFor(goal)[kind]} ${parameters.length > 0 ? showWhere(map[kind]) : ''}`);
+  const words = wordsFor(goal);
+  const sentences = kinds.map((kind) => {
+    if (parameters.length === 0) return words[kind];
+    return kind === 'fails' && map.fails === 'true' ? `never ${words.holds}` : `${words[kind]} ${showWhere(map[kind])}`;
+  });
   const axes = plot?.axes.flatMap(({ name }) => parameters.filter((parameter) => parameter.name === name)) ?? [];
   return (
     <figure>
       <figcaption>
         <h2>{title}</h2>
         {kinds.map((kind, index) => (
-          <span class={`key ${kind}`}>{sentences[index]}</span>
+          <span class={`key ${kind}`}>
+            <Formula text={sentences[index] ?? ''} />
+          </span>
         ))}
         {!exact && <span class="key undecided">{kinds.length > 0 ? 'undecided elsewhere' : 'undecided'}</span>}
       </figcaption>
@@ -90,7 +96,9 @@ function PointResult({ valuation, revision }: { valuation: Valuation; revision: 
             {value.consistency === 'always' &&
               value.goals.map(({ name, verdict }) => (
                 <li>
-                  goal {name}: {outcome(name, verdict)}
+                  <span>
+                    goal {name}: {outcome(name, verdict)}
+                  </span>
                   {verdict === 'always' && (
                     <button class="link" onClick={implement(name)}>
                       implement, reaching it
@@ -123,6 +131,7 @@ export function ParameterView({ revision }: { revision: number }) {
             <AxisSelects names={parameters.map(({ name }) => name)} axes={shownAxes} onChoose={setAxes} />
             {parameters.length > 0 && (
               <span class="field">
+                Zoom
                 <button
                   aria-label="Zoom out"
                   onClick={() => {

@@ -2,9 +2,9 @@ import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { Choice, Run, State, Valuation, Zones } from '../protocol';
 import { Canvas } from './Canvas';
 import { Chart } from './Chart';
-import { AxisSelects, Frame, RunSelect, Sliders, SourceLink } from './controls';
+import { AxisSelects, Formula, Frame, RunSelect, Sliders, SourceLink } from './controls';
 import { useRequest } from './host';
-import { showWhere, typeset } from './text';
+import { showWhere } from './text';
 import { drawZones, showConsistency, showVariables } from './zoneDiagram';
 
 /** The choices made or being replayed, and how many of them have been taken. */
@@ -26,12 +26,14 @@ function Facts({ state, parametric }: { state: State; parametric: boolean }) {
       {state.variables.length > 0 && (
         <>
           <dt>Variables</dt>
-          <dd>{showVariables(state)}</dd>
+          <dd>
+            <Formula text={showVariables(state)} />
+          </dd>
         </>
       )}
       <dt>Zone</dt>
-      <dd class="formula">
-        {typeset(state.zone)}
+      <dd>
+        <Formula text={state.zone} />
         {state.widened && (
           <em title="Also stands for zones that no guard or invariant can tell from this one"> (widened)</em>
         )}
@@ -39,11 +41,15 @@ function Facts({ state, parametric }: { state: State; parametric: boolean }) {
       {parametric && (
         <>
           <dt>Reached</dt>
-          <dd>{showWhere(state.reached)}</dd>
+          <dd>
+            <Formula text={showWhere(state.reached)} />
+          </dd>
         </>
       )}
       <dt>Verdict</dt>
-      <dd>{showConsistency(state)}</dd>
+      <dd>
+        <Formula text={showConsistency(state)} />
+      </dd>
     </dl>
   );
 }
@@ -61,12 +67,12 @@ function Steps({ state: { steps, reached }, onTake }: { state: State; onTake: (c
           {outcomes.map(({ choice, probability, label: target, updates, zero }) => (
             <button
               class="outcome"
-              title={updates ?? undefined}
+
               onClick={() => {
                 onTake(choice);
               }}
             >
-              {`${probability ?? ''} → ${target}`.trim()}
+              {`${probability ?? ''} → ${target}`.trim()} {updates !== null && <span class="update">{updates}</span>}
               {zero !== null && (
                 <span class="muted">{zero === fires ? ' (forced to 0)' : ` (0 ${showWhere(zero)})`}</span>
               )}
@@ -85,7 +91,7 @@ function Graph({ zones, go }: { zones: Zones; go: (path: Choice[]) => void }) {
     <Canvas name="zone graph" diagrams={diagrams} decorations={decorations} selected={`s${zones.current}`}>
       <span>{zones.whole ? `All ${zones.states.length} states` : 'Around the current state'}</span>
       {zones.states.some(({ verdict }) => verdict === 'never') && <span>✗ inconsistent</span>}
-      {zones.states.some(({ verdict }) => verdict === 'sometimes') && <span>△ for some valuations</span>}
+      {zones.states.some(({ verdict }) => verdict === 'sometimes') && <span>△ sometimes inconsistent</span>}
       {zones.states.some(({ verdict }) => verdict === 'unknown') && <span>? undecided</span>}
     </Canvas>
   );

@@ -127,6 +127,12 @@ export function Sliders({
   );
 }
 
+/** Text with sets or zones in it, which breaks between their clauses. */
+export function Formula({ text }: { text: string }) {
+  const clauses = typeset(text).split(/(?<=[∧∨;,]|when) /);
+  return <>{clauses.flatMap((clause, index) => [index > 0 && ' ', <span class="clause">{clause}</span>])}</>;
+}
+
 export function SourceLink({ range, children }: { range: Range; children: ComponentChildren }) {
   return (
     <button

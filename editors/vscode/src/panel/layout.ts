@@ -100,7 +100,10 @@ function labelSize({ lines }: DiagramEdge): Size {
 /** Labels one above the other. */
 function stackSize(edges: DiagramEdge[]): Size {
   const sizes = edges.map(labelSize);
-  return { width: Math.max(...sizes.map(({ width }) => width)), height: sizes.reduce((sum, { height }) => sum + height, 0) };
+  return {
+    width: Math.max(...sizes.map(({ width }) => width)),
+    height: sizes.reduce((sum, { height }) => sum + height, 0),
+  };
 }
 
 /** The edges that share a line: the loops of one node, or else each edge alone. */
@@ -141,7 +144,9 @@ function graphOf(diagram: Diagram, direction: Direction): Graph {
     name,
     attributes: { shape, width: width / POINTS_PER_INCH, height: height / POINTS_PER_INCH },
   });
-  const nodes = diagram.nodes.map((node, index) => box(`n${index}`, nodeSize(node), node.shape === 'box' ? 'box' : 'circle'));
+  const nodes = diagram.nodes.map((node, index) =>
+    box(`n${index}`, nodeSize(node), node.shape === 'box' ? 'box' : 'circle'),
+  );
   const edges: Graph['edges'] = [];
   for (const [index, bundle] of bundlesOf(diagram).entries()) {
     const [edge] = bundle;
@@ -154,7 +159,11 @@ function graphOf(diagram: Diagram, direction: Direction): Graph {
     const link = (part: string, ends: [string, string], attributes: object) => {
       // The labels of a fork's branches stay side by side, next to it.
       const pull = part === 'first' && edge.kind === 'branch' ? 2 : weight;
-      edges.push({ tail: ends[0], head: ends[1], attributes: { id: `${index} ${part}`, dir: 'none', weight: pull, ...attributes } });
+      edges.push({
+        tail: ends[0],
+        head: ends[1],
+        attributes: { id: `${index} ${part}`, dir: 'none', weight: pull, ...attributes },
+      });
     };
     if (edge.lines.length === 0 && from !== to) {
       link('last', [tail, head], { dir: arrow });
@@ -181,7 +190,15 @@ function loop(base: Pair, label: Pair, direction: Direction): Route {
     const [x, y] = [base[0] + out * (label[0] - base[0]), base[1] + out * (label[1] - base[1])];
     return direction === 'TB' ? [x + across, y] : [x, y + across];
   };
-  const curve = [point(0, -6), point(0.4, -12), point(0.95, -11), point(0.95, 0), point(0.95, 7), point(0.7, 10), point(0.36, 8.5)];
+  const curve = [
+    point(0, -6),
+    point(0.4, -12),
+    point(0.95, -11),
+    point(0.95, 0),
+    point(0.95, 7),
+    point(0.7, 10),
+    point(0.36, 8.5),
+  ];
   return { curves: [curve], tip: point(0.03, 6) };
 }
 
@@ -204,7 +221,10 @@ function read(diagram: Diagram, direction: Direction, output: Output): Layout {
     const line: Route =
       bundle[0].from === bundle[0].to
         ? loop(point(first?.[0]), point(first?.at(-1)), direction)
-        : { curves: first ? [first.map(point), arriving] : [arriving], tip: tip === undefined ? undefined : point(tip) };
+        : {
+            curves: first ? [first.map(point), arriving] : [arriving],
+            tip: tip === undefined ? undefined : point(tip),
+          };
     const centre = centres.get(`l${index}`);
     let top = (centre?.[1] ?? 0) - stackSize(bundle).height / 2;
     for (const edge of bundle) {
@@ -227,7 +247,8 @@ function read(diagram: Diagram, direction: Direction, output: Output): Layout {
 export function layOut(diagram: Diagram, direction: Direction): Layout {
   const graph = graphOf(diagram, direction);
   const key = JSON.stringify([graph, diagram.edges.map(labelSize)]);
-  const layout = cache.get(key) ?? read(diagram, direction, JSON.parse(viz.renderString(graph, { format: 'json0' })) as Output);
+  const layout =
+    cache.get(key) ?? read(diagram, direction, JSON.parse(viz.renderString(graph, { format: 'json0' })) as Output);
   cache.delete(key);
   cache.set(key, layout);
   for (const oldest of [...cache.keys()].slice(0, -CACHED_LAYOUTS)) cache.delete(oldest);

@@ -8,6 +8,7 @@ const SYMBOLS: Record<string, string> = {
   '==': '=',
   '!=': '≠',
   '=>': '⇒',
+  '!': '¬',
   '&&': '∧',
   '||': '∨',
   ' - ': ' − ',
@@ -15,7 +16,7 @@ const SYMBOLS: Record<string, string> = {
 };
 
 export function typeset(text: string): string {
-  return text.replace(/<=|>=|==|!=|=>|&&|\|\|| - | \* /g, (symbol) => SYMBOLS[symbol] ?? symbol);
+  return text.replace(/<=|>=|==|!=?|=>|&&|\|\|| - | \* /g, (symbol) => SYMBOLS[symbol] ?? symbol);
 }
 
 export function shorten(text: string, width: number): string {
@@ -25,7 +26,7 @@ export function shorten(text: string, width: number): string {
 
 /** Breaks after connectives and commas where it can, else at spaces. What does not fit in `most` lines is cut. */
 export function wrap(text: string, width: number, most: number): string[] {
-  const clauses = typeset(text).split(/(?<=[∧∨⇒,]) /);
+  const clauses = typeset(text).split(/(?<=[∧∨⇒,;]) /);
   const lines: string[] = [];
   for (const part of clauses.flatMap((clause) => (clause.length > width * 1.5 ? clause.split(' ') : [clause]))) {
     const last = lines.at(-1);

@@ -6,7 +6,7 @@ import type { Diagram, Line, Role } from './layout';
 import { showWhere, wrap } from './text';
 
 function lines(role: Role, text: string | null, most: number): Line[] {
-  return !text || text === 'true' ? [] : wrap(text, 26, most).map((line) => ({ role, text: line }));
+  return !text || text === 'true' ? [] : wrap(text, 22, most).map((line) => ({ role, text: line }));
 }
 
 export function showVariables({ variables }: State): string {
@@ -67,10 +67,14 @@ export function drawZones(
         diagram.edges.push({ id: fork, from: id, to: fork, kind: 'stem', lines: head });
         decorations.set(fork, { classes: [...faulty, ...run], description: `step ${step.label}` });
       }
-      for (const { choice, target, probability, label } of outcomes) {
+      for (const { choice, target, probability, updates, label } of outcomes) {
         const arc = `${state.id} ${choice}`;
         const shape = forked
-          ? ({ from: fork, kind: 'branch', lines: lines('probability', probability, 2) } as const)
+          ? ({
+              from: fork,
+              kind: 'branch',
+              lines: [...lines('probability', probability, 2), ...lines('update', whole ? null : updates, 3)],
+            } as const)
           : ({ from: id, kind: 'edge', lines: head } as const);
         diagram.edges.push({ id: arc, to: `s${target}`, ...shape });
         decorations.set(arc, {
