@@ -4,3 +4,4 @@ mod cli;
 mod docs;
 mod lsp;
 mod support;
+mod views;

@@ -75,12 +75,22 @@ impl Axis {
     }
 }
 
-/// The largest value at which a constraint of the regions meets the parameter's axis.
-fn largest_intercept(regions: &[&Region], parameter: usize) -> Rational {
-    let constraints = regions.iter().flat_map(|region| region.pieces()).flat_map(Polyhedron::constraints);
-    let intercepts = constraints
-        .filter_map(|constraint| constraint.term.offset().checked_div(&constraint.term.coefficients()[parameter]));
-    intercepts.map(|intercept| intercept.abs()).max().unwrap_or_default()
+fn unit(parameter: usize, dimensions: usize) -> Linear {
+    Linear::new((0..dimensions).map(|other| i64::from(other == parameter).into()), Rational::ZERO)
+}
+
+/// The largest value of the parameter where a piece starts or ends, or one of its sides meets the axis.
+fn last_change(pieces: &[&Polyhedron], parameter: usize, dimensions: usize, budget: &Budget) -> Result<Rational, Stop> {
+    let terms = pieces.iter().flat_map(|piece| piece.constraints()).map(|constraint| &constraint.term);
+    let mut values: Vec<_> =
+        terms.filter_map(|term| term.offset().checked_div(&term.coefficients()[parameter])).collect();
+    let along = unit(parameter, dimensions);
+    for piece in pieces {
+        for direction in [&along, &-&along] {
+            values.extend(piece.supremum(direction, budget)?.map(|(value, _)| value));
+        }
+    }
+    Ok(values.iter().map(Rational::abs).max().unwrap_or_default())
 }
 
 /// A range for each parameter that shows its value and where the regions change. Each step of `zoom` halves it.
@@ -92,11 +102,13 @@ pub(super) fn parameters(
     zoom: i32,
     budget: &Budget,
 ) -> Result<Vec<Parameter>, Stop> {
-    let intercepts: Vec<_> = (0..names.len()).map(|parameter| largest_intercept(regions, parameter)).collect();
-    let overall = intercepts.iter().max().cloned().unwrap_or_default();
+    let pieces: Vec<_> = regions.iter().flat_map(|region| region.pieces()).collect();
+    let changes = (0..names.len()).map(|parameter| last_change(&pieces, parameter, names.len(), budget));
+    let changes = changes.collect::<Result<Vec<_>, _>>()?;
+    let overall = changes.iter().max().cloned().unwrap_or_default();
     let factor = 1 << zoom.unsigned_abs().min(MAX_ZOOM);
     let parameter = |(index, (name, value)): (usize, (&&str, &Rational))| {
-        let along = Linear::new((0..names.len()).map(|other| i64::from(other == index).into()), Rational::ZERO);
+        let along = unit(index, names.len());
         let least = domain.supremum(&-&along, budget)?.map(|(value, _)| -&value).unwrap_or_default();
         let (min, max) = match domain.supremum(&along, budget)? {
             Some((greatest, _)) => {
@@ -106,7 +118,7 @@ pub(super) fn parameters(
                 (if narrow { &least - &margin } else { Rational::ZERO }, &greatest + &margin)
             }
             None => {
-                let largest = if intercepts[index].is_zero() { &overall } else { &intercepts[index] };
+                let largest = if changes[index].is_zero() { &overall } else { &changes[index] };
                 (Rational::ZERO, scaled(largest.max(&least), 3, 2))
             }
         };

@@ -44,6 +44,7 @@ fn keep_nearest(automaton: &mut Automaton, cursor: Option<u32>, mut room: usize)
     by_distance.into_iter().for_each(|edge| ends(edge).for_each(|end| incident.entry(end).or_default().push(edge)));
 
     let mut kept = HashSet::from([centre.id.clone()]);
+    room -= 1;
     let mut queue = VecDeque::from([&*centre.id]);
     while let Some(location) = queue.pop_front() {
         for edge in incident.remove(location).unwrap_or_default() {

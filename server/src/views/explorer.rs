@@ -152,7 +152,7 @@ impl Views<'_> {
         let reached = &graph.states[current].reached.region;
         let witness = reached.witness(&budget)?.unwrap_or_else(|| graph.domain.sample());
         let values = self.point(&query.valuation, &witness)?;
-        let regions: Vec<_> = graph.states.iter().map(|state| &state.reached.region).collect();
+        let regions = [reached, &graph.states[current].inconsistent.region];
         Ok(Zones {
             whole: around.is_none(),
             states: drawn.into_iter().map(node).collect(),

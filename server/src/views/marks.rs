@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use num_traits::Zero;
-use pipta_analysis::{self as analysis, FaultStatus, Findings, Lint, ModelError};
+use pipta_analysis::{self as analysis, FaultStatus, Findings, Lint, ModelError, Obstacle};
 use pipta_model::{BranchId, EdgeId, GoalId, LocationId};
 use pipta_syntax::{Span, show_number};
 use serde::Serialize;
@@ -46,8 +46,6 @@ pub(super) struct Marks {
     locations: HashMap<LocationId, Mark>,
     edges: HashMap<EdgeId, Mark>,
     branches: HashMap<BranchId, Mark>,
-    /// Faulty edges among them too, which keep their own mark.
-    dead: HashSet<EdgeId>,
 }
 
 fn mark(kind: Kind, text: impl Into<String>) -> Mark {
@@ -93,10 +91,17 @@ impl Marks {
     fn add_lints(&mut self, views: &Views, findings: &Findings) {
         for lint in &findings.lints {
             match lint {
-                Lint::DeadEdge(edge) => drop(self.dead.insert(*edge)),
-                Lint::Unreachable(location, _) => {
-                    self.locations.insert(*location, mark(Kind::Unreachable, "never reached"));
-                    self.dead.extend(&views.model.location(*location).edges);
+                Lint::DeadEdge(edge) => drop(self.edges.insert(*edge, mark(Kind::Unreachable, "never fires"))),
+                Lint::Unreachable(location, obstacle) => {
+                    let text = match obstacle {
+                        Obstacle::Structure | Obstacle::Time => "never reached",
+                        Obstacle::Intervals | Obstacle::Consistency => "no implementation reaches it",
+                    };
+                    self.locations.insert(*location, mark(Kind::Unreachable, text));
+                    let edges = &views.model.location(*location).edges;
+                    self.edges.extend(
+                        edges.iter().map(|edge| (*edge, mark(Kind::Unreachable, "its location is not reached"))),
+                    );
                 }
                 Lint::TimeStops(location, _) => {
                     self.locations.entry(*location).or_insert(mark(Kind::TimeStops, "time can stop here"));
@@ -104,7 +109,6 @@ impl Marks {
                 Lint::Unattainable(..) => {}
             }
         }
-        self.edges.extend(self.dead.iter().map(|edge| (*edge, mark(Kind::Unreachable, "never taken"))));
     }
 
     fn add_faults(&mut self, views: &Views, findings: &Findings) {

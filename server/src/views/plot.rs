@@ -262,9 +262,8 @@ mod tests {
         let plot = draw(vec![axis(), axis()], pieces, &Budget::unlimited()).unwrap();
         let point = |[x, y]: &[Exact; 2]| format!("({}, {})", x.0, y.0);
         let style = |Style { kind, closed }| format!("{kind:?} {}", if closed { "closed" } else { "open" });
-        let inner = plot.borders.iter().filter(|border| {
-            !border.to.iter().any(|end| end.0.is_zero()) || !border.from[1].0.is_zero() && !border.to[0].0.is_zero()
-        });
+        let on_axis = |border: &Border| (0..2).any(|axis| border.from[axis].0.is_zero() && border.to[axis].0.is_zero());
+        let inner = plot.borders.iter().filter(|border| !on_axis(border));
         let borders =
             inner.map(|border| format!("{} {}-{}", style(border.style), point(&border.from), point(&border.to)));
         borders
@@ -286,7 +285,7 @@ mod tests {
             piece(Kind::Holds, &[[1, 0, -1], [0, 1, -2]], &[]),
             piece(Kind::Holds, &[[1, 0, -3], [0, 1, -2]], &[[-1, 0, 1]]),
         ];
-        assert_eq!(outline(&halves), ["Holds closed (0, 2)-(3, 2)", "Holds closed (3, 0)-(3, 2)"]);
+        assert_eq!(outline(&halves), ["Holds closed (3, 0)-(3, 2)", "Holds closed (0, 2)-(3, 2)"]);
     }
 
     #[test]
