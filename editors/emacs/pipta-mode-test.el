@@ -70,7 +70,7 @@
 
        (cl-letf (((symbol-function 'completing-read)
                   (lambda (_prompt choices _predicate _match _input _history default) (or default (caar choices)))))
-         (let ((eglot-confirm-server-initiated-edits nil)
+         (let ((last-nonmenu-event ?a) ; as from the keyboard, which asks in the minibuffer
                (jsonrpc-default-request-timeout 120))
            (funcall-interactively #'eglot-code-actions (flymake-diagnostic-beg warning) (flymake-diagnostic-end warning) "quickfix" t)))
        (should (buffer-modified-p))

@@ -16,11 +16,11 @@ async function main(): Promise<void> {
     code.configure({ 'workbench.colorTheme': 'Light Modern', 'workbench.activityBar.location': 'hidden' });
     await code.open('running-example.pipta');
     await code.command('Pipta: Show Panel');
-    await code.goTo(...placeOf(RUNNING, '[0, 0.2] -> l3'));
+    await code.goTo(...placeOf(RUNNING, 'on b'));
     const automata = await code.view('Automata');
     await automata.locator('.run').first().waitFor();
     await panel('automata');
-    await code.goTo(...placeOf(RUNNING, '[0, 0.2] -> l3'));
+    await code.goTo(...placeOf(RUNNING, 'on b'));
     await code.hover('inconsistent when');
     await code.page.screenshot({ path: '../../docs/images/editor.png' });
 

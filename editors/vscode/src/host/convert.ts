@@ -18,7 +18,10 @@ async function convert(server: Server, title: string, args: string[], input?: st
     if (notes) server.report(notes);
     return output;
   } catch (error) {
-    const report = messageOf(error);
+    // The command calls its standard input `-`.
+    const report = messageOf(error).replace(/^error: (?:-:(\d+):\d+)?/, (_, line?: string) =>
+      line ? `Line ${line}` : '',
+    );
     server.report(report);
     void vscode.window.showErrorMessage(plain(`${title} failed. ${report.split('\n', 1).join('')}`));
     return undefined;

@@ -122,7 +122,9 @@ export class Server {
   private async send<T>(method: string, uri: vscode.Uri, params: object, token?: vscode.CancellationToken): Promise<T> {
     await this.queue;
     if (!this.client?.isRunning()) throw new Error('The pipta server is not running.');
-    return this.client.sendRequest<T>(method, { ...params, textDocument: { uri: uri.toString() } }, token);
+    const all = { ...params, textDocument: { uri: uri.toString() } };
+    // An undefined token would be sent as one more parameter.
+    return token ? this.client.sendRequest<T>(method, all, token) : this.client.sendRequest<T>(method, all);
   }
 
   /** Never rejects: a failure is one more reason to have no value. */

@@ -7,19 +7,20 @@ const LONGEST_TEXT = 60;
 interface Look {
   icon: string;
   text: string;
+  progress?: string;
   /** The command that a click runs, and what to call it. */
   action: [string, string];
 }
 
 function lookOf({ state, class: kind, verdict, text, states }: Status): Look {
   const known = [kind, text].filter(Boolean).join(' · ');
-  const count = states > 0 ? ` · ${states.toLocaleString('en')} states` : '';
+  const progress = states > 0 ? ` · ${states.toLocaleString('en')} states` : '';
   switch (state) {
     case 'waiting':
     case 'analysing':
-      return { icon: 'sync~spin', text: known + count, action: ['pipta.stop', 'stop the analysis'] };
+      return { icon: 'sync~spin', text: known, progress, action: ['pipta.stop', 'stop the analysis'] };
     case 'stopped':
-      return { icon: 'question', text: known + count, action: ['pipta.analyseLonger', 'analyse longer'] };
+      return { icon: 'question', text: known, progress, action: ['pipta.analyseLonger', 'analyse longer'] };
     case 'idle':
       return { icon: 'play', text, action: ['pipta.analyse', 'analyse'] };
     case 'broken':
@@ -53,9 +54,9 @@ export function showStatus(server: Server): vscode.Disposable {
       item.hide();
       return;
     }
-    const { icon, text, action } = look(document);
-    item.text = `$(${icon}) ${text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT - 1)}…` : text}`;
-    item.tooltip = `Pipta: ${text}. Click to ${action[1]}.`;
+    const { icon, text, progress = '', action } = look(document);
+    item.text = `$(${icon}) ${text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT - 1)}…` : text}${progress}`;
+    item.tooltip = `Pipta: ${text}${progress}. Click to ${action[1]}.`;
     item.command = action[0];
     item.accessibilityInformation = { label: item.tooltip, role: 'button' };
     item.show();

@@ -16,11 +16,13 @@ automaton A {
     }
 }
 `;
-const ENDLESS = `automaton Counter {
-    var n: 0..1000000000 = 0;
+/** Inconsistent where `p` is whole, so no search for its answer ends. */
+const ENDLESS = `param p;
+automaton Counter {
+    clock x, y;
     initial location Count {
-        on up when n < 1000000000 -> Count do n := n + 1;
-        on stop when n == 1000000000 { 0.5 -> Count; }
+        on tick when x == 1 -> Count do x := 0;
+        on hit when x == 0 && y == p { 0.5 -> Count; }
     }
 }
 `;
@@ -90,8 +92,7 @@ scenario('the running example warns on edge b', async () => {
   await code.open('story.pipta');
   await code.says('U · consistent when gamma < 2');
   await code.editor.locator('.squiggly-warning').first().waitFor();
-  const [line] = placeOf(RUNNING, 'on b');
-  await code.goTo(line, placeOf(RUNNING, 'gamma {')[1] + 'gamma '.length);
+  await code.goTo(...placeOf(RUNNING, 'on b'));
   await code.hover(/inconsistent when `?gamma >= 2/);
 });
 
@@ -104,8 +105,8 @@ scenario('a location shows its zones', async () => {
 scenario('the quick fix makes the warning go', async () => {
   await code.open('story.pipta');
   await code.says('consistent when gamma < 2');
-  await code.goTo(...placeOf(RUNNING, '[0, 0.2] -> l3'));
-  const fix = code.page.locator('.action-widget').getByText(/widen/i).first();
+  await code.goTo(...placeOf(RUNNING, 'on b'));
+  const fix = code.page.locator('.action-widget').getByText('Raise to [0, 0.7]').first();
   await eventually(async () => {
     await code.page.keyboard.press('Escape');
     await code.page.keyboard.press('Control+.');
@@ -136,7 +137,7 @@ scenario('a click goes to the source, and the cursor selects in the picture', as
   await code.goTo(...placeOf(RUNNING, '[0.8, 1]'));
   await classed(part(view, 'branch [0.8, 1]'), 'selected');
   assert.equal(await view.locator('.run').count(), 0);
-  await code.goTo(...placeOf(RUNNING, '[0, 0.2] -> l3'));
+  await code.goTo(...placeOf(RUNNING, 'on b'));
   await classed(part(view, 'branch [0, 1] to l1'), 'run');
   assert.equal(await part(view, 'branch [0, 0.5]').and(view.locator('.run')).count(), 0);
 });
@@ -218,6 +219,27 @@ scenario('a network is drawn, explored in part, and mapped in a plane', async ()
   assert.deepEqual(await map.locator('.axis').allTextContents(), ['delay', 'timeout']);
 });
 
+scenario('the panel follows the theme', async () => {
+  const view = await show('contention.pipta', 'Automata');
+  const inks = new Set<string>();
+  for (const [theme, kind] of [
+    ['Dark Modern', 'dark'],
+    ['Default High Contrast', 'high-contrast'],
+    ['Light Modern', 'light'],
+  ] as const) {
+    code.configure({ 'workbench.colorTheme': theme });
+    await code.panel.locator(`body.vscode-${kind}`).waitFor();
+    inks.add(
+      await view
+        .locator('text.name')
+        .first()
+        .evaluate((text) => getComputedStyle(text).fill),
+    );
+    await code.screenshot(`theme ${kind}`);
+  }
+  assert.equal(inks.size, 3);
+});
+
 scenario('an endless analysis shows progress, and stops', async () => {
   const view = await show('endless.pipta', 'Automata');
   await code.says(/[\d,]+ states/);
@@ -230,8 +252,8 @@ scenario('an endless analysis shows progress, and stops', async () => {
   await code.status.locator('.codicon-question').waitFor();
   await shows((await code.view('Parameters')).locator('figure'), 'undecided');
   const zones = await code.view('Zones');
-  await zones.getByRole('button', { name: '→ Count' }).click();
-  await shows(zones.locator('dl'), 'n = 1');
+  await zones.getByRole('button', { name: '→ Count' }).first().click();
+  await shows(zones.locator('dl'), 'y − x = 1');
 });
 
 scenario('text stays text', async () => {
@@ -264,7 +286,7 @@ scenario('a model is imported and exported', async () => {
   await code.open('running.pipta');
   await code.command('Pipta: Export to');
   await code.pick('PRISM');
-  await shows(code.page.locator('.notification-toast'), /Export failed.*gamma/);
+  await shows(code.page.locator('.notification-toast'), /Export failed\. Line \d+: cannot be exported/);
   await code.command('View: Toggle Panel Visibility');
 });
 
