@@ -7,6 +7,9 @@ use pipta_syntax::ast::Item;
 use super::Snapshot;
 use crate::report::Words;
 
+/// A lens has one line; the panel has the whole set.
+const MAX_CLAUSE: usize = 50;
+
 pub(crate) struct Lens {
     pub(crate) span: Span,
     pub(crate) title: String,
@@ -48,5 +51,11 @@ fn verdict(
     let Some(report) = &snapshot.report else { return "not analysed yet".into() };
     let Some(answer) = report.findings.as_ref().ok().and_then(answer) else { return BROKEN.into() };
     let going_on = if !answer.exact && report.progress == Progress::Running { " (analysing…)" } else { "" };
-    word(&Words::new(lowered), answer) + going_on
+    word(&Words::new(lowered), answer).split("; ").map(shortened).collect::<Vec<_>>().join("; ") + going_on
+}
+
+/// Drops whole pieces of a set, so that what is left is still true.
+fn shortened(clause: &str) -> String {
+    let cut = clause.match_indices(" || ").map(|(offset, _)| offset).find(|offset| *offset > MAX_CLAUSE);
+    cut.map_or(clause.to_owned(), |cut| format!("{} || …", &clause[..cut]))
 }

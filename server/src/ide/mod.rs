@@ -1,6 +1,8 @@
 //! What an editor shows and does: a [`Snapshot`] in, plain values out, a file per feature. Nothing here names an LSP
 //! type, and every feature works on broken text.
 
+#[cfg(test)]
+mod assist_tests;
 pub(crate) mod completion;
 #[cfg(test)]
 mod fixture;

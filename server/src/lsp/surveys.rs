@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use pipta_analysis::Limits;
 use pipta_model::Model;
@@ -17,7 +17,8 @@ use crate::{crash, machine};
 
 const MAX_DOCUMENTS: usize = 4;
 const MAX_STATES: usize = 2000;
-const TIMEOUT: Duration = Duration::from_secs(5);
+/// Where the first is not enough, hovers show what it gave until the second has given more.
+const TIMEOUTS: [Duration; 2] = [Duration::from_millis(200), Duration::from_secs(3)];
 const MAX_MEMORY: usize = 256 * machine::MIB;
 
 /// The document asked about last is at the front.
@@ -58,16 +59,30 @@ impl Entry {
     fn start(uri: &Url, model: &Arc<Model>) -> Self {
         let (sender, zones) = watch::channel(Zones::Computing);
         let entry = Self { uri: uri.clone(), model: model.clone(), zones, cancel: Cancel::default() };
-        let (timeout, max_states, max_memory) = (Some(TIMEOUT), Some(MAX_STATES), Some(MAX_MEMORY));
-        let (model, limits) = (model.clone(), Limits { timeout, max_states, max_memory, cancel: entry.cancel.clone() });
-        let result = sender.clone();
-        let thread = std::thread::Builder::new().name("zones".into()).stack_size(crash::STACK).spawn(move || {
-            let zones = crash::guard("Computing the zones", || Zones::of(&model, &limits));
-            result.send_replace(zones.unwrap_or(Zones::Unavailable));
-        });
+        let (model, cancel, result) = (model.clone(), entry.cancel.clone(), sender.clone());
+        let builder = std::thread::Builder::new().name("zones".into()).stack_size(crash::STACK);
+        let thread = builder.spawn(move || survey(&model, &cancel, &result));
         if thread.is_err() {
             sender.send_replace(Zones::Unavailable);
         }
         entry
+    }
+}
+
+fn survey(model: &Arc<Model>, cancel: &Cancel, result: &watch::Sender<Zones>) {
+    for timeout in TIMEOUTS {
+        let (max_states, max_memory) = (Some(MAX_STATES), Some(MAX_MEMORY));
+        let limits = Limits { timeout: Some(timeout), max_states, max_memory, cancel: cancel.clone() };
+        let started = Instant::now();
+        let zones = crash::guard("Computing the zones", || Zones::of(model, &limits)).unwrap_or(Zones::Unavailable);
+        if matches!(zones, Zones::Ready(_)) {
+            result.send_replace(zones);
+        }
+        if started.elapsed() < timeout || cancel.is_cancelled() {
+            break;
+        }
+    }
+    if matches!(*result.borrow(), Zones::Computing) {
+        result.send_replace(Zones::Unavailable);
     }
 }

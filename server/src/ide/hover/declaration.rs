@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use pipta_analysis::Verdict;
 use pipta_model::{ActionId, ClockId, Expr, Rational, VariableId};
 use pipta_syntax::ast::{self, ExprKind, Item};
-use pipta_syntax::{Access, Lowered, Named, Span, SymbolId, SymbolKind, parse_number, show_number};
+use pipta_syntax::{Access, Lowered, Named, Span, SymbolId, SymbolKind, TokenKind, parse_number, show_number};
 
 use super::Page;
 use crate::ide::written;
@@ -23,22 +23,20 @@ impl<'a> Page<'a> {
         match (symbol.kind, self.snapshot.lowered()) {
             (SymbolKind::Location, _) => self.location(id),
             (SymbolKind::Clock, lowered) => {
-                self.say(
-                    self.uses(id, Access::Write).map_or("Never reset.".into(), |lines| format!("Reset on {lines}.")),
-                );
+                self.say_uses(id, Access::Write, "reset");
                 self.paragraphs.extend(lowered.map(|lowered| self.largest_bound(lowered, id)));
             }
             (SymbolKind::Variable, lowered) => {
-                self.paragraphs.extend(lowered.and_then(|lowered| values(lowered, id)));
-                let set = self.uses(id, Access::Write).map_or("Never set".into(), |lines| format!("Set on {lines}"));
-                let read = self.uses(id, Access::Read).map_or("never read".into(), |lines| format!("read on {lines}"));
-                self.say(format!("{set}; {read}."));
+                // A declaration with no other name in it shows its values.
+                let tokens = written::within(&self.snapshot.checked.tree.tokens, symbol.statement);
+                let has_names = tokens.iter().filter(|token| token.kind == TokenKind::Name).count() > 1;
+                self.paragraphs.extend(lowered.filter(|_| has_names).and_then(|lowered| values(lowered, id)));
+                self.say_uses(id, Access::Write, "set");
+                self.say_uses(id, Access::Read, "read");
             }
             (SymbolKind::Action, Some(lowered)) => self.action(lowered, id),
             (SymbolKind::Parameter, Some(lowered)) => self.parameter(lowered, id),
-            (SymbolKind::Action | SymbolKind::Parameter, None) => {
-                self.paragraphs.extend(self.uses(id, Access::Read).map(|lines| format!("Used on {lines}.")));
-            }
+            (SymbolKind::Action | SymbolKind::Parameter, None) => self.say_uses(id, Access::Read, "used"),
             (SymbolKind::Constant, Some(lowered)) => self.paragraphs.extend(self.constant(lowered, id)),
             (SymbolKind::Goal, Some(lowered)) => self.paragraphs.extend(self.goal(lowered, id)),
             (SymbolKind::Automaton, lowered) => self.paragraphs.extend(self.automaton(lowered, id)),
@@ -88,9 +86,14 @@ impl<'a> Page<'a> {
         signature.trim_end_matches(';').to_owned()
     }
 
-    fn uses(&self, id: SymbolId, access: Access) -> Option<String> {
-        let occurrences = self.snapshot.checked.names.occurrences_of(id);
-        self.lines(occurrences.filter(|occurrence| occurrence.access == access).map(|occurrence| occurrence.span))
+    /// On broken text a use may be among what was not understood, so none is not "never".
+    fn say_uses(&mut self, id: SymbolId, access: Access, verb: &str) {
+        let uses = self.snapshot.checked.names.occurrences_of(id).filter(|occurrence| occurrence.access == access);
+        match self.lines(uses.map(|occurrence| occurrence.span)) {
+            Some(lines) => self.say(format!("It is {verb} on {lines}.")),
+            None if self.snapshot.lowered().is_some() => self.say(format!("It is never {verb}.")),
+            None => {}
+        }
     }
 
     /// The largest number, and the bounds that cannot be compared with it.
@@ -197,7 +200,7 @@ impl<'a> Page<'a> {
         if !answer.exact {
             sentences.extend(
                 (!answer.fails.region.is_empty())
-                    .then(|| format!("No implementation does{}.", self.when(&answer.fails))),
+                    .then(|| format!("No implementation reaches it{}.", self.when(&answer.fails))),
             );
             sentences.push(if sentences.is_empty() { "Undecided so far." } else { "The rest is undecided." }.into());
         }

@@ -43,9 +43,9 @@ impl Page<'_> {
         self.of_distributions(edge, |_, distribution| match distribution.attainable(index) {
             None => sum(distribution),
             Some(attainable) if attainable == distribution.intervals()[index] => {
-                format!("Takes {}.", takes(&attainable))
+                format!("Can take {}.", takes(&attainable))
             }
-            Some(attainable) => format!("Given the other branches, it takes {}.", takes(&attainable)),
+            Some(attainable) => format!("Given the other branches, it can take {}.", takes(&attainable)),
         });
         // Only a faulty edge can force a branch to 0.
         let Some(lowered) = self.snapshot.lowered() else { return span };
@@ -59,35 +59,43 @@ impl Page<'_> {
         span
     }
 
-    /// Says once what holds of every edge with this text, or else lists them.
+    /// Says once what holds of every edge with this text, or else of which it holds.
     fn of_instances(&mut self, lowered: &Lowered, edge: &ast::Edge, fact: impl Fn(&Self, EdgeId) -> Option<String>) {
         let instances = written::instances(lowered, edge.span);
         let facts: Vec<_> = instances.iter().take(MAX_INSTANCES).map(|id| fact(self, *id)).collect();
-        if facts.iter().all(|fact| *fact == facts[0]) {
-            let some = if instances.len() > facts.len() {
-                format!("In the first {MAX_INSTANCES} of its instances: ")
-            } else {
-                String::new()
-            };
-            return self.paragraphs.extend(facts.into_iter().next().flatten().map(|fact| some + &fact));
+        if facts.iter().all(|fact| *fact == facts[0]) && facts.len() == instances.len() {
+            return self.paragraphs.extend(facts.into_iter().next().flatten());
         }
-        let total = facts.iter().flatten().count() + instances.len() - facts.len();
-        let rows = facts.into_iter().enumerate().filter_map(|(position, fact)| {
-            Some(format!("{}: {}", self.instance(lowered, edge, &instances, position), fact?))
-        });
-        let rows: Vec<_> = rows.take(MAX_ROWS).collect();
-        self.rows("", rows, total);
+        let mut groups = Vec::<(&String, Vec<String>)>::new();
+        for (position, fact) in facts.iter().enumerate().filter_map(|(position, fact)| Some((position, fact.as_ref()?)))
+        {
+            let name = self.instance(lowered, &instances, &facts, position);
+            match groups.iter_mut().find(|(known, _)| *known == fact) {
+                Some((_, names)) => names.extend((!names.contains(&name)).then_some(name)),
+                None => groups.push((fact, vec![name])),
+            }
+        }
+        let mut sentences: Vec<_> =
+            groups.iter().map(|(fact, names)| format!("In {}: {fact}", report::list(names))).collect();
+        if groups.len() > MAX_ROWS / 2 || !groups.is_empty() && facts.len() < instances.len() {
+            sentences.truncate(MAX_ROWS / 2);
+            sentences.push(format!("Not all of the {} are shown.", report::count(instances.len(), "instance")));
+        }
+        self.paragraphs.extend((!sentences.is_empty()).then(|| sentences.join("  \n")));
     }
 
-    /// Which member of the family, and which turn of the `for`.
-    fn instance(&self, lowered: &Lowered, edge: &ast::Edge, instances: &[EdgeId], position: usize) -> String {
+    /// Which member of the family, and which copy that a `for` makes unless all of the member's have the same fact.
+    fn instance(&self, lowered: &Lowered, instances: &[EdgeId], facts: &[Option<String>], position: usize) -> String {
         let automaton = |id: &EdgeId| lowered.model.automaton_of(*id);
         let own = automaton(&instances[position]);
-        let is_family = instances.iter().any(|id| automaton(id) != own);
-        let member = is_family.then(|| self.code(&lowered.map.automaton(own).name));
-        let turn = instances[..=position].iter().filter(|id| automaton(id) == own).count();
-        let turn = edge.binder.as_ref().map(|binder| format!("value {turn} of {}", self.quote(binder.name.span)));
-        member.into_iter().chain(turn).collect::<Vec<_>>().join(", ")
+        let copies =
+            instances.partition_point(|id| automaton(id) < own)..instances.partition_point(|id| automaton(id) <= own);
+        let (member, copy) = (self.code(&lowered.map.automaton(own).name), position - copies.start + 1);
+        match facts.get(copies.clone()) {
+            Some(own) if own.iter().all(|fact| *fact == facts[position]) => member,
+            _ if copies.len() == instances.len() => format!("copy {copy}"),
+            _ => format!("{member} (copy {copy})"),
+        }
     }
 
     fn of_distributions(&mut self, edge: &ast::Edge, fact: impl Fn(&Self, &Distribution) -> String) {
@@ -206,7 +214,7 @@ fn sum(distribution: &Distribution) -> String {
     let (low, high) = (show_number(&sum.low), show_number(&sum.high));
     match (distribution.is_faulty(), sum.is_point()) {
         (false, true) => "The probabilities add up to 1.".into(),
-        (false, false) => format!("The bounds add up to {low} at least and {high} at most."),
+        (false, false) => format!("The sum ranges from {low} to {high}."),
         (true, true) => format!("Faulty: the probabilities add up to {low} instead of 1."),
         (true, false) if sum.high < Rational::one() => format!("Faulty: the probabilities add up to at most {high}."),
         (true, false) => format!("Faulty: the probabilities add up to at least {low}."),

@@ -74,8 +74,7 @@ impl Page<'_> {
 
     pub(super) fn zone(&self, lowered: &Lowered, state: &State) -> String {
         let zone = match state.zone.minimal.is_empty() {
-            true if lowered.model.clocks == 0 => "any time".to_owned(),
-            true => "any clock values".to_owned(),
+            true => "any time".to_owned(),
             false => self.code(&state.zone.text(&lowered.map.clock_names(), &lowered.map.parameter_names())),
         };
         if state.widened { zone + " (widened)" } else { zone }
@@ -109,6 +108,7 @@ impl Page<'_> {
         match rest.and_then(|rest| rest.is_subset(&state.inconsistent.region, self.budget)) {
             _ if parts.is_empty() => parts.push("consistency unknown".into()),
             Ok(false) => parts.push("unknown elsewhere".into()),
+            Ok(true) if parts.len() == 2 => return format!("consistent exactly{}", self.when(&state.consistent)),
             Ok(true) | Err(_) => {}
         }
         parts.join(", ")

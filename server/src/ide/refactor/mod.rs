@@ -40,8 +40,11 @@ fn fix_parameter(snapshot: &Snapshot, lowered: &Lowered, parameter: usize, budge
         vec![TextEdit::replace(tokens[0].span, "const"), TextEdit::insert(named.span.end, format!(" = {value}"))]
     } else {
         let own = tokens.iter().position(|token| token.span == named.span)?;
-        let with_comma = match tokens.get(own + 1)?.kind {
-            TokenKind::Comma => Span { start: named.span.start, end: tokens.get(own + 2)?.span.start },
+        let with_comma = match tokens.get(own + 1)? {
+            comma if comma.kind == TokenKind::Comma => {
+                let rest = snapshot.text[comma.span.end as usize..].trim_start();
+                Span::new(named.span.start as usize, snapshot.text.len() - rest.len())
+            }
             _ => tokens[own - 1].span.to(named.span),
         };
         let constant = format!("const {} = {value};", named.name);

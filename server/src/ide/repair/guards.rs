@@ -3,8 +3,8 @@
 
 use std::sync::Arc;
 
-use pipta_analysis::{Answer, Cause, Choice, RunStep, Verdict};
-use pipta_model::{Expr, Interval, Model, Rational, Relation};
+use pipta_analysis::{Answer, Cause, Verdict};
+use pipta_model::{EdgeId, Expr, Interval, Model, Rational, Relation};
 use pipta_syntax::{TextEdit, TokenKind};
 
 use super::trial::{Bench, Tried};
@@ -17,39 +17,26 @@ const MAX_TRIED: usize = 12;
 
 impl Subject<'_> {
     pub(super) fn tightening(&self, cause: &Cause, bench: &Bench) -> Option<Tried> {
-        let choice = |step: &RunStep| step.moves.iter().map(|taken| taken.branch).collect();
-        let path: Vec<Choice> = cause.run.steps.iter().map(choice).collect();
-        // Each with the part of the run that must still fire, so that no sound edge is cut off.
-        let mut candidates: Vec<_> = self.strict_bounds().into_iter().map(|candidate| (candidate, &path[..])).collect();
-        for (step, choice) in path.iter().enumerate().rev().take(MAX_STEPS_BACK) {
-            for earlier in choice.iter().filter_map(|branch| self.other(branch.edge)) {
-                let waits = self.too_late().into_iter().map(|condition| earlier.requiring(&condition));
-                candidates.extend(
-                    earlier.strict_bounds().into_iter().chain(waits).map(|candidate| (candidate, &path[..=step])),
-                );
-            }
+        let is_faulty = |edge: &EdgeId| self.lowered.model.edge(*edge).distribution().is_faulty();
+        let faulty: Vec<_> = self.instances.iter().copied().filter(is_faulty).collect();
+        // With the sound edge that is tightened, which must still fire.
+        let mut candidates: Vec<_> = self.strict_bounds().into_iter().map(|candidate| (candidate, None)).collect();
+        for taken in cause.run.steps.iter().rev().take(MAX_STEPS_BACK).flat_map(|step| &step.moves) {
+            let earlier = self.other(taken.branch.edge)?;
+            let waits = self.too_late().into_iter().map(|condition| earlier.requiring(&condition));
+            let tightened = earlier.strict_bounds().into_iter().chain(waits);
+            candidates.extend(tightened.map(|candidate| (candidate, Some(taken.branch.edge))));
         }
-        let confirmed = |(candidate, kept): (Candidate, &[Choice])| {
+        let confirmed = |(candidate, kept): (Candidate, Option<EdgeId>)| {
             let model = bench.model(&candidate.edits)?;
-            let graph = pipta_analysis::explore(&model, kept, &bench.limits()?).ok()?;
-            let is_silent = graph.path.len() > kept.len() && self.silence(&model, bench)?.verdict() == Verdict::Always;
-            is_silent.then(|| bench.attempt(candidate))?
+            let fires = |edge| silence(&model, &[edge], bench).is_some_and(|answer| !answer.fails.region.is_empty());
+            let is_silent = silence(&model, &faulty, bench)?.verdict() == Verdict::Always;
+            (is_silent && kept.is_none_or(fires)).then(|| bench.attempt(candidate))?
         };
         candidates.into_iter().take(MAX_TRIED).find_map(confirmed).or_else(|| {
-            let condition = self.pieces(&self.silence(&self.lowered.model, bench)?.holds).next()?;
-            confirmed((self.requiring(&condition), &[]))
+            let condition = self.pieces(&silence(&self.lowered.model, &faulty, bench)?.holds).next()?;
+            confirmed((self.requiring(&condition), None))
         })
-    }
-
-    /// Where the edge never fires: where the model is consistent if no other edge is faulty and no branch can be 0.
-    fn silence(&self, model: &Model, bench: &Bench) -> Option<Answer> {
-        let mut probe = Model { goals: Vec::new(), ..model.clone() };
-        let is_fault = |id| self.instances.binary_search(&id).is_ok() && model.edge(id).distribution().is_faulty();
-        for (id, edge) in model.edge_ids().zip(&mut probe.edges) {
-            let share = Rational::new(u32::from(!is_fault(id)).into(), edge.branches.len().into());
-            edge.branches.iter_mut().for_each(|branch| branch.probability = Interval::point(share.clone()));
-        }
-        pipta_analysis::consistency(&Arc::new(probe), &bench.limits()?).ok()
     }
 
     fn requiring(&self, condition: &str) -> Candidate {
@@ -89,4 +76,16 @@ impl Subject<'_> {
         });
         conditions
     }
+}
+
+/// Where none of the sorted `edges` ever fires: where the model is consistent if just they are faulty, and no branch
+/// can be 0.
+fn silence(model: &Model, edges: &[EdgeId], bench: &Bench) -> Option<Answer> {
+    let limits = bench.limits()?;
+    let mut probe = model.clone();
+    for (id, edge) in model.edge_ids().zip(&mut probe.edges) {
+        let share = Rational::new(u32::from(edges.binary_search(&id).is_err()).into(), edge.branches.len().into());
+        edge.branches.iter_mut().for_each(|branch| branch.probability = Interval::point(share.clone()));
+    }
+    pipta_analysis::consistency(&Arc::new(probe), &limits).ok()
 }

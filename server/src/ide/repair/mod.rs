@@ -15,7 +15,7 @@ use pipta_analysis::{Cause, FaultStatus, Findings, Limits};
 use pipta_model::{Distribution, EdgeId};
 use pipta_syntax::{Fix, Lowered, Span, TextEdit, ast};
 
-use self::trial::{Bench, Tried};
+use self::trial::Bench;
 use super::{Snapshot, written};
 
 /// The fixes for one faulty edge, the preferred one first.
@@ -25,16 +25,16 @@ pub(crate) struct Repairs {
     pub(crate) fixes: Vec<Fix>,
 }
 
-/// For the first faulty edge that `span` touches. The time limit is for all the re-analyses together.
+/// For one faulty edge that `span` touches. The time limit is for all the re-analyses together.
 pub(crate) fn at(snapshot: &Snapshot, span: Span, limits: &Limits) -> Option<Repairs> {
     let lowered = snapshot.lowered()?;
-    let touched =
-        written::edges(snapshot).filter(|(_, edge)| edge.span.start <= span.end && span.start <= edge.span.end);
-    let mut faulty = touched
-        .filter(|(_, edge)| written::literal_distribution(&snapshot.text, edge).is_none_or(|sum| sum.is_faulty()))
-        .map(|(location, edge)| Subject::new(snapshot, lowered, location, edge))
-        .filter(|subject| subject.distributions.iter().any(Distribution::is_faulty));
-    let subject = faulty.next()?;
+    let is_touched = |edge: &EdgeId| {
+        let whole = lowered.map.edge(*edge).whole;
+        whole.start <= span.end && span.start <= whole.end
+    };
+    let mut touched = lowered.model.edge_ids().filter(is_touched);
+    let faulty = touched.find(|edge| lowered.model.edge(*edge).distribution().is_faulty())?;
+    let subject = Subject::new(snapshot, lowered, faulty)?;
     let bench = Bench::new(snapshot, limits);
 
     let cursor = subject.edge.branches.iter().position(|branch| branch.span.touches(span.start));
@@ -42,10 +42,10 @@ pub(crate) fn at(snapshot: &Snapshot, span: Span, limits: &Limits) -> Option<Rep
     if tried.is_empty() {
         tried.extend(bench.try_mend(subject.free()));
     }
+    tried.extend(subject.new_branch().and_then(|candidate| bench.attempt(candidate)));
     let best =
         (0..tried.len()).reduce(|best, next| if bench.is_better(&tried[next], &tried[best]) { next } else { best });
     tried[..=best?].rotate_right(1);
-    tried.extend(subject.new_branch().and_then(|candidate| bench.attempt(candidate)));
 
     let findings = snapshot.report.as_ref().and_then(|report| report.findings.as_ref().ok());
     if let Some((findings, cause)) = findings.and_then(|findings| Some((findings, subject.cause(findings)?))) {
@@ -56,7 +56,7 @@ pub(crate) fn at(snapshot: &Snapshot, span: Span, limits: &Limits) -> Option<Rep
     }
 
     let mut titles = HashSet::new();
-    let fixes = tried.into_iter().map(|tried: Tried| tried.into_fix(lowered));
+    let fixes = tried.into_iter().map(|tried| tried.into_fix(lowered));
     let mut fixes: Vec<_> = fixes.filter(|fix| titles.insert(fix.title.clone())).collect();
     fixes[0].preferred = true;
     Some(Repairs { span: lowered.map.edge(subject.instances[0]).head, fixes })
@@ -88,18 +88,18 @@ impl Candidate {
 }
 
 impl<'a> Subject<'a> {
-    fn new(snapshot: &'a Snapshot, lowered: &'a Lowered, location: &'a ast::Location, edge: &'a ast::Edge) -> Self {
+    fn new(snapshot: &'a Snapshot, lowered: &'a Lowered, instance: EdgeId) -> Option<Self> {
+        let (location, edge) = written::edge_at(snapshot, lowered.map.edge(instance).whole.start)?;
         let instances = written::instances(lowered, edge.span);
         let mut seen = HashSet::new();
         let distributions = instances.iter().map(|id| lowered.model.edge(*id).distribution());
         let distributions = distributions.filter(|distribution| seen.insert(distribution.clone())).collect();
-        Self { snapshot, lowered, location, edge, instances, distributions }
+        Some(Self { snapshot, lowered, location, edge, instances, distributions })
     }
 
     /// The text of another edge of the model.
     fn other(&self, edge: EdgeId) -> Option<Self> {
-        let (location, edge) = written::edge_at(self.snapshot, self.lowered.map.edge(edge).whole.start)?;
-        Some(Self::new(self.snapshot, self.lowered, location, edge))
+        Self::new(self.snapshot, self.lowered, edge)
     }
 
     /// If the edge makes the model inconsistent: how, by the shortest run.
