@@ -1,19 +1,20 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use pipta_model::{Branch, Edge, Model};
+use pipta_model::Model;
 use pipta_zones::{Budget, Polyhedron, Stop};
 
 use crate::graph::{Abort, Graph};
 use crate::limits::Allowance;
 use crate::network::{Precision, domain};
+use crate::reuse::{Kept, stands_on_patched_graph};
 use crate::solve::{Inquiry, Knowledge, Problem};
 use crate::{Answer, Classification, Findings, Limits, ModelError, Progress, Report, Statistics, classify, explain};
 
-/// Analyses one model after another, and keeps the zone graph for as long as edits cannot have changed it.
+/// Analyses one model after another, and keeps as much of the zone graph as an edit cannot have changed.
 #[derive(Default)]
 pub struct Analyser {
-    kept: Option<(Arc<Model>, Graph)>,
+    kept: Option<Kept>,
 }
 
 pub fn analyse(model: &Arc<Model>, limits: &Limits) -> Report {
@@ -79,30 +80,33 @@ impl Analyser {
                 };
             }
         };
-        let findings = explain::nothing_yet(model, domain.clone());
-        let mut pass = Pass { classification, findings, statistics: Statistics::default(), started, progress };
         let problem = Problem::new(model);
-        let kept =
-            self.kept.take().filter(|(old, graph)| same_zone_graph(old, model) && graph.len() < allowance.states);
-        let graph =
-            kept.map_or_else(|| Graph::new(model, domain, Precision::Abstract, &allowance), |(_, graph)| Ok(graph));
-        let kinds = pass.classification.parameters.clone();
-        let inquiry = graph.and_then(|graph| Inquiry::new(&problem, &kinds, graph, model.goals.len(), &allowance));
-        let end = inquiry.map_err(Abort::Stop).and_then(|mut inquiry| {
-            let end = pass.run(&mut inquiry, &allowance);
-            self.kept = Some((model.clone(), inquiry.graph));
-            end
-        });
-        match end {
-            Ok(()) => pass.report(Progress::Finished),
-            Err(Abort::Stop(stop)) => pass.report(Progress::Stopped(stop)),
-            Err(Abort::Error(error)) => Report { findings: Err(error), ..pass.report(Progress::Finished) },
-        }
+        let attempt = |graph: Result<Graph, Stop>, allowance: &Allowance, progress: &mut dyn FnMut(&Report)| {
+            let (findings, classification) = (explain::nothing_yet(model, domain.clone()), classification.clone());
+            Pass { classification, findings, statistics: Statistics::default(), started, progress }
+                .run(&problem, graph, allowance)
+        };
+        let kept = match self.kept.take().and_then(|kept| kept.adapt(model, &allowance)) {
+            Some(Kept { graph, room: Some(room), model }) => {
+                let (report, graph) = attempt(Ok(graph), &allowance.with_at_most(room), &mut |_| {});
+                if stands_on_patched_graph(&report) {
+                    self.kept = graph.map(|graph| Kept { model, graph, room: Some(room) });
+                    return report;
+                }
+                None
+            }
+            kept => kept,
+        };
+        let graph = kept
+            .map_or_else(|| Graph::new(model, domain.clone(), Precision::Abstract, &allowance), |kept| Ok(kept.graph));
+        let (report, graph) = attempt(graph, &allowance, progress);
+        self.kept = graph.map(|graph| Kept { model: model.clone(), graph, room: None });
+        report
     }
 
     /// The memory that the kept zone graph takes, roughly.
     pub fn bytes(&self) -> usize {
-        self.kept.as_ref().map_or(0, |(_, graph)| graph.bytes())
+        self.kept.as_ref().map_or(0, |kept| kept.graph.bytes())
     }
 }
 
@@ -117,7 +121,22 @@ impl Pass<'_> {
         }
     }
 
-    fn run(&mut self, inquiry: &mut Inquiry, allowance: &Allowance) -> Result<(), Abort> {
+    fn run(mut self, problem: &Problem, graph: Result<Graph, Stop>, allowance: &Allowance) -> (Report, Option<Graph>) {
+        let kinds = self.classification.parameters.clone();
+        let (end, graph) =
+            match graph.and_then(|graph| Inquiry::new(problem, &kinds, graph, problem.goals.len(), allowance)) {
+                Ok(mut inquiry) => (self.inquire(&mut inquiry, allowance), Some(inquiry.graph)),
+                Err(stop) => (Err(stop.into()), None),
+            };
+        let report = match end {
+            Ok(()) => self.report(Progress::Finished),
+            Err(Abort::Stop(stop)) => self.report(Progress::Stopped(stop)),
+            Err(Abort::Error(error)) => Report { findings: Err(error), ..self.report(Progress::Finished) },
+        };
+        (report, graph)
+    }
+
+    fn inquire(&mut self, inquiry: &mut Inquiry, allowance: &Allowance) -> Result<(), Abort> {
         let reused = inquiry.graph.explored();
         let count = |inquiry: &Inquiry| Statistics {
             states: inquiry.graph.len(),
@@ -155,20 +174,4 @@ impl Pass<'_> {
         let report = self.report(Progress::Running);
         (self.progress)(&report);
     }
-}
-
-/// Whether two models differ only in intervals and goals.
-fn same_zone_graph(old: &Model, new: &Model) -> bool {
-    let Model { parameters, clocks, actions, variables, assumptions, automata, locations, edges, goals: _ } = old;
-    let same_branch = |(Branch { probability: _, target, resets, updates }, new): (&Branch, &Branch)| {
-        (target, resets, updates) == (&new.target, &new.resets, &new.updates)
-    };
-    let same_edge = |(Edge { source, action, guard, branches }, new): (&Edge, &Edge)| {
-        (source, action, guard, branches.len()) == (&new.source, &new.action, &new.guard, new.branches.len())
-            && branches.iter().zip(&new.branches).all(same_branch)
-    };
-    (parameters, clocks, actions, variables) == (&new.parameters, &new.clocks, &new.actions, &new.variables)
-        && (assumptions, automata, locations, edges.len())
-            == (&new.assumptions, &new.automata, &new.locations, new.edges.len())
-        && edges.iter().zip(&new.edges).all(same_edge)
 }

@@ -13,6 +13,7 @@ mod inspection;
 mod limits;
 mod network;
 mod report;
+mod reuse;
 mod solve;
 mod valuation;
 mod view;

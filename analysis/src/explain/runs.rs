@@ -169,6 +169,9 @@ fn justified(problem: &Problem, choice: &Choice, bad: &[Choice]) -> RunStep {
             Forced::OthersAtMost(&edge.distribution().sum().high - &probability.high)
         } else {
             let mut others: Vec<_> = bad.iter().flatten().copied().filter(|other| !choice.contains(other)).collect();
+            if others.iter().any(|other| other.edge == branch.edge) {
+                others.retain(|other| other.edge == branch.edge);
+            }
             others.sort_unstable();
             others.dedup();
             Forced::Alternatives(others)

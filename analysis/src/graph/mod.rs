@@ -152,6 +152,23 @@ impl Graph {
         self.allowance = allowance.clone();
     }
 
+    /// Takes over edited edges, and forgets the steps of the nodes that they leave. Tells whether that was possible;
+    /// if not, the graph is of no more use.
+    pub fn patch(&mut self, model: &Model, edited: &[EdgeId]) -> Result<bool, Stop> {
+        if !self.network.patch(model, edited, &mut self.geometry)? {
+            return Ok(false);
+        }
+        let mut affected = vec![false; model.locations.len()];
+        edited.iter().for_each(|&edge| affected[model.edge(edge).source.index()] = true);
+        for node in &mut self.nodes {
+            if self.network.layout.locations(self.states.get(node.discrete)).any(|location| affected[location.index()])
+            {
+                node.steps = NONE..NONE;
+            }
+        }
+        Ok(true)
+    }
+
     /// Lets searches expand this many more nodes before they halt with [`Halt::Quota`].
     pub fn set_quota(&mut self, quota: usize) {
         self.quota = self.explored.saturating_add(quota);

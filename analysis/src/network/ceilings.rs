@@ -14,15 +14,13 @@ use super::condition::{Geometry, linear, sides};
 use super::estimate::Estimator;
 use crate::classify::guards;
 
-/// The quickest store that is exact for the model.
-pub(super) fn quickest_store(model: &Model) -> Box<dyn Zones> {
-    let dbms = || {
-        let (scale, largest) = (model.parameters == 0).then(|| constants(model))??;
-        let narrow =
-            Dbms::<i32>::new(scale.clone(), &largest, model.clocks).map(|zones| Box::new(zones) as Box<dyn Zones>);
-        narrow.or_else(|| Some(Box::new(Dbms::<i64>::new(scale, &largest, model.clocks)?)))
+/// The quickest store that is exact, given the [`constants`] of a model without parameters.
+pub(super) fn quickest_store(constants: Option<&(Rational, Rational)>, clocks: usize) -> Box<dyn Zones> {
+    let dbms = |(scale, largest): &(Rational, Rational)| {
+        let narrow = Dbms::<i32>::new(scale.clone(), largest, clocks).map(|zones| Box::new(zones) as Box<dyn Zones>);
+        narrow.or_else(|| Some(Box::new(Dbms::<i64>::new(scale.clone(), largest, clocks)?)))
     };
-    dbms().unwrap_or_else(|| Box::new(ParametricZones::default()))
+    constants.and_then(dbms).unwrap_or_else(|| Box::new(ParametricZones::default()))
 }
 
 /// A common denominator of all offsets of bounds, and a bound on their size.
@@ -51,25 +49,34 @@ pub(super) fn join(geometry: &mut Geometry, a: Ceilings, b: Ceilings) -> Result<
     Ok(Ceilings { lower: join(a.lower, b.lower)?, upper: join(a.upper, b.upper)? })
 }
 
+/// The ceilings of each comparison of a clock.
+pub(super) fn of_guard(guard: &Guard, model: &Model, geometry: &mut Geometry) -> Vec<(ClockId, Ceilings)> {
+    let mut all = Vec::new();
+    guard.comparisons(&mut |clock, relation, bound, _| {
+        let Some(clock) = clock else { return };
+        let greatest = match &bound.offset {
+            Expr::Constant(offset) => Some(offset.into()),
+            offset => Estimator::new(model).estimate(offset).map(|estimate| (&estimate.high).into()),
+        };
+        let ceiling = greatest.map_or(Ceiling::UNBOUNDED, |offset| {
+            geometry.zones.ceiling(&mut geometry.space, linear(bound, offset, model.parameters))
+        });
+        let mut ceilings = Ceilings::NONE;
+        for (upper, _) in sides(relation) {
+            *(if upper { &mut ceilings.upper } else { &mut ceilings.lower }) = ceiling;
+        }
+        all.push((clock, ceilings));
+    });
+    all
+}
+
 /// For each location, the clocks that its automaton may compare before it resets them.
 pub(super) fn local_ceilings(model: &Model, geometry: &mut Geometry) -> Result<Vec<Vec<(ClockId, Ceilings)>>, Stop> {
     let mut uses = vec![Vec::new(); model.clocks];
-    let mut estimator = Estimator::new(model);
     let mut note = |location: LocationId, guard: &Guard| {
-        guard.comparisons(&mut |clock, relation, bound, _| {
-            let Some(clock) = clock else { return };
-            let greatest = match &bound.offset {
-                Expr::Constant(offset) => Some(offset.into()),
-                offset => estimator.estimate(offset).map(|estimate| (&estimate.high).into()),
-            };
-            let ceiling = greatest.map_or(Ceiling::UNBOUNDED, |offset| {
-                geometry.zones.ceiling(&mut geometry.space, linear(bound, offset, model.parameters))
-            });
-            let mut ceilings = Ceilings::NONE;
-            sides(relation)
-                .for_each(|(upper, _)| *(if upper { &mut ceilings.upper } else { &mut ceilings.lower }) = ceiling);
-            uses[clock.index()].push((location, ceilings));
-        });
+        of_guard(guard, model, geometry)
+            .into_iter()
+            .for_each(|(clock, ceilings)| uses[clock.index()].push((location, ceilings)));
     };
     let mut entering = vec![Vec::new(); model.locations.len()];
     model.location_ids().for_each(|location| note(location, &model.location(location).invariant));

@@ -51,6 +51,8 @@ pub(crate) struct Network {
     participants: Vec<Vec<AutomatonId>>,
     /// Ceilings that hold in every state, by clock.
     least_ceilings: Vec<Ceilings>,
+    /// The scale and the largest constant that a store without parameters was chosen for.
+    constants: Option<(Rational, Rational)>,
 }
 
 struct Location {
@@ -102,9 +104,10 @@ pub(crate) struct Frame {
 
 impl Network {
     pub fn new(model: &Model, space: Space, precision: Precision) -> Result<(Self, Geometry), Stop> {
+        let constants = (model.parameters == 0).then(|| constants(model)).flatten();
         let zones: Box<dyn Zones> = match precision {
             Precision::Untimed => Box::new(Untimed::default()),
-            Precision::Abstract => ceilings::quickest_store(model),
+            Precision::Abstract => ceilings::quickest_store(constants.as_ref(), model.clocks),
             _ => Box::new(ParametricZones::default()),
         };
         let mut geometry = Geometry { zones, space };
@@ -144,7 +147,39 @@ impl Network {
             }
         };
         let locations = model.locations.iter().zip(&mut local).map(compile).collect();
-        Ok((Self { layout, locations, edges, participants, least_ceilings }, geometry))
+        Ok((Self { layout, locations, edges, participants, least_ceilings, constants }, geometry))
+    }
+
+    /// Compiles edges anew that keep their source and action, unless the zones so far have forgotten something that
+    /// they ask about.
+    pub fn patch(&mut self, model: &Model, edited: &[EdgeId], geometry: &mut Geometry) -> Result<bool, Stop> {
+        if let Some((scale, largest)) = &self.constants {
+            let fits = |new: (Rational, Rational)| {
+                scale.checked_div(&new.0).is_some_and(|ratio| ratio.is_integer()) && new.1 <= *largest
+            };
+            if !constants(model).is_some_and(fits) {
+                return Ok(false);
+            }
+        }
+        for &id in edited {
+            let edge = model.edge(id);
+            let mut asked = ceilings::of_guard(&edge.guard, model, geometry);
+            for branch in &edge.branches {
+                let ahead = &self.locations[branch.target.index()].ceilings;
+                asked.extend(ahead.iter().filter(|(clock, _)| !branch.resets.contains(clock)));
+            }
+            for (clock, ceilings) in asked {
+                let known = self.locations[edge.source.index()].ceilings.iter().find(|known| known.0 == clock);
+                let known = known.map_or(Ceilings::NONE, |known| known.1);
+                if ceilings::join(geometry, known, ceilings)? != known {
+                    return Ok(false);
+                }
+            }
+            let compiled = &mut self.edges[id.index()];
+            compiled.guard = Condition::new(&edge.guard, model, &self.layout, geometry);
+            compiled.effects = edge.branches.iter().map(|branch| Effect::new(branch, model, &self.layout)).collect();
+        }
+        Ok(true)
     }
 
     pub fn frame(&self, state: &[u64], geometry: &mut Geometry, frame: &mut Frame) -> Result<(), Stop> {

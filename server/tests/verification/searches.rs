@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use pipta_analysis::{Analyser, Progress, Report, analyse, at_valuation, consistency};
-use pipta_model::{EdgeId, Expr, Goal, Interval, LocationId, Model};
+use pipta_model::{EdgeId, Expr, Goal, Guard, Interval, LocationId, Model};
 use pipta_zones::{Budget, Region};
 
 use crate::answers::{judge, judge_answer, judge_completeness, judge_error, questions};
@@ -88,8 +88,8 @@ fn a_reused_analyser_answers_as_a_fresh_one() {
         let first = if case.below(3) == 0 { states(1 + case.below(8)) } else { case.limits() };
         analyser.analyse(&case.model, &first, &mut |_| {});
         let mut model = (*case.model).clone();
-        for round in 0..3 {
-            edit(case, &mut model);
+        for round in 0..4 {
+            let edges_differ = edit(case, &mut model);
             let edited = Case::new(Arc::new(model.clone()), round);
             let reused = analyser.analyse(&edited.model, &edited.limits(), &mut |_| {});
             let fresh = analyse(&edited.model, &edited.limits());
@@ -105,16 +105,36 @@ fn a_reused_analyser_answers_as_a_fresh_one() {
             };
             same().map_err(|failure: String| format!("{failure}, after edit {round}"))?;
             if reused.statistics.explored < fresh.statistics.explored {
-                case.note("work saved");
+                case.note(if edges_differ { "work saved after an edit of an edge" } else { "work saved" });
             }
         }
         Ok(())
     })
-    .assert_percentages(&[("work saved", 30)]);
+    .assert_percentages(&[("work saved", 30), ("work saved after an edit of an edge", 10)]);
 }
 
-/// Changes goals or intervals, but nothing that the zone graph depends on.
-fn edit(case: &Case, model: &mut Model) {
+/// Changes goals, intervals or an edge, and tells whether it was the last, which the zone graph depends on.
+fn edit(case: &Case, model: &mut Model) -> bool {
+    if !model.edges.is_empty() && case.below(2) == 0 {
+        let edited = EdgeId::new(case.below(model.edges.len()));
+        let donor = model.edges[case.below(model.edges.len())].clone();
+        let edge = &mut model.edges[edited.index()];
+        let before = edge.clone();
+        let branch = case.below(edge.branches.len());
+        match case.below(5) {
+            0 => edge.guard = donor.guard,
+            1 => edge.guard = Guard::All(vec![edge.guard.clone(), donor.guard]),
+            2 => edge.guard = Guard::TRUE,
+            3 => edge.branches[branch].resets.clone_from(&donor.branches[0].resets),
+            _ => edge.branches[branch].target = edge.branches[case.below(edge.branches.len())].target,
+        }
+        return *edge != before;
+    }
+    edit_goals_or_intervals(case, model);
+    false
+}
+
+fn edit_goals_or_intervals(case: &Case, model: &mut Model) {
     if model.edges.is_empty() || case.below(3) == 0 {
         let condition = Expr::At(LocationId::new(case.below(model.locations.len())));
         model.goals.truncate(case.below(3));
