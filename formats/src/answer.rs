@@ -43,6 +43,8 @@ fn union(text: &str, parameters: &[&str]) -> Result<Vec<Vec<Inequality>>> {
         Inequality { coefficients: (0..parameters.len()).map(coefficient).collect(), constant, strict }
     };
     let parser = &mut Parser::new(&text, 0..text.len(), Format::Imitator)?;
+    // Few words are reserved there, and these parameters may be another tool's.
+    parser.in_property = true;
     let term = parser.term()?;
     parser.expect_end()?;
     let set = scope.condition(&term, Site::GLOBAL)?;

@@ -1,10 +1,11 @@
 //! Other tools' models, to and from `.pipta`. The meaning is kept, or the model is refused.
 //!
 //! An import goes `sources` -> a format's parser -> its translation (with `reading`) -> a draft `network` -> `passes`
-//! -> `network::print` -> `pipta_syntax::check`.
+//! -> `network::print` -> `pipta_syntax::check`. `export` uses the same network in the other direction.
 
 mod answer;
 mod error;
+mod export;
 mod imitator;
 mod import;
 mod limits;
@@ -21,6 +22,7 @@ use std::path::Path;
 
 pub use answer::{Inequality, parse_answer};
 pub use error::{ImportError, Note, Position};
+pub use export::{ExportError, Exported, Target, export};
 pub use import::{File, ImportOptions, Imported, import, import_files};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,6 +2,7 @@
 
 mod cli;
 mod docs;
+mod formats;
 mod lsp;
 mod support;
 mod views;

@@ -67,8 +67,9 @@ impl Linear {
     pub(crate) fn scaled(mut self, factor: &Rational) -> Self {
         self.coefficients.values_mut().for_each(|coefficient| *coefficient *= factor);
         self.coefficients.retain(|_, coefficient| !coefficient.is_zero());
-        self.rest = times(&factor.abs(), &self.rest);
-        if factor.is_negative() {
+        let is_negated = self.rest.op() == Op::Negate;
+        self.rest = times(&factor.abs(), if is_negated { &self.rest.operands()[0] } else { &self.rest });
+        if factor.is_negative() != is_negated {
             self.rest = self.rest.unary(Op::Negate);
         }
         self

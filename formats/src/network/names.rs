@@ -78,7 +78,7 @@ impl<'a> Names<'a> {
         if !name.starts_with(|first: char| first.is_alphabetic() || (first == '_' && self.spelling.liberal)) {
             name.insert(0, 'n');
         }
-        if (self.spelling.is_reserved)(&name) {
+        while (self.spelling.is_reserved)(&name) {
             name.push('_');
         }
         name

@@ -2,9 +2,10 @@
 //!
 //! A clock that is always reset before it is read may as well start at 0. Only the others need the set-up phase.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
-use pipta_model::Relation;
+use num_traits::{One, Signed, Zero};
+use pipta_model::{Rational, Relation};
 
 use super::guards::{clock_comparison, difference_refusal};
 use super::setup::Setup;
@@ -216,31 +217,51 @@ fn early_reads(network: &Network, clock: usize, fuel: &Fuel) -> Result<Vec<Read>
     Ok(reads)
 }
 
-/// A clock that starts below 0 has, in effect, not started yet: a flag stands in for it until it does.
+/// A value below which no comparison in `reads` tells the values of a clock apart: 0 if that will do.
+fn floor(network: &Network, reads: &[Read]) -> Option<Expr> {
+    let known = facts(network);
+    let is_above_zero = |(_, relation, bound): &Read| {
+        let sign = if *relation == Relation::Less { Relation::Greater } else { Relation::AtLeast };
+        implies(&known, &bound.compare(sign, Expr::integer(0)))
+    };
+    if reads.iter().all(is_above_zero) {
+        return Some(Expr::integer(0));
+    }
+    let (mut coefficients, mut least) = (BTreeMap::new(), Rational::zero());
+    for (.., bound) in reads {
+        let bound = Linear::of(bound)?;
+        least = least.min(bound.rest.value()?.clone());
+        for (parameter, coefficient) in bound.coefficients.into_iter().filter(|(_, factor)| factor.is_negative()) {
+            let lowest = coefficients.entry(parameter).or_insert_with(Rational::zero);
+            *lowest = coefficient.min(lowest.clone());
+        }
+    }
+    Some(Linear { coefficients, rest: Expr::number(least - Rational::one()) }.expr())
+}
+
+/// A clock that starts far below 0 has, in effect, not started yet: a flag stands in for it until it does.
 fn allow_negative(network: &mut Network, setup: &mut Setup, clocks: &[usize], mut reads: Vec<Read>) -> Result<()> {
     let own = setup.conditions.iter().filter_map(clock_comparison).filter(|(clock, ..)| clocks.contains(clock));
     reads.extend(own.map(|(_, relation, bound)| (setup.place, relation, bound.clone())));
     let is_upper = |relation| matches!(relation, Relation::Less | Relation::AtMost);
-    if reads.iter().all(|(_, relation, _)| matches!(relation, Relation::Greater | Relation::AtLeast)) {
+    let Some(&(place, ..)) =
+        reads.iter().find(|(_, relation, _)| !matches!(relation, Relation::Greater | Relation::AtLeast))
+    else {
         // Whatever a negative value allows, a greater one does.
         return Ok(());
-    }
-    let (clock, known) = (clocks[0], facts(network));
-    let name = shortened(&network.clocks[clock]);
-    let is_clear = |(place, relation, bound): &&Read| {
-        let sign = if *relation == Relation::Less { Relation::Greater } else { Relation::AtLeast };
-        let bounds_the_start = *place == setup.place && !is_upper(*relation);
-        clocks.len() == 1 && !bounds_the_start && implies(&known, &bound.compare(sign, Expr::integer(0)))
     };
-    if let Some((place, ..)) = reads.iter().find(|read| !is_clear(read)) {
+    let (clock, name) = (clocks[0], shortened(&network.clocks[clocks[0]]));
+    let Some(floor) = floor(network, &reads).filter(|_| clocks.len() == 1) else {
         let message = format!(
-            "the clock `{name}` may start at a negative value, which is not supported with this comparison; \
+            "the clock `{name}` may start below 0, which is not supported if it equals another or variables bound it; \
              add `{name} >= 0` or `{name} = 0` to the initial constraint"
         );
-        return refuse(*place, message);
-    }
+        return refuse(place, message);
+    };
+    let start = vec![Update { target: Expr::clock(clock), value: floor }];
+    setup.restarts.last_mut().into_iter().for_each(|restart| restart.clone_from(&start));
     let flag = network.add_variable(Variable {
-        comment: Some(format!("The clock `{name}` started below 0 and has not reached it yet.")),
+        comment: Some(format!("The clock `{name}` started below 0, and is still below all its bounds.")),
         ..Variable::new(format!("{name}_negative"), setup.place, Domain::Boolean, Expr::truth(true))
     });
     let flag = network.read(flag);
@@ -252,7 +273,7 @@ fn allow_negative(network: &mut Network, setup: &mut Setup, clocks: &[usize], mu
     };
     network.replace_conditions(rewrite);
     setup.conditions = setup.conditions.iter().map(rewrite).collect();
-    setup.later.push((flag.clone(), vec![Update::reset(clock)]));
+    setup.later.push((flag.clone(), start));
     let lists = network.branches_mut().map(|branch| &mut branch.updates).chain(&mut setup.restarts);
     for updates in lists.chain(setup.later.iter_mut().map(|(_, updates)| updates)) {
         if updates.iter().any(|update| update.clock() == Some(clock)) {

@@ -9,6 +9,7 @@ pub(crate) mod ranges;
 mod rounding;
 mod sequence;
 pub(crate) mod setup;
+pub(crate) mod simultaneous;
 pub(crate) mod synchronise;
 mod variables;
 

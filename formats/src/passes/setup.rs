@@ -72,7 +72,7 @@ impl Setup {
 
         let started = Expr::at(network.automata.len(), running);
         for goal in network.goals.iter_mut().filter(|goal| !needs_a_location(&goal.condition)) {
-            goal.condition = started.and(goal.condition.clone());
+            goal.condition = goal.condition.and(started.clone());
         }
         let comment = Some("Chooses one of the initial states of the original, then starts the other automata.");
         network.automata.push(Automaton { comment, ..Automaton::new("Setup", place, locations) });

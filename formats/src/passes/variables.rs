@@ -114,7 +114,9 @@ fn units(network: &Network, fuel: &Fuel) -> Result<Vec<Option<i64>>> {
                 update.target.variable_id().filter(|id| network.variables[*id].domain == Domain::Unbounded)
             {
                 fuel.spend(update.size(), edge.place)?;
-                let unit = common_multiple(units[id], denominator(&update.value, &units));
+                let needed =
+                    if divides_by_variable(&update.value) { Some(1) } else { denominator(&update.value, &units) };
+                let unit = common_multiple(units[id], needed);
                 changed |= std::mem::replace(&mut units[id], unit) != unit;
             }
         }
@@ -122,6 +124,11 @@ fn units(network: &Network, fuel: &Fuel) -> Result<Vec<Option<i64>>> {
             return Ok(units);
         }
     }
+}
+
+/// Such a value has no evident denominator. It is taken to need none, and the checker reports it where it does.
+fn divides_by_variable(value: &Expr) -> bool {
+    value.find(&|part| part.op() == Op::Divide && part.operands()[1].has_variable()).is_some()
 }
 
 fn scale(network: &mut Network, units: &[Option<i64>]) {

@@ -7,7 +7,6 @@ mod goals;
 mod locations;
 mod parse;
 mod properties;
-mod simultaneous;
 mod translate;
 
 use std::ops::Range;

@@ -69,7 +69,7 @@ fn unreached(input: &Input, options: &Options) -> Failure {
     Failure::model(format!("{} has no implementation that reaches goal `{goal}`; `pipta check` says why", input.name))
 }
 
-fn find_goal(lowered: &Lowered, name: &str) -> Result<GoalId, Failure> {
+pub(super) fn find_goal(lowered: &Lowered, name: &str) -> Result<GoalId, Failure> {
     let names: Vec<_> = lowered.map.goals.iter().map(|goal| goal.name.as_str()).collect();
     let index = names.iter().position(|known| *known == name);
     index

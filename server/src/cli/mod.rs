@@ -5,6 +5,7 @@ mod analysis;
 mod check;
 mod compare;
 mod explain;
+mod export;
 mod fmt;
 mod graph;
 mod human;
@@ -57,6 +58,8 @@ enum Command {
     Graph(graph::Options),
     /// Print a model of IMITATOR, PRISM or TChecker as .pipta
     Import(import::Options),
+    /// Print a model for PRISM or IMITATOR
+    Export(export::Options),
     /// Check other tools' models against their known answers
     Compare(compare::Options),
     /// Say what a diagnostic means, with an example and its cure
@@ -79,6 +82,7 @@ fn dispatch(command: Command) -> Outcome {
         Command::Implement(options) => implement::run(&options),
         Command::Graph(options) => graph::run(&options),
         Command::Import(options) => import::run(&options),
+        Command::Export(options) => export::run(&options),
         Command::Compare(options) => compare::run(&options),
         Command::Explain(options) => explain::run(&options),
         Command::Lsp { .. } => match crate::lsp::run() {

@@ -5,7 +5,7 @@ use crate::limits::Fuel;
 use crate::network::Network;
 use crate::network::updates::{Scratch, Update};
 
-pub(super) fn put_in_order(network: &mut Network, fuel: &Fuel) -> Result<()> {
+pub(crate) fn put_in_order(network: &mut Network, fuel: &Fuel) -> Result<()> {
     let mut automata = std::mem::take(&mut network.automata);
     for (id, automaton) in automata.iter_mut().enumerate() {
         let mut scratch = Scratch::of(id);

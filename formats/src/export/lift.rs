@@ -1,0 +1,256 @@
+//! From a checked model back to a network with names.
+
+use std::collections::{BTreeMap, HashMap};
+
+use num_traits::Zero;
+use pipta_model::{self as model, EdgeId, Guard, Interval, Operator, VariableId};
+use pipta_syntax::{Lowered, Named, Span};
+
+use super::Target;
+use crate::error::{Place, Result, refuse};
+use crate::limits::Fuel;
+use crate::network::expr::{Expr, Op};
+use crate::network::linear::{Linear, Unknown};
+use crate::network::updates::Update;
+use crate::network::{Automaton, Branch, Domain, Edge, Goal, Location, Network, Variable};
+
+struct Lifter<'a> {
+    lowered: &'a Lowered,
+    target: Target,
+    fuel: &'a Fuel,
+    /// Each location's index in its automaton.
+    indices: Vec<usize>,
+    /// What is being lifted.
+    place: Place,
+    /// What the updates so far have written, in terms of the values before them.
+    written: BTreeMap<usize, Expr>,
+}
+
+fn place(span: Span) -> Place {
+    Place(span.start)
+}
+
+/// The short names, but the full one wherever a short one is shared.
+fn wishes<'a>(all: impl Iterator<Item = &'a Named> + Clone) -> impl Fn(&Named) -> String {
+    let mut uses: HashMap<String, usize> = HashMap::new();
+    all.for_each(|named| *uses.entry(named.short.clone()).or_default() += 1);
+    move |named| if uses[&named.short] == 1 { &named.short } else { &named.name }.replace(']', "")
+}
+
+pub(super) fn lift(lowered: &Lowered, target: Target, fuel: &Fuel) -> Result<Network> {
+    let Lowered { model, map } = lowered;
+    let wish = wishes(map.clocks.iter().chain(&map.variables));
+    let mut network = Network {
+        parameters: map.parameters.iter().map(|named| named.name.clone()).collect(),
+        clocks: map.clocks.iter().map(&wish).collect(),
+        actions: map.actions.iter().map(|named| named.name.clone()).collect(),
+        automata: map.automata.iter().map(|named| Automaton::new(&named.name, place(named.span), Vec::new())).collect(),
+        ..Network::default()
+    };
+    for ((variable, named), &boolean) in model.variables.iter().zip(&map.variables).zip(&map.booleans) {
+        let (domain, initial) = match boolean {
+            true => (Domain::Boolean, Expr::truth(variable.initial != 0)),
+            false => (
+                Domain::Range(Expr::integer(variable.low), Expr::integer(variable.high)),
+                Expr::integer(variable.initial),
+            ),
+        };
+        network.add_variable(Variable::new(wish(named), place(named.span), domain, initial));
+    }
+    let mut counts = vec![0; model.automata.len()];
+    let index = |location: &model::Location| {
+        counts[location.automaton.index()] += 1;
+        counts[location.automaton.index()] - 1
+    };
+    let indices = model.locations.iter().map(index).collect();
+    let mut lifter = Lifter { lowered, target, fuel, indices, place: Place::default(), written: BTreeMap::new() };
+
+    let mut labels = HashMap::new();
+    for (location, named) in model.locations.iter().zip(&map.locations) {
+        let mut edges = Vec::new();
+        for &id in &location.edges {
+            // A label becomes an action that only its automaton has.
+            let labelled = |label: &String| {
+                *labels.entry((location.automaton, label.clone())).or_insert_with(|| network.add_action(label))
+            };
+            let action = model
+                .edge(id)
+                .action
+                .map(|action| action.index())
+                .or_else(|| map.edge(id).label.as_ref().map(labelled));
+            edges.push(lifter.edge(id, action)?);
+        }
+        lifter.place = place(named.span);
+        let (urgency, invariant) = (location.urgency, lifter.guard(&location.invariant)?);
+        let lifted = Location { name: named.short.clone(), place: lifter.place, urgency, invariant, edges };
+        network.automata[location.automaton.index()].locations.push(lifted);
+    }
+    for (automaton, original) in network.automata.iter_mut().zip(&model.automata) {
+        automaton.initial = lifter.indices[original.initial.index()];
+    }
+    for (assumption, span) in model.assumptions.iter().zip(&map.assumptions) {
+        lifter.place = place(*span);
+        network.assumptions.push((lifter.place, lifter.guard(assumption)?));
+    }
+    for (goal, named) in model.goals.iter().zip(&map.goals) {
+        lifter.place = place(named.span);
+        let condition = lifter.expr(&goal.condition, true)?;
+        network.goals.push(Goal { name: named.name.clone(), place: lifter.place, never: goal.never, condition });
+    }
+    Ok(network)
+}
+
+impl Lifter<'_> {
+    fn edge(&mut self, id: EdgeId, action: Option<usize>) -> Result<Edge> {
+        let edge = self.lowered.model.edge(id);
+        self.place = place(self.lowered.map.edge(id).whole);
+        let distribution = edge.distribution();
+        let Some(pick) = distribution.pick() else {
+            let message = "these probabilities cannot add up to 1, and the other tools have no way to say that an edge must \
+                           be avoided; export the result of `pipta implement` instead";
+            return refuse(self.place, message);
+        };
+        let guard = self.guard(&edge.guard)?;
+        let mut branches = Vec::new();
+        for (branch, picked) in edge.branches.iter().zip(pick) {
+            // For IMITATOR all that counts is whether a branch can be positive.
+            let Interval { low, high } = match self.target == Target::Prism && edge.branches.len() > 1 {
+                true => branch.probability.clone(),
+                false => Interval::point(picked),
+            };
+            let probability = (edge.branches.len() > 1).then(|| (Expr::number(low), Expr::number(high)));
+            branches.push(Branch {
+                probability,
+                target: self.indices[branch.target.index()],
+                updates: self.updates(branch)?,
+            });
+        }
+        Ok(Edge { place: self.place, action, guard, path: Expr::truth(true), branches })
+    }
+
+    fn updates(&mut self, branch: &model::Branch) -> Result<Vec<Update>> {
+        for update in &branch.updates {
+            match &update.place {
+                model::Place::Variable(variable) => {
+                    let value = self.expr(&update.value, self.lowered.map.is_boolean(*variable))?;
+                    self.written.insert(variable.index(), value);
+                }
+                model::Place::Element(array, index, _) => {
+                    let index = self.expr(index, false)?;
+                    let value = self.expr(&update.value, self.lowered.map.is_boolean(array.first))?;
+                    for offset in 0..array.len {
+                        let id = array.first.index() + offset as usize;
+                        let value = index.equals(array.low + i64::from(offset)).choose(value.clone(), self.current(id));
+                        self.fuel.spend(value.size(), self.place)?;
+                        self.written.insert(id, value.limited(self.place)?);
+                    }
+                }
+            }
+        }
+        let written =
+            std::mem::take(&mut self.written).into_iter().map(|(id, value)| Update { target: self.current(id), value });
+        let resets = branch.resets.iter().map(|clock| Update::reset(clock.index()));
+        Ok(resets.chain(written.filter(|update| update.target != update.value)).collect())
+    }
+
+    fn current(&self, id: usize) -> Expr {
+        self.written
+            .get(&id)
+            .cloned()
+            .unwrap_or_else(|| Expr::variable(id, self.lowered.map.is_boolean(VariableId::new(id))))
+    }
+
+    fn guard(&self, guard: &Guard) -> Result<Expr> {
+        match guard {
+            Guard::Test(condition) => self.expr(condition, true),
+            Guard::All(parts) => parts.iter().map(|part| self.guard(part)).collect::<Result<Vec<_>>>().map(Expr::all),
+            Guard::If(condition, then, otherwise) => {
+                let condition = self.expr(condition, true)?;
+                let sides = [
+                    Expr::any([condition.negated(), self.guard(then)?]),
+                    Expr::any([condition, self.guard(otherwise)?]),
+                ];
+                Expr::all(sides).limited(self.place)
+            }
+            Guard::Compare { clock, relation, bound, .. } => {
+                let coefficients =
+                    bound.parameters.iter().map(|(id, factor)| (Unknown::Parameter(id.index()), factor.clone()));
+                let bound = Linear { coefficients: coefficients.collect(), rest: self.expr(&bound.offset, false)? };
+                match clock {
+                    Some(clock) => Expr::clock(clock.index()).compare(*relation, bound.expr()),
+                    None => bound.compared(relation.mirrored()),
+                }
+                .limited(self.place)
+            }
+        }
+    }
+
+    /// The model's constants have no type, so theirs comes from around them.
+    fn is_boolean(&self, expr: &model::Expr) -> bool {
+        use model::Expr as E;
+        match expr {
+            E::Variable(first) | E::Element(model::Array { first, .. }, ..) => self.lowered.map.is_boolean(*first),
+            E::If(_, then, otherwise) => self.is_boolean(then) || self.is_boolean(otherwise),
+            _ => matches!(expr, E::At(_) | E::Not(_) | E::Compare(..) | E::And(_) | E::Or(_)),
+        }
+    }
+
+    fn expr(&self, expr: &model::Expr, boolean: bool) -> Result<Expr> {
+        use model::Expr as E;
+        let conditions = |parts: &[E]| parts.iter().map(|part| self.expr(part, true)).collect::<Result<Vec<_>>>();
+        let lifted = match expr {
+            E::Constant(value) if boolean => Expr::truth(!value.is_zero()),
+            E::Constant(value) => Expr::number(value.clone()),
+            E::Variable(variable) => self.current(variable.index()),
+            E::Element(array, index, _) => self.element(array, &self.expr(index, false)?, 0..array.len)?,
+            E::At(id) => Expr::at(self.lowered.model.location(*id).automaton.index(), self.indices[id.index()]),
+            E::Not(inner) => self.expr(inner, true)?.negated(),
+            E::Negate(inner) => self.expr(inner, false)?.unary(Op::Negate),
+            E::Abs(inner) => self.expr(inner, false)?.unary(Op::Abs),
+            E::Floor(inner) => self.expr(inner, false)?.unary(Op::Floor),
+            E::Ceil(inner) => self.expr(inner, false)?.unary(Op::Ceil),
+            E::Arithmetic(first, rest) => {
+                rest.iter().try_fold(self.expr(first, false)?, |left, (operator, right, _)| {
+                    left.binary(op(*operator), self.expr(right, false)?).limited(self.place)
+                })?
+            }
+            E::Compare(left, relation, right) => {
+                let boolean = self.is_boolean(left) || self.is_boolean(right);
+                self.expr(left, boolean)?.compare(*relation, self.expr(right, boolean)?)
+            }
+            E::And(parts) => Expr::all(conditions(parts)?),
+            E::Or(parts) => Expr::any(conditions(parts)?),
+            E::If(condition, then, otherwise) => {
+                self.expr(condition, true)?.choose(self.expr(then, boolean)?, self.expr(otherwise, boolean)?)
+            }
+        };
+        self.fuel.spend(1 + lifted.size() / 16, self.place)?;
+        lifted.limited(self.place)
+    }
+
+    /// The element at `index`, which is among `offsets`.
+    fn element(&self, array: &model::Array, index: &Expr, offsets: std::ops::Range<u32>) -> Result<Expr> {
+        self.fuel.spend(1, self.place)?;
+        if offsets.len() <= 1 {
+            return Ok(self.current(array.first.index() + offsets.start as usize));
+        }
+        let middle = offsets.start + (offsets.end - offsets.start) / 2;
+        let is_below = index.compare(model::Relation::Less, Expr::integer(array.low + i64::from(middle)));
+        let (below, above) =
+            (self.element(array, index, offsets.start..middle)?, self.element(array, index, middle..offsets.end)?);
+        is_below.choose(below, above).limited(self.place)
+    }
+}
+
+fn op(operator: Operator) -> Op {
+    match operator {
+        Operator::Add => Op::Add,
+        Operator::Subtract => Op::Subtract,
+        Operator::Multiply => Op::Multiply,
+        Operator::Divide => Op::Divide,
+        Operator::Remainder => Op::Modulo,
+        Operator::Min => Op::Min,
+        Operator::Max => Op::Max,
+        Operator::Power => Op::Power,
+    }
+}

@@ -1,0 +1,55 @@
+//! From a checked model to another tool's language.
+//!
+//! `lift` makes a network whose updates are simultaneous and whose arrays are written out. If its automata depend on
+//! one another in a way that the target lacks, `product` makes them one. `steps` spells out what `.pipta` leaves
+//! implicit, and a writer prints the rest.
+
+mod imitator;
+mod imitator_terms;
+mod lift;
+mod prism;
+mod prism_text;
+mod product;
+mod steps;
+mod table;
+
+use pipta_syntax::Lowered;
+
+use crate::error::Remark;
+use crate::limits::Fuel;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Target {
+    Imitator,
+    Prism,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Exported {
+    pub text: String,
+    /// For each goal, in order, the text of a property file that asks for it.
+    pub properties: Vec<String>,
+    /// What the target reads differently, or does without.
+    pub notes: Vec<String>,
+}
+
+/// The target cannot say what the model means.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+pub struct ExportError {
+    /// In the text that the model's source map is of.
+    pub offset: u32,
+    pub message: String,
+}
+
+pub fn export(lowered: &Lowered, target: Target) -> Result<Exported, ExportError> {
+    /// About the text of an edge.
+    const BYTES_PER_EDGE: usize = 50;
+    let fuel = Fuel::for_input(lowered.model.edges.len() * BYTES_PER_EDGE);
+    let exported = lift::lift(lowered, target, &fuel).and_then(|network| match target {
+        Target::Imitator => imitator::write(network, &fuel),
+        Target::Prism => prism::write(network, &fuel),
+    });
+    exported.map_err(|Remark { place, message }| ExportError { offset: place.0, message })
+}

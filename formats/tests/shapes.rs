@@ -1,0 +1,74 @@
+//! An import adds nothing that the model can do without.
+
+use crate::{imitator, import_as, tchecker};
+
+fn text(name: &str, model: &str) -> String {
+    import_as(name, model, None).unwrap().text
+}
+
+#[track_caller]
+fn assert_has(text: &str, wanted: &str) {
+    assert!(text.contains(wanted), "no `{wanted}` in\n{text}");
+}
+
+#[test]
+fn only_a_clock_that_is_read_before_its_reset_needs_a_set_up_phase() {
+    let model = |first: &str| {
+        imitator("", &format!("True when {first} do {{x := 0}} goto m; loc m: invariant x <= p"), "x >= 0")
+    };
+    assert!(!text("a.imi", &model("True")).contains("Setup"));
+    assert_has(&text("a.imi", &model("x < 1")), "automaton Setup");
+}
+
+#[test]
+fn a_reset_by_a_partner_counts() {
+    let model = "var x : clock;
+        automaton A actions: a; loc l: invariant True when True sync a goto m; loc m: invariant x <= 1 end
+        automaton B actions: a; loc l: invariant True when True sync a do {x := 0} goto l; end
+        init := { discrete = loc[A] := l, loc[B] := l; }";
+    assert!(!text("a.imi", model).contains("Setup"));
+}
+
+#[test]
+fn ranges_are_tight() {
+    let range = |rest: &str| text("a.imi", &imitator("n : int;", rest, "x = 0 & y = 0"));
+    assert_has(&range("True when n < 500 do {n := n + 1} goto l;"), "var n: 0..500 = 0;");
+    assert_has(&range("True when n <> 7 do {n := n + 1} goto l;"), "var n: 0..7 = 0;");
+    assert_has(&range("n < 9 when True do {n := mod(n + 3, 4) - 1} goto l;"), "var n: -1..2 = 0;");
+    let counter = "n < 9 when True do {n := n + 2} goto m; loc m: invariant True when True do {n := n - 2} goto l;";
+    assert_has(&range(counter), "var n: 0..2 = 0;");
+    assert_has(&range("n >= 0 when True do {n := n + 1} goto l;"), "var n: 0..32767 = 0;");
+    assert!(!range("True when True do {n := n + 1} goto l;").contains("var n"));
+}
+
+#[test]
+fn a_guard_for_a_range_is_added_only_where_it_can_fail() {
+    assert_has(&text("a.tck", &tchecker("edge:P:l:l:e{do: n=n+1}")), "on e when n <= 2 -> l do n := n + 1;");
+    assert_has(
+        &text("a.tck", &tchecker("edge:P:l:l:e{provided: n<2 : do: n=n+1}")),
+        "on e when n < 2 -> l do n := n + 1;",
+    );
+}
+
+#[test]
+fn only_clashing_names_change() {
+    let model =
+        "module automaton when : [0..1]; when_ : bool; [on] when_ -> (when'=1); endmodule label \"a b\" = when=1;";
+    let text = text("a.nm", model);
+    for wanted in
+        ["automaton automaton_ {", "var when_2: 0..1 = 0;", "on on_ when when_ ->", "goal a_b: automaton_.when_2 == 1;"]
+    {
+        assert_has(&text, wanted);
+    }
+}
+
+#[test]
+fn a_state_variable_stays_only_if_another_module_reads_it() {
+    let model = |guard: &str| {
+        format!(
+            "module A s : [0..1]; [] s=0 -> (s'=1); endmodule module B b : bool; [] {guard} -> (b'=true); endmodule"
+        )
+    };
+    assert!(!text("a.nm", &model("true")).contains("var s"));
+    assert_has(&text("a.nm", &model("s=1")), "-> s_1 do s := 1;");
+}
