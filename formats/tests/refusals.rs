@@ -92,7 +92,7 @@ fn exports() {
         (Target::Prism, joint, "on a { [0, 1] -> l; [0, 1] -> l; }", "multiply the intervals"),
         (Target::Prism, "clock x;", "when x > 1e10 -> l;", "32-bit"),
         (Target::Imitator, "clock x; var b: bool = true;", "invariant b => x < 1;", "cannot depend on a condition"),
-        (Target::Imitator, "clock x; var n: 0..3 = 0;", "when x > n % 2 -> l;", "remainders"),
+        (Target::Imitator, "clock x; var n: 0..3 = 0;", "invariant x < n % 2 + 1;", "remainders"),
     ];
     for (target, globals, body, words) in cases {
         let text = format!("{globals}\nautomaton A {{ initial location l {{ {body} }} }}");

@@ -52,8 +52,8 @@ pub(super) fn write(mut network: Network, fuel: &Fuel) -> Result<Exported> {
         _ => out.push_str(table.name(leaf)),
     };
     let ranges = intervals::declared(&network);
-    let attempt = |integer| {
-        let terms = Terms { integer, context: Context::new(&ranges), fuel };
+    let attempt = |integer, enumerate| {
+        let terms = Terms { integer, enumerate, context: Context::new(&ranges), fuel };
         Writer {
             network: &network,
             table: &table,
@@ -64,7 +64,11 @@ pub(super) fn write(mut network: Network, fuel: &Fuel) -> Result<Exported> {
     };
     let is_small =
         |range: &Interval| *range == Interval::ALL || i32::try_from(range.low.abs().max(range.high.abs())).is_ok();
-    if ranges.iter().all(is_small) { attempt(true).or_else(|_| attempt(false)) } else { attempt(false) }
+    if !ranges.iter().all(is_small) {
+        return attempt(false, false);
+    }
+    // The second attempt explains best what is in the way.
+    attempt(true, false).or_else(|_| attempt(false, false).or_else(|why| attempt(true, true).map_err(|_| why)))
 }
 
 /// An edge whose updates read what an earlier automaton writes in the same step.

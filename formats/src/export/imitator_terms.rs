@@ -1,21 +1,28 @@
 //! Rewrites expressions with the few operators that IMITATOR has. It keeps `int` and `rational` apart, so all the
 //! variables of a model get whichever of the two its arithmetic allows.
 
-use num_traits::ToPrimitive;
-use pipta_model::Relation;
+use std::collections::BTreeSet;
+
+use num_traits::{One, Signed, ToPrimitive, Zero};
+use pipta_model::{Rational, Relation};
 
 use crate::error::{Place, Result, refuse};
 use crate::limits::{Fuel, check_cases};
 use crate::network::expr::{Expr, Op};
-use crate::network::intervals::{Context, is_whole};
+use crate::network::intervals::{Context, Interval, is_whole};
 use crate::passes::guards::both_ways;
 
 /// Choices lifted out of one expression, one within another.
 const MAX_LIFTS: usize = 64;
 
+const MAX_VALUES: i128 = 100;
+const MAX_VARIABLES: usize = 4;
+
 pub(super) struct Terms<'a> {
     /// The variables are `int`s.
     pub(super) integer: bool,
+    /// An `int` cannot bound a clock, so such a comparison is written out for each of its values.
+    pub(super) enumerate: bool,
     pub(super) context: Context<'a>,
     pub(super) fuel: &'a Fuel,
 }
@@ -58,6 +65,9 @@ impl Terms<'_> {
                 _ => self.lacks("rounding", place),
             };
         }
+        if self.enumerate && expr.is_timed() && matches!(expr.op(), Op::Compare(_)) && expr.has_variable() {
+            return self.by_values(expr, place);
+        }
         let operands = each(expr.operands())?;
         let zero = || Expr::integer(0);
         match (expr.op(), &operands[..]) {
@@ -82,6 +92,25 @@ impl Terms<'_> {
         .and_then(|plain| self.check_types(plain, place))
     }
 
+    fn by_values(&self, comparison: &Expr, place: Place) -> Result<Expr> {
+        let mut variables = BTreeSet::new();
+        comparison.collect_variables(&mut variables);
+        let variable = comparison.find(&|part| part.variable_id().is_some()).unwrap_or(comparison);
+        let Interval { low, high } = self.context.evaluate(variable);
+        if high - low >= MAX_VALUES || variables.len() > MAX_VARIABLES {
+            return refuse(place, "the variables in this bound have too many values to write out");
+        }
+        let case = |value: i128| {
+            self.fuel.spend(comparison.size(), place)?;
+            let value = if variable.is_boolean() { Expr::truth(value == 1) } else { Expr::integer(value as i64) };
+            let fixed = self.plain(&comparison.substituted(variable.op(), &value), place)?;
+            // A value for which the bound is undefined, as by a division by zero, is not one that occurs.
+            let is_defined = fixed.find(&|part| part.op() == Op::Divide && part.operands()[1].is_zero()).is_none();
+            Ok(Expr::all([Expr::truth(is_defined), variable.compare(Relation::Equal, value), fixed]))
+        };
+        Expr::any((low..=high).map(case).collect::<Result<Vec<_>>>()?).limited(place)
+    }
+
     fn check_types(&self, expr: Expr, place: Place) -> Result<Expr> {
         let is_no_int = |operand: &Expr| {
             operand.value().is_some_and(|value| !value.is_integer() || value.numer().to_i32().is_none())
@@ -90,14 +119,6 @@ impl Terms<'_> {
         let compares = matches!(expr.op(), Op::Compare(_)) && expr.has_variable() && expr.is_timed();
         if self.integer && (mixes || compares || (expr.has_variable() && expr.operands().iter().any(is_no_int))) {
             return refuse(place, "this needs rational variables");
-        }
-        let is_product = |part: &Expr| match (part.op(), part.operands()) {
-            (Op::Multiply, [a, b]) => a.has_variable() && b.has_variable(),
-            (Op::Divide, [_, b]) => b.has_variable(),
-            (op, _) => op == Op::Power,
-        };
-        if compares && expr.find(&is_product).is_some() {
-            return refuse(place, "IMITATOR's bounds on clocks are linear in the variables, and this one is not");
         }
         Ok(expr)
     }
@@ -157,8 +178,13 @@ impl Terms<'_> {
     }
 
     fn split(&self, expr: &Expr, place: Place) -> Result<Vec<Expr>> {
-        if !expr.is_timed() || !matches!(expr.op(), Op::And | Op::Or) {
+        if !expr.is_timed() {
             return Ok(if expr.is_false() { Vec::new() } else { vec![expr.clone()] });
+        }
+        if matches!(expr.op(), Op::Compare(_)) {
+            let message = "IMITATOR's bounds on clocks are linear in the variables, and this one is not";
+            let sides = expr.operands().iter().map(flat_sum).collect::<Option<_>>();
+            return sides.map_or_else(|| refuse(place, message), |sides| Ok(vec![expr.with_operands(sides)]));
         }
         let mut all = if expr.op() == Op::And { vec![Expr::truth(true)] } else { Vec::new() };
         for operand in expr.operands() {
@@ -177,4 +203,42 @@ impl Terms<'_> {
 /// Properties have no sign but that of a number.
 fn negative(expr: &Expr) -> Expr {
     Expr::integer(-1).binary(Op::Multiply, expr.clone())
+}
+
+/// `2 * p - n + 1`: beside a clock or parameter IMITATOR reads no brackets, and no division but in a number.
+fn flat_sum(expr: &Expr) -> Option<Expr> {
+    fn collect(
+        expr: &Expr,
+        factor: Rational,
+        terms: &mut Vec<(Rational, Expr)>,
+        constant: &mut Rational,
+    ) -> Option<()> {
+        let parts = match (expr.op(), expr.operands(), expr.value()) {
+            (.., Some(value)) => {
+                *constant += factor * value;
+                Vec::new()
+            }
+            (_, [], _) => {
+                terms.push((factor, expr.clone()));
+                Vec::new()
+            }
+            (Op::Add, [a, b], _) => vec![(a, factor.clone()), (b, factor)],
+            (Op::Subtract, [a, b], _) => vec![(a, factor.clone()), (b, -factor)],
+            (Op::Multiply, [a, b], _) => {
+                vec![a.value().map(|a| (b, a * &factor)).or_else(|| Some((a, b.value()? * &factor)))?]
+            }
+            (Op::Divide, [a, b], _) => vec![(a, factor / b.value().filter(|divisor| !divisor.is_zero())?)],
+            _ => return None,
+        };
+        parts.into_iter().try_for_each(|(part, factor)| collect(part, factor, terms, constant))
+    }
+    let (mut terms, mut constant) = (Vec::new(), Rational::zero());
+    collect(expr, Rational::one(), &mut terms, &mut constant)?;
+    terms.push((constant, Expr::integer(1)));
+    terms.sort_by_key(|(factor, _)| factor.is_negative());
+    let add = |sum: Expr, (factor, leaf): (Rational, Expr)| match factor.is_negative() && !sum.is_zero() {
+        true => sum.binary(Op::Subtract, Expr::number(-factor).binary(Op::Multiply, leaf)),
+        false => sum.binary(Op::Add, Expr::number(factor).binary(Op::Multiply, leaf)),
+    };
+    terms.into_iter().try_fold(Expr::integer(0), |sum, term| add(sum, term).limited(Place::default()).ok())
 }
