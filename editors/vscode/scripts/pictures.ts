@@ -6,34 +6,51 @@ const RUNNING = example('running-example');
 
 async function main(): Promise<void> {
   const files = { 'running-example.pipta': RUNNING, 'root-contention.pipta': example('root-contention') };
-  const code = await Workbench.start(files, { width: 1360, height: 820 });
+  const code = await Workbench.start(
+    files,
+    { width: 1360, height: 820 },
+    {
+      'workbench.activityBar.location': 'hidden',
+      'security.workspace.trust.enabled': false,
+      'breadcrumbs.enabled': false,
+      'window.commandCenter': false,
+      'window.title': '${activeEditorShort}',
+      'editor.fontSize': 13,
+      'editor.wordWrap': 'on',
+    },
+  );
   const panel = async (name: string) => {
     await code.panel.locator('[aria-busy="true"]').waitFor({ state: 'detached' });
     await code.page.mouse.move(0, 0);
     await code.page.locator('iframe.webview').screenshot({ path: `images/${name}.png` });
   };
   try {
-    code.configure({ 'workbench.colorTheme': 'Light Modern', 'workbench.activityBar.location': 'hidden' });
     await code.open('running-example.pipta');
     await code.command('Pipta: Show Panel');
     await code.goTo(...placeOf(RUNNING, 'on b'));
     const automata = await code.view('Automata');
     await automata.locator('.run').first().waitFor();
     await panel('automata');
-    await code.goTo(...placeOf(RUNNING, 'on b'));
-    await code.hover('inconsistent when');
+    await code.goTo(...placeOf(RUNNING, '<= x <= gamma'));
+    await code.page.mouse.move(0, 0);
+    const hover = await code.hover('Can fire');
     await code.page.screenshot({ path: '../../docs/images/editor.png' });
+    await code.page.keyboard.press('Escape');
+    await hover.waitFor({ state: 'hidden' });
 
     await automata.getByRole('button', { name: 'Replay' }).click();
     await code.panel.getByRole('button', { name: 'End' }).click();
     await code.panel.locator('dl', { hasText: 'Example.l1' }).waitFor();
     await panel('zones');
 
+    await code.page.setViewportSize({ width: 1400, height: 1020 });
     await code.open('root-contention.pipta');
     await code.status.locator('.codicon-warning').waitFor();
     await code.page.locator('.tab', { hasText: 'Pipta: root-contention' }).waitFor();
     const parameters = await code.view('Parameters');
-    await parameters.getByRole('button', { name: 'Analyse these values' }).click();
+    const map = parameters.locator('.area.holds').first();
+
+    await map.click({ force: true });
     await parameters.getByRole('button', { name: 'Generate implementation' }).waitFor();
     await panel('parameters');
   } finally {

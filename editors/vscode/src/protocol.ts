@@ -172,7 +172,10 @@ export interface AtValuation {
 export interface Requests {
   'pipta/automata': { params: { position?: Position }; value: Automata };
   'pipta/zones': { params: { path: Choice[]; axes?: string[]; valuation?: Valuation }; value: Zones };
-  'pipta/parameters': { params: { axes?: string[]; valuation?: Valuation; zoom?: number }; value: Parameters };
+  'pipta/parameters': {
+    params: { axes?: string[]; valuation?: Valuation; zoom?: number; centre?: Valuation };
+    value: Parameters;
+  };
   'pipta/valuation': { params: { valuation: Valuation }; value: AtValuation };
   'pipta/implement': { params: { valuation?: Valuation; goal?: string }; value: { text: string } };
 }

@@ -7,6 +7,12 @@ import { reveal, useRequest } from './host';
 import type { Diagram, Line, Role } from './layout';
 import { compare, contains, showValuation, wrap } from './text';
 
+/** More automata than this are too small to read side by side. */
+const FEW = 3;
+// No automaton has either name.
+const ALL = 'all automata';
+const AT_CURSOR = 'the one at the cursor';
+
 const LEGEND: Record<Mark['kind'], string> = {
   faulty: 'cause of inconsistency',
   harmless: 'faulty, but no cause',
@@ -20,7 +26,7 @@ function lines(role: Role, text: string | null): Line[] {
 }
 
 function diagramOf({ name, locations, edges, omitted }: Automaton): Diagram {
-  const title = omitted > 0 ? `${name} (near the cursor; ${omitted} more locations)` : name;
+  const title = omitted > 0 ? `${name} (near the cursor; ${omitted} more locations and edges)` : name;
   const diagram: Diagram = { title, nodes: [], edges: [] };
   for (const { id, name, initial, urgency, invariant } of locations) {
     if (initial) {
@@ -123,8 +129,13 @@ export function AutomataView({
     setPartial(automata.some(({ omitted }) => omitted > 0));
   }, [answer.value]);
 
-  const [only, setOnly] = useState<string>();
-  const onlyIndex = automata.findIndex(({ name }) => name === only);
+  const options = [ALL, AT_CURSOR, ...automata.map(({ name }) => name)];
+  const [wanted, setWanted] = useState('');
+  const showing = options.includes(wanted) ? wanted : automata.length > FEW ? AT_CURSOR : ALL;
+  const atCursor = automata.findLastIndex(
+    ({ locations: [first] }) => first && cursor && first.range.start.line <= cursor.line,
+  );
+  const onlyIndex = showing === AT_CURSOR ? Math.max(0, atCursor) : automata.findIndex(({ name }) => name === showing);
   const shown = useMemo(
     () => automata.filter((_, index) => onlyIndex < 0 || index === onlyIndex),
     [answer.value, onlyIndex],
@@ -154,10 +165,10 @@ export function AutomataView({
         {automata.length > 1 && (
           <Select
             label="Show"
-            options={['all', ...automata.map(({ name }) => name)]}
-            chosen={onlyIndex + 1}
+            options={options}
+            chosen={options.indexOf(showing)}
             onChoose={(index) => {
-              setOnly(automata[index - 1]?.name);
+              setWanted(options[index] ?? ALL);
             }}
           />
         )}
@@ -181,7 +192,7 @@ export function AutomataView({
         )}
       </div>
       <Canvas
-        key={only}
+        key={onlyIndex}
         name="automata"
         diagrams={diagrams}
         decorations={decorate(elements, selected, run)}

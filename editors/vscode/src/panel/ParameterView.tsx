@@ -23,8 +23,10 @@ function snap(value: number, { min, max, step }: Parameter): string {
 function MapFigure({
   map,
   parameters,
+  picked,
   onPick,
 }: {
+  picked: boolean;
   map: ParameterMap;
   parameters: Parameter[];
   onPick: (values: Valuation) => void;
@@ -54,7 +56,7 @@ function MapFigure({
           name={goal === null ? 'consistency' : `goal-${goal}`}
           plot={plot}
           description={`${title}: ${sentences.join('; ')}`}
-          marker={axes.map(({ value }) => value.value)}
+          marker={picked ? axes.map(({ value }) => value.value) : undefined}
           onPick={(values) => {
             onPick(Object.fromEntries(axes.map((axis, index) => [axis.name, snap(values[index] ?? 0, axis)])));
           }}
@@ -116,8 +118,8 @@ function PointResult({ valuation, revision }: { valuation: Valuation; revision: 
 export function ParameterView({ revision }: { revision: number }) {
   const [axes, setAxes] = useState<string[]>();
   const [valuation, setValuation] = useState<Valuation>();
-  const [zoom, setZoom] = useState(0);
-  const answer = useRequest('pipta/parameters', { axes, valuation, zoom }, revision);
+  const [{ zoom, centre }, setScale] = useState<{ zoom: number; centre?: Valuation }>({ zoom: 0 });
+  const answer = useRequest('pipta/parameters', { axes, valuation, zoom, centre }, revision);
   const { parameters = [], maps = [], domain = 'true' } = answer.value ?? {};
   const shownAxes = maps[0]?.plot?.axes.map(({ name }) => name) ?? [];
   // Parameters come and go as the text is edited.
@@ -135,15 +137,16 @@ export function ParameterView({ revision }: { revision: number }) {
                 <button
                   aria-label="Zoom out"
                   onClick={() => {
-                    setZoom(Math.max(-20, zoom - 1));
+                    setScale({ zoom: Math.max(-20, zoom - 1), centre });
                   }}
                 >
                   −
                 </button>
                 <button
                   aria-label="Zoom in"
+                  title="Towards the values below"
                   onClick={() => {
-                    setZoom(Math.min(20, zoom + 1));
+                    setScale({ zoom: Math.min(20, zoom + 1), centre: valuationOf(parameters) });
                   }}
                 >
                   +
@@ -165,6 +168,7 @@ export function ParameterView({ revision }: { revision: number }) {
             {maps.map((map) => (
               <MapFigure
                 key={map.goal}
+                picked={valuation !== undefined}
                 map={map}
                 parameters={parameters}
                 onPick={(values) => {

@@ -224,10 +224,10 @@ scenario('the panel follows the theme', async () => {
   const inks = new Set<string>();
   for (const [theme, kind] of [
     ['Dark Modern', 'dark'],
-    ['Default High Contrast', 'high-contrast'],
+    ['Dark High Contrast', 'high-contrast'],
     ['Light Modern', 'light'],
   ] as const) {
-    code.configure({ 'workbench.colorTheme': theme });
+    await code.theme(theme);
     await code.panel.locator(`body.vscode-${kind}`).waitFor();
     inks.add(
       await view

@@ -90,7 +90,11 @@ export class Workbench {
   }
 
   /** Opens a folder with these files. It is not trusted. */
-  static async start(files: Record<string, string>, viewport = { width: 1500, height: 900 }): Promise<Workbench> {
+  static async start(
+    files: Record<string, string>,
+    viewport = { width: 1500, height: 900 },
+    settings = {},
+  ): Promise<Workbench> {
     const cache = process.env.XDG_CACHE_HOME || path.join(os.homedir(), '.cache');
     const code = path.join(cache, 'pipta/vscode/bin/code-server');
     const home = fs.mkdtempSync(path.join(os.tmpdir(), 'pipta-vscode-'));
@@ -99,7 +103,7 @@ export class Workbench {
       fs.writeFileSync(path.join(home, name), text, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
     };
     for (const [name, text] of Object.entries(files)) write(`my modèls/${name}`, text);
-    write('data/User/settings.json', JSON.stringify(SETTINGS));
+    write('data/User/settings.json', JSON.stringify({ ...SETTINGS, ...settings }));
     const profile = ['--user-data-dir', path.join(home, 'data'), '--extensions-dir', path.join(home, 'extensions')];
     execFileSync(code, [...profile, '--install-extension', path.join(EXTENSION, 'pipta.vsix')], { stdio: 'pipe' });
 
@@ -157,8 +161,10 @@ export class Workbench {
     return path.join(this.home, 'my modèls', name);
   }
 
-  configure(settings: object): void {
-    fs.writeFileSync(path.join(this.home, 'data/User/settings.json'), JSON.stringify({ ...SETTINGS, ...settings }));
+  async theme(name: string): Promise<void> {
+    await this.command('Preferences: Color Theme');
+    await this.page.getByPlaceholder('Select Color Theme').fill(name);
+    await this.pick(name);
   }
 
   async screenshot(name: string): Promise<void> {
