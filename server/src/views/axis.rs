@@ -93,20 +93,26 @@ fn last_change(pieces: &[&Polyhedron], parameter: usize, dimensions: usize, budg
     Ok(values.iter().map(Rational::abs).max().unwrap_or_default())
 }
 
-/// A range for each parameter that shows its value and where the regions change. Each step of `zoom` halves it.
+/// Each step of `level` halves the axes, towards `centre`.
+pub(super) struct Zoom<'a> {
+    pub(super) level: i32,
+    pub(super) centre: &'a [Rational],
+}
+
+/// A range for each parameter that shows its value and where the regions change.
 pub(super) fn parameters(
     names: &[&str],
     values: &[Rational],
     domain: &Polyhedron,
     regions: &[&Region],
-    zoom: i32,
+    zoom: Zoom,
     budget: &Budget,
 ) -> Result<Vec<Parameter>, Stop> {
     let pieces: Vec<_> = regions.iter().flat_map(|region| region.pieces()).collect();
     let changes = (0..names.len()).map(|parameter| last_change(&pieces, parameter, names.len(), budget));
     let changes = changes.collect::<Result<Vec<_>, _>>()?;
     let overall = changes.iter().max().cloned().unwrap_or_default();
-    let factor = 1 << zoom.unsigned_abs().min(MAX_ZOOM);
+    let factor = 1 << zoom.level.unsigned_abs().min(MAX_ZOOM);
     let parameter = |(index, (name, value)): (usize, (&&str, &Rational))| {
         let along = unit(index, names.len());
         let least = domain.supremum(&-&along, budget)?.map(|(value, _)| -&value).unwrap_or_default();
@@ -123,7 +129,8 @@ pub(super) fn parameters(
             }
         };
         let Axis { min: Exact(min), max: Exact(max), .. } = Axis::around(name, &min, &max);
-        let length = if zoom < 0 { scaled(&(&max - &min), factor, 1) } else { scaled(&(&max - &min), 1, factor) };
+        let length = if zoom.level < 0 { scaled(&(&max - &min), factor, 1) } else { scaled(&(&max - &min), 1, factor) };
+        let min = if zoom.level > 0 { (&zoom.centre[index] - &scaled(&length, 1, 2)).max(min) } else { min };
         let axis = Axis::around(name, (&min).min(value), (&(&min + &length)).max(value));
         let step = Exact(step_for(&(&axis.max.0 - &axis.min.0)));
         Ok(Parameter { axis, value: Exact(value.clone()), step })

@@ -8,6 +8,9 @@ use super::automata::{Automaton, Edge};
 const MOST: usize = 160;
 const TOTAL: usize = 800;
 const LEAST: usize = 16;
+/// An excerpt is for reading, so it is smaller still, and takes only so many edges at each location.
+const EXCERPT: usize = 60;
+const FAN: usize = 10;
 
 pub(super) fn cut(automata: &mut [Automaton], cursor: Option<u32>) {
     let share = (TOTAL / automata.len().max(1)).clamp(LEAST, MOST);
@@ -28,9 +31,9 @@ fn ends(edge: &Edge) -> impl Iterator<Item = &str> {
 }
 
 /// Breadth first along edges either way, from the location at the cursor or else the initial one.
-fn keep_nearest(automaton: &mut Automaton, cursor: Option<u32>, mut room: usize) {
+fn keep_nearest(automaton: &mut Automaton, cursor: Option<u32>, most: usize) {
     let Automaton { locations, edges, .. } = &*automaton;
-    if locations.len() + edges.iter().map(|edge| edge.branches.len()).sum::<usize>() <= room {
+    if locations.len() + edges.iter().map(|edge| edge.branches.len()).sum::<usize>() <= most {
         return;
     }
     let centre = match cursor {
@@ -41,13 +44,15 @@ fn keep_nearest(automaton: &mut Automaton, cursor: Option<u32>, mut room: usize)
     let mut by_distance: Vec<_> = edges.iter().collect();
     by_distance.sort_by_key(|edge| edge.element.span.start.abs_diff(cursor.unwrap_or(centre.span.start)));
     let mut incident = HashMap::<_, Vec<_>>::new();
-    by_distance.into_iter().for_each(|edge| ends(edge).for_each(|end| incident.entry(end).or_default().push(edge)));
+    by_distance.into_iter().for_each(|edge| {
+        ends(edge).collect::<HashSet<_>>().into_iter().for_each(|end| incident.entry(end).or_default().push(edge))
+    });
 
     let mut kept = HashSet::from([centre.id.clone()]);
-    room -= 1;
+    let mut room = most.min(EXCERPT) - 1;
     let mut queue = VecDeque::from([&*centre.id]);
     while let Some(location) = queue.pop_front() {
-        for edge in incident.remove(location).unwrap_or_default() {
+        for edge in incident.remove(location).into_iter().flatten().take(FAN) {
             if edge.branches.len() > room || kept.contains(&edge.element.id) {
                 continue;
             }

@@ -9,7 +9,7 @@ use pipta_model::{ClockId, Model};
 use pipta_zones::{Budget, Rational, Stop};
 use serde::{Deserialize, Serialize};
 
-use super::axis::{self, Axis, Parameter};
+use super::axis::{self, Axis, Parameter, Zoom};
 use super::plot::{self, HalfPlane, Kind, Piece, Plot};
 use super::states::State;
 use super::{Problem, Values, Views, choice_text, parse_choice};
@@ -163,7 +163,14 @@ impl Views<'_> {
                 .map(|(pair, choice)| Taken { from: pair[0], choice: choice_text(choice) })
                 .collect(),
             clocks: self.map.clock_names().into_iter().map(Into::into).collect(),
-            parameters: axis::parameters(&self.words.parameters, &values, &graph.domain, &regions, 0, &budget)?,
+            parameters: axis::parameters(
+                &self.words.parameters,
+                &values,
+                &graph.domain,
+                &regions,
+                Zoom { level: 0, centre: &values },
+                &budget,
+            )?,
             plot: self.zone_plot(&graph.states[current], &query.axes, &values, &budget)?,
         })
     }

@@ -5,7 +5,7 @@ use pipta_model::GoalId;
 use pipta_zones::{Budget, Constraint, Polyhedron, Rational, Region, Stop};
 use serde::{Deserialize, Serialize};
 
-use super::axis::{self, Parameter};
+use super::axis::{self, Parameter, Zoom};
 use super::plot::{self, HalfPlane, Kind, Piece, Plot};
 use super::{Problem, Values, Views};
 use crate::report;
@@ -16,6 +16,7 @@ pub(crate) struct ParameterQuery {
     axes: Vec<String>,
     valuation: Values,
     zoom: i32,
+    centre: Values,
 }
 
 #[derive(Debug, Serialize)]
@@ -83,7 +84,8 @@ impl Views<'_> {
         let mut origin = self.point(&query.valuation, &witness)?;
         let regions: Vec<_> =
             answers.iter().flat_map(|(_, answer)| [&answer.holds.region, &answer.fails.region]).collect();
-        let parameters = axis::parameters(&names, &origin, &findings.domain, &regions, query.zoom, &budget)?;
+        let zoom = Zoom { level: query.zoom, centre: &self.point(&query.centre, &origin)? };
+        let parameters = axis::parameters(&names, &origin, &findings.domain, &regions, zoom, &budget)?;
         let axes = axis::choose(&names, &query.axes);
         axes.iter().for_each(|axis| origin[*axis] = Rational::ZERO);
         let slice = Slice { axes, origin, parameters: &parameters };

@@ -69,8 +69,8 @@ fn a_large_automaton_is_cut_to_the_part_near_the_cursor() {
     for (params, centre, far) in [(json!({}), "L0", "L500"), (json!({ "position": cursor }), "L500", "L0")] {
         let automaton = value(&mut client, "automata", params)["automata"][0].take();
         let (names, ids) = (each(&automaton["locations"], "name"), each(&automaton["locations"], "id"));
-        assert!(names.contains(&centre) && !names.contains(&far) && names.len() == 80, "{names:?}");
+        assert!(names.contains(&centre) && !names.contains(&far) && names.len() == 30, "{names:?}");
         assert!(items(&automaton["edges"]).iter().all(|edge| ids.contains(&each(&edge["branches"], "target")[0])));
-        assert_eq!(automaton["omitted"], 2000 - 80 - 79);
+        assert_eq!(automaton["omitted"], 2000 - 30 - 29);
     }
 }

@@ -32,6 +32,18 @@ fn the_axes_reach_every_region() {
     }
 }
 
+#[test]
+fn zooming_in_closes_on_the_centre_and_keeps_the_value_in_sight() {
+    let mut client = opened(&example("running-example"));
+    for (zoom, gamma, ends) in
+        [(0, "2", ["0", "3"]), (-1, "2", ["0", "6"]), (2, "2", ["1.6", "2.4"]), (2, "1", ["1", "2.4"])]
+    {
+        let params = json!({ "zoom": zoom, "centre": { "gamma": "2" }, "valuation": { "gamma": gamma } });
+        let axis = value(&mut client, "parameters", params)["parameters"][0].take();
+        assert_eq!([&axis["min"]["text"], &axis["max"]["text"]], ends, "zoom {zoom}");
+    }
+}
+
 /// The mean of some points, as a valuation of the plot's axes.
 fn middle(plot: &Value, points: &[Value]) -> Value {
     let number = |number: &Value| pipta_syntax::parse_number(string(&number["text"])).unwrap();
