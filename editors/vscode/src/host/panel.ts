@@ -120,7 +120,9 @@ export class Panel {
       case 'request': {
         const source = new vscode.CancellationTokenSource();
         this.requests.set(message.id, source);
-        const reply = await this.server.ask(message.method, uri, message.params, source.token);
+        const reply = this.document.isClosed
+          ? { problem: 'The model is closed.' }
+          : await this.server.ask(message.method, uri, message.params, source.token);
         this.requests.delete(message.id);
         source.dispose();
         this.post({ kind: 'reply', id: message.id, reply });

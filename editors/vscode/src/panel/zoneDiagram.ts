@@ -69,14 +69,10 @@ export function drawZones(
       }
       for (const { choice, target, probability, updates, label } of outcomes) {
         const arc = `${state.id} ${choice}`;
-        const shape = forked
-          ? ({
-              from: fork,
-              kind: 'branch',
-              lines: [...lines('probability', probability, 2), ...lines('update', whole ? null : updates, 3)],
-            } as const)
-          : ({ from: id, kind: 'edge', lines: head } as const);
-        diagram.edges.push({ id: arc, to: `s${target}`, ...shape });
+        const to = `s${target}`;
+        const tail = [...lines('probability', probability, 2), ...lines('update', whole ? null : updates, 3)];
+        if (forked) diagram.edges.push({ id: arc, from: fork, to, kind: 'branch', lines: tail });
+        else diagram.edges.push({ id: arc, from: id, to, kind: 'edge', lines: head });
         decorations.set(arc, {
           classes: [...faulty, ...(taken.has(arc) ? ['run'] : [])],
           description: `step ${step.label} to ${label}`,
