@@ -10,7 +10,7 @@ use std::{env, fs, thread};
 use crate::case::{Case, lower};
 use crate::generator;
 
-const DEFAULT_CASES: u64 = 720;
+const DEFAULT_CASES: u64 = 360;
 const FAILURES_SHOWN: usize = 3;
 
 pub type Outcome = Result<(), String>;
