@@ -20,13 +20,15 @@ fn every_report_agrees_with_the_reference() {
         judge_completeness(case, &report)
     })
     .assert_percentages(&[
+        ("a valuation checked", 85),
         ("a run-time error", 2),
         ("an exact answer despite cycles and parameters", 10),
         ("a valuation on or next to a boundary", 15),
         ("an L/U never, checked far out", 2),
         ("a run to a goal", 20),
         ("a cause", 20),
-        ("an avoided fault", 3),
+        ("causes that can only be avoided one at a time", 2),
+        ("an avoided fault", 10),
         ("a dead edge", 10),
         ("an unreachable location", 10),
         ("a state where time stops", 3),

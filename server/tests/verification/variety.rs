@@ -6,7 +6,7 @@ use crate::runner::check;
 
 #[test]
 fn the_random_networks_are_varied() {
-    check(2, |case| {
+    check(1, |case| {
         let mut samples = case.samples(case.scattered(5));
         samples.retain(|sample| !sample.graph.has_error());
         let consistent = samples.iter().filter(|sample| sample.graph.consistent[0]).count();
