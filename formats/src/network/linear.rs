@@ -7,8 +7,10 @@ use pipta_model::{Rational, Relation};
 
 use super::expr::{Expr, Op};
 
-/// Elimination gives up past this many constraints.
-const MAX_CONSTRAINTS: usize = 2000;
+/// Elimination gives up past this many new constraints.
+const MAX_CONSTRAINTS: usize = 500;
+/// A proof uses only the first constraints of a large system.
+const MAX_PREMISES: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Unknown {
@@ -181,7 +183,7 @@ pub(crate) fn eliminate(system: Vec<Inequality>, unknown: Unknown) -> Option<Vec
             }
         }
     }
-    if kept.len() + upper.len() * lower.len() > MAX_CONSTRAINTS {
+    if upper.len() * lower.len() > MAX_CONSTRAINTS {
         return None;
     }
     for (a, b) in upper.iter().flat_map(|a| lower.iter().map(move |b| (a, b))) {
@@ -205,9 +207,9 @@ pub(crate) fn implies(system: &[Inequality], comparison: &Expr) -> bool {
                 return Some(true);
             }
         }
-        denied.extend_from_slice(system);
+        denied.extend(system.iter().take(MAX_PREMISES).cloned());
         while let Some(&unknown) = denied.iter().find_map(|inequality| inequality.term.coefficients.keys().next()) {
-            denied = eliminate(denied, unknown)?;
+            denied = eliminate(denied, unknown).filter(|rest| rest.len() <= MAX_CONSTRAINTS)?;
         }
         Some(denied.iter().any(|inequality| inequality.expr().is_false()))
     };

@@ -30,7 +30,8 @@ pub(super) fn add<'a>(scope: &mut Scope<'a>, model: &'a Model<'a>, properties: &
         }
         let target = scope.guard(&property.target, Site::GLOBAL)?;
         if target.has_clock() {
-            return refuse(property.target.place, "a property that compares clocks is not supported");
+            scope.network.note(place, "this property is left out: a goal cannot read clocks");
+            continue;
         }
         let mut condition = require_values(&scope.network, target, property.target.place)?;
         if !property.bounds.is_empty() {
