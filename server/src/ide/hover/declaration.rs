@@ -1,5 +1,6 @@
 //! A name: its declaration and documentation, and what there is to know of its kind.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use pipta_analysis::Verdict;
@@ -105,7 +106,7 @@ impl<'a> Page<'a> {
             guard.comparisons(&mut |clock, _, bound, site| match &bound.offset {
                 _ if !is_own(clock) => {}
                 Expr::Constant(value) if bound.parameters.is_empty() => {
-                    largest = largest.max(Some((value, map.site(site))))
+                    largest = largest.max(Some((value, Reverse(map.site(site)))))
                 }
                 Expr::Constant(value) => drop(parametric.insert((&bound.parameters, value))),
                 _ => drop(varying.insert(map.site(site))),
@@ -117,8 +118,8 @@ impl<'a> Page<'a> {
         let parametric: Vec<_> = parametric.into_iter().map(term).collect();
         let mut others = Vec::from_iter((!parametric.is_empty()).then(|| report::list(&parametric)));
         others.extend(self.lines(varying).map(|lines| format!("variables on {lines}")));
-        let largest =
-            largest.map(|(value, span)| format!("Largest bound: {}, on {}", show_number(value), self.line(span)));
+        let largest = largest
+            .map(|(value, Reverse(span))| format!("Largest bound: {}, on {}", show_number(value), self.line(span)));
         match (largest, others.join(", and with ")) {
             (None, others) if others.is_empty() => "No guard or invariant reads it.".into(),
             (None, others) => format!("Compared with {others}."),

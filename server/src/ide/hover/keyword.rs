@@ -24,7 +24,7 @@ pub(super) fn explanation(snapshot: &Snapshot, token: Token) -> Option<&'static 
         In => "`in` gives an index its range. Both ends are included.",
         Initial => "An automaton starts in its one `initial` location.",
         Invariant => {
-            "An `invariant` holds for as long as the automaton stays. An edge fires only if the invariants hold after each of its outcomes."
+            "An `invariant` must hold while the automaton stays, and after every outcome of an edge that leads here."
         }
         Location => "`location` declares a place where an automaton can be, with its invariant and its edges.",
         On => "`on` names the edge: with a declared action it synchronises, with any other name it moves alone.",
