@@ -37,13 +37,19 @@ fn limits() -> Limits {
 }
 
 fn analysed(snapshot: Snapshot) -> Snapshot {
-    Snapshot { report: snapshot.model().map(|model| Arc::new(analyse(model, &limits()))), ..snapshot }
+    analysed_within(snapshot, &limits())
+}
+
+fn analysed_within(snapshot: Snapshot, limits: &Limits) -> Snapshot {
+    Snapshot { report: snapshot.model().map(|model| Arc::new(analyse(model, limits))), ..snapshot }
 }
 
 /// The analysed model, with the cursor where `excerpt` has it.
 fn place(model: &str, excerpt: &str) -> (Snapshot, u32) {
     let (snapshot, offset) = cursor(&model.replacen(&excerpt.replace("$0", ""), excerpt, 1));
-    (analysed(snapshot), offset)
+    // Enough for exact answers on all fixtures but `LARGE`, since a partial one depends on the order of the search.
+    let limits = Limits { max_states: Some(800), ..Limits::default() };
+    (analysed_within(snapshot, &limits), offset)
 }
 
 /// Each title, with the lines before and after.
