@@ -34,6 +34,16 @@ endmodule
 label "heads" = s=1;
 `;
 
+const TIMER = `var x : clock; p : parameter;
+automaton timer
+actions: ring;
+loc set: invariant x <= 3 when x >= p sync ring goto rung;
+loc rung: invariant True
+end
+init := { discrete = loc[timer] := set, ; continuous = & x = 0 & p >= 0; }
+end
+`;
+
 let code: Workbench;
 
 before(async () => {
@@ -44,6 +54,8 @@ before(async () => {
     'contention.pipta': example('root-contention'),
     'markup <b>.pipta': MARKUP,
     'endless.pipta': ENDLESS,
+    'timer.imi': TIMER,
+    'timer.imiprop': 'property := #synth EF(loc[timer] = rung);',
     "it's a $(coin).prism": COIN,
     '.vscode/settings.json': JSON.stringify({ 'pipta.server.path': './impostor' }),
     impostor: '#!/bin/sh\ntouch "$0.ran"\necho impostor\n',
@@ -288,6 +300,14 @@ scenario('a model is imported and exported', async () => {
   await code.pick('PRISM');
   await shows(code.page.locator('.notification-toast'), /Export failed\. Line \d+: cannot be exported/);
   await code.command('View: Toggle Panel Visibility');
+});
+
+scenario('an IMITATOR model is imported with its property', async () => {
+  await code.open('running.pipta');
+  await code.command('Pipta: Import from');
+  await code.choose('timer.imi');
+  await code.pick('timer.imiprop');
+  await eventually(async () => assert.match(await code.text(), /goal property: timer\.rung/));
 });
 
 scenario('a new model starts from an example, and the server restarts', async () => {

@@ -193,16 +193,16 @@ export class Workbench {
 
   /** Answers a dialog for opening or saving with a file of the folder. */
   async choose(name: string): Promise<void> {
-    const input = this.page.locator('.quick-input-box input');
+    const dialog = this.page.locator('.quick-input-widget', { has: this.page.getByRole('button', { name: 'OK' }) });
+    const input = dialog.locator('.quick-input-box input');
     await eventually(async () => assert.match(await input.inputValue(), /my modèls/));
-    await this.page.locator('.quick-input-list .monaco-list-row').first().waitFor();
+    await dialog.locator('.monaco-list-row').first().waitFor();
+    // The dialog ignores Enter while it is listing a folder.
     await eventually(async () => {
-      if (!(await input.isVisible())) return;
+      if (!(await dialog.isVisible())) return;
       await input.fill(this.file(name), { timeout: 5000 });
       await input.press('Enter', { timeout: 5000 });
-      await input
-        .waitFor({ state: 'hidden', timeout: 5000 })
-        .catch(() => this.page.locator('.quick-input-list').getByText('No property').waitFor({ timeout: 1 }));
+      await dialog.waitFor({ state: 'hidden', timeout: 5000 });
     });
   }
 
