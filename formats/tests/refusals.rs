@@ -62,6 +62,7 @@ fn prism_constructs() {
     for (command, place, words) in cases {
         assert_starts(&refusal("a.nm", &module(command), None), place, words);
     }
+    assert_starts(&refusal("a.nm", "global g : bool; module M [a] g -> (g'=false); endmodule", None), "1:27", "global");
     assert_starts(&refusal("a.sm", "ctmc", None), "1:1", "`ctmc`");
     assert_starts(&refusal("a.nm", "const a = b; const b = a; module M s : [0..a]; endmodule", None), "1:44", "itself");
     assert_starts(&refusal("a.nm", "formula f = f; module M [] f -> true; endmodule", None), "1:13", "itself");

@@ -58,6 +58,8 @@ impl<'a> Definer<'_, 'a> {
 
     fn binding(&mut self, scope: &mut Scope<'a>, constant: &Constant<'a>) -> Result<Binding<'a>> {
         let Constant { name, integer, boolean, .. } = *constant;
+        // What could be a parameter can be set to any of a parameter's values.
+        let integer = integer && !(self.timed && constant.value.is_none());
         let value = match (self.settings.take(name, integer, boolean)?, &constant.value) {
             (Some(setting), _) => setting,
             (None, Some(term)) => match scope.scalar(term, Site::GLOBAL) {

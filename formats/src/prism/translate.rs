@@ -185,7 +185,12 @@ impl<'a> Translator<'a> {
         let action = name.map(|name| *self.events.entry(name).or_insert_with(|| self.scope.network.add_action(name)));
         let guard = self.scope.guard(&command.guard, Site::GLOBAL)?;
         let branches = command.outcomes.iter().map(|outcome| self.branch(outcome)).collect::<Result<_>>()?;
-        Ok(Edge { place: command.place, action, guard, path: Expr::truth(true), branches })
+        let edge = Edge { place: command.place, action, guard, path: Expr::truth(true), branches };
+        let is_global = |id: usize| self.scope.network.variables[id].owner.is_none();
+        if action.is_some() && edge.updates().filter_map(|update| update.target.variable_id()).any(is_global) {
+            return refuse(command.place, "a command with an action cannot update a global variable");
+        }
+        Ok(edge)
     }
 
     fn probability(&mut self, term: &Term<'a>) -> Result<Expr> {

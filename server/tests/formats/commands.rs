@@ -71,6 +71,13 @@ fn check_points_into_the_original_and_offers_no_fixes() {
 }
 
 #[test]
+fn the_other_commands_take_these_files_too() {
+    assert!(pipta("implement relay.nm --set wait=7/2 --goal delivered", "").out.contains("goal delivered:"));
+    assert!(pipta("graph buffer.tck", "").out.starts_with("digraph"));
+    assert!(pipta("export buffer.tck --to imitator", "").out.contains("automaton Writer"));
+}
+
+#[test]
 fn an_implementation_goes_on_to_prism() {
     let model = "clock x; automaton A { initial location l { when x >= 1 { [0.2, 0.4] -> m; [0, 1] -> l do x := 0; } } location m; }
         goal done: A.m;";
