@@ -178,11 +178,11 @@ fn avoidances(inquiry: &mut Inquiry, holds: SetId) -> Result<Vec<(NodeId, Vec<Br
             let step = graph.step(step);
             let taken = graph.space().and(consistent, step.fires)?;
             for slot in step.slots.clone() {
-                let target = graph.slot(slot).target();
+                let target = solver.slot(slot).target();
                 if taken == SetId::NONE || !rules.possible.follows(graph, step.turn(slot)) {
                     continue;
                 }
-                if graph.slot(slot).is_exact() && graph.space().meets(solver.bad(target), taken)? {
+                if solver.slot(slot).is_exact() && graph.space().meets(solver.bad(target), taken)? {
                     let optional =
                         graph.choice(step.turn(slot)).into_iter().filter(|&branch| !rules.forced.has(branch));
                     avoidances.push((target, optional.collect()));

@@ -75,7 +75,7 @@ impl Step {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Slot(u32);
 
 impl Slot {
@@ -205,7 +205,7 @@ impl Graph {
             + size_of_val(&self.buckets[..])
             + size_of_val(&self.steps[..])
             + self.nodes.len() * (size_of::<Node>() + 96)
-            + self.slots.len() * (size_of::<Slot>() + 8)
+            + self.slots.len() * (2 * size_of::<Slot>() + 8)
     }
 
     fn node(&self, node: NodeId) -> &Node {

@@ -6,7 +6,6 @@ use pipta_model::EdgeId;
 use pipta_zones::{Rational, SetId, Stop};
 use rustc_hash::FxHashMap;
 
-use super::visit::infeasible;
 use super::{Role, Solver};
 use crate::graph::{Graph, NodeId, ROOT, Slot};
 use crate::solve::Problem;
@@ -96,12 +95,12 @@ impl Solver {
         let mut avoided = Labelling::default();
         for step in graph.steps(node) {
             for slot in graph.step(step).slots {
-                let target = graph.slot(slot).target();
+                let target = self.slot(slot).target();
                 avoided.add(graph, target, doubt.get(target))?;
                 avoided.add(graph, target, self.bad(target))?;
             }
         }
-        infeasible(graph, problem, node, &[], |slot| avoided.get(slot.target()))
+        self.infeasible(graph, problem, node, &[], |slot| avoided.get(slot.target()))
     }
 
     /// The faulty edges that were seen to fire, each with the nodes where.
@@ -131,7 +130,7 @@ impl Solver {
         while let Some(node) = stack.pop() {
             graph.space().budget().check()?;
             let exactly_bad = |slot: Slot| if slot.is_exact() { bad.get(slot.target()) } else { SetId::NONE };
-            let set = infeasible(graph, problem, node, &edges, exactly_bad)?;
+            let set = self.infeasible(graph, problem, node, &edges, exactly_bad)?;
             let set =
                 point.map_or(set, |point| if graph.space().holds_at(set, point) { SetId::ALL } else { SetId::NONE });
             if point.is_none() && self.is_unavoidable(node) {

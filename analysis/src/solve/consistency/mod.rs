@@ -14,7 +14,7 @@ use pipta_zones::{SetId, Stop};
 
 use super::Problem;
 use super::waiting::{Lane, Waiting};
-use crate::graph::{Graph, Halt, NodeId, ROOT, Step};
+use crate::graph::{Graph, Halt, NodeId, ROOT, Slot, Step};
 
 const END: u32 = u32::MAX;
 
@@ -62,6 +62,8 @@ pub(crate) struct Solver {
     /// By location: its automaton can get to one of them.
     risky: Vec<bool>,
     marks: Vec<Mark>,
+    /// The slots of open nodes. Other searches refine the graph's, to nodes that this one neither needs nor watches.
+    slots: Vec<Slot>,
     watchers: Vec<(NodeId, u32)>,
     waiting: Waiting,
     /// Open nodes to look at again, which goes before any exploration.
@@ -85,6 +87,7 @@ impl Solver {
             faults: faults.to_vec(),
             risky: problem.rules.possible.leads_to(problem.model, sources),
             marks: Vec::new(),
+            slots: Vec::new(),
             watchers: Vec::new(),
             waiting: Waiting::default(),
             woken: Vec::new(),
@@ -169,6 +172,12 @@ impl Solver {
     /// The nodes whose steps the solver has looked at.
     pub fn is_open(&self, node: NodeId) -> bool {
         self.mark(node).role == Role::Open
+    }
+
+    /// The successor that the solver relies on in a slot of an open node.
+    #[inline]
+    pub fn slot(&self, slot: u32) -> Slot {
+        self.slots[slot as usize]
     }
 
     pub fn cover_of(&self, node: NodeId) -> Option<NodeId> {
@@ -260,6 +269,14 @@ impl Solver {
         let head = self.watchers.len() as u32;
         let next = std::mem::replace(&mut self.mark_mut(node).watchers, head);
         self.watchers.push((watcher, next));
+    }
+
+    /// Takes over what the graph now has in a slot.
+    fn adopt(&mut self, graph: &Graph, slot: u32) {
+        if slot as usize >= self.slots.len() {
+            self.slots.resize(slot as usize + 1, Slot::default());
+        }
+        self.slots[slot as usize] = graph.slot(slot);
     }
 
     fn watchers(&self, node: NodeId) -> impl Iterator<Item = NodeId> {

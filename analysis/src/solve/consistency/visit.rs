@@ -54,8 +54,11 @@ impl Solver {
             self.mark_mut(node).role = Role::Open;
             for step in graph.steps(node) {
                 let step = graph.step(step);
-                for slot in step.slots.clone().filter(|&slot| problem.rules.possible.follows(graph, step.turn(slot))) {
-                    self.watch(graph.slot(slot).target(), node);
+                for slot in step.slots.clone() {
+                    self.adopt(graph, slot);
+                    if problem.rules.possible.follows(graph, step.turn(slot)) {
+                        self.watch(self.slot(slot).target(), node);
+                    }
                 }
             }
         }
@@ -83,7 +86,7 @@ impl Solver {
     /// Brings an open node up to date with its successors.
     fn evaluate(&mut self, graph: &mut Graph, problem: &Problem, node: NodeId) -> Result<(), Stop> {
         let exactly_bad = |slot: Slot| if slot.is_exact() { self.bad(slot.target()) } else { SetId::NONE };
-        let mut bad = infeasible(graph, problem, node, &self.faults, exactly_bad)?;
+        let mut bad = self.infeasible(graph, problem, node, &self.faults, exactly_bad)?;
         if self.is_unavoidable(node) && bad != SetId::NONE {
             // These valuations no longer matter, so the nodes on the way here need not learn of them.
             for node in [node, ROOT] {
@@ -98,7 +101,7 @@ impl Solver {
             for step in graph.steps(node) {
                 let step = graph.step(step);
                 for slot in step.slots.clone() {
-                    let ahead = self.mark(graph.slot(slot).target()).tainted;
+                    let ahead = self.mark(self.slot(slot).target()).tainted;
                     if ahead != SetId::NONE && problem.rules.possible.follows(graph, step.turn(slot)) {
                         tainted = graph.space().or(tainted, ahead)?;
                     }
@@ -126,18 +129,19 @@ impl Solver {
         for step in graph.steps(node) {
             let step = graph.step(step);
             for slot in step.slots.clone() {
-                let mut target = graph.slot(slot).target();
+                let mut target = self.slot(slot).target();
                 let idle = self.mark(target).need == SetId::ALL && self.bad(target) == SetId::NONE;
                 if idle || !problem.rules.possible.follows(graph, step.turn(slot)) {
                     continue;
                 }
-                if !graph.slot(slot).is_exact() && self.lets_down(graph, target, node, step.fires)? {
+                if !self.slot(slot).is_exact() && self.lets_down(graph, target, node, step.fires)? {
                     target = graph.refine(node, &step, slot)?;
+                    self.adopt(graph, slot);
                     self.watch(target, node);
                     self.enqueue(graph, node);
                 }
                 if self.is_unavoidable(node)
-                    && graph.slot(slot).is_exact()
+                    && self.slot(slot).is_exact()
                     && problem.rules.forced.follows(graph, step.turn(slot))
                 {
                     self.mark_mut(target).unavoidable = true;
@@ -147,29 +151,30 @@ impl Solver {
         }
         Ok(())
     }
-}
 
-/// Where some step of an expanded node fires and has no pick, given where the successor in each slot is bad.
-pub(super) fn infeasible(
-    graph: &mut Graph,
-    problem: &Problem,
-    node: NodeId,
-    faults: &[EdgeId],
-    bad: impl Fn(Slot) -> SetId,
-) -> Result<SetId, Stop> {
-    let mut result = SetId::NONE;
-    for step in graph.steps(node) {
-        let step = graph.step(step);
-        let edges = graph.edges(step.label);
-        let set = if edges.iter().any(|&edge| problem.rules.is_faulty(edge)) {
-            if edges.iter().any(|edge| faults.binary_search(edge).is_ok()) { step.fires } else { continue }
-        } else if step.slots.clone().any(|slot| bad(graph.slot(slot)) != SetId::NONE) {
-            let sets: SmallVec<[_; 8]> = step.slots.clone().map(|slot| bad(graph.slot(slot))).collect();
-            problem.rules.infeasible(graph, &step, &sets)?
-        } else {
-            continue;
-        };
-        result = graph.space().or(result, set)?;
+    /// Where some step of an open node fires and has no pick, given where the successor in each slot is bad.
+    pub(super) fn infeasible(
+        &self,
+        graph: &mut Graph,
+        problem: &Problem,
+        node: NodeId,
+        faults: &[EdgeId],
+        bad: impl Fn(Slot) -> SetId,
+    ) -> Result<SetId, Stop> {
+        let mut result = SetId::NONE;
+        for step in graph.steps(node) {
+            let step = graph.step(step);
+            let edges = graph.edges(step.label);
+            let set = if edges.iter().any(|&edge| problem.rules.is_faulty(edge)) {
+                if edges.iter().any(|edge| faults.binary_search(edge).is_ok()) { step.fires } else { continue }
+            } else if step.slots.clone().any(|slot| bad(self.slot(slot)) != SetId::NONE) {
+                let sets: SmallVec<[_; 8]> = step.slots.clone().map(|slot| bad(self.slot(slot))).collect();
+                problem.rules.infeasible(graph, &step, &sets)?
+            } else {
+                continue;
+            };
+            result = graph.space().or(result, set)?;
+        }
+        Ok(result)
     }
-    Ok(result)
 }
