@@ -10,6 +10,7 @@
 
 use pipta_zones::Rational;
 
+use super::successors::localise;
 use super::{Graph, Halt, NodeId, Turn};
 use crate::network::Geometry;
 
@@ -17,8 +18,12 @@ impl Graph {
     /// The node for any number of rounds of `cycle` from `node`, if the argument above applies. `nudge` is positive.
     pub fn accelerate(&mut self, node: NodeId, cycle: &[Turn], nudge: &Rational) -> Result<Option<NodeId>, Halt> {
         let cycle: Vec<_> = cycle.iter().map(|&turn| self.choice(turn)).collect();
+        let (invariant, _) = self.invariant(node)?;
         self.recall(node)?;
         let frame = &self.scratch.target;
+        // A stored zone may have forgotten its invariant, and points outside that cannot stand on their own.
+        let mut inside = Vec::new();
+        localise(&invariant, frame, &mut inside);
         let mut kept = vec![true; frame.clocks.len()];
         kept[0] = false;
         for clock in cycle.iter().flatten().flat_map(|&branch| self.network.resets(branch)) {
@@ -29,7 +34,7 @@ impl Graph {
         let past = (0..).zip(&frame.ceilings).filter(|(clock, _)| kept[*clock as usize]);
         let past: Option<Vec<_>> = past.map(|(clock, ceilings)| parametric.past(clock, ceilings.upper)).collect();
         match past {
-            Some(atoms) if zones.constrain(space, &atoms.concat())? => {}
+            Some(atoms) if zones.constrain(space, &[inside, atoms.concat()].concat())? => {}
             _ => return Ok(None),
         }
         let start = self.place_firing(node)?;

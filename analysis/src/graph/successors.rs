@@ -8,7 +8,7 @@ use super::{Crash, Graph, Halt, NONE, NodeId, Scratch, Slot, Step, StoredStep, T
 use crate::network::{Failure, Frame, Geometry, Precision};
 
 /// Renumbers the atoms' clocks for a zone.
-fn localise(atoms: &[Atom], frame: &Frame, local: &mut Vec<Atom>) {
+pub(super) fn localise(atoms: &[Atom], frame: &Frame, local: &mut Vec<Atom>) {
     local.clear();
     local.extend(atoms.iter().map(|&atom| Atom { clock: frame.positions[atom.clock as usize], ..atom }));
 }
