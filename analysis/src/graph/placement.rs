@@ -52,6 +52,14 @@ impl Graph {
         if self.nodes.len() >= self.allowance.states.max(1) {
             return Err(Stop::States);
         }
+        // Whatever may stop comes before any change. Half a change would let two nodes simulate each other.
+        let (mut smaller, mut next) = (SmallVec::<[usize; 8]>::new(), 0);
+        while above.is_none()
+            && let Some(index) = zones.find_below(space, &bucket.nodes[next..largest])?
+        {
+            smaller.push(next + index);
+            next += index + 1;
+        }
         let universal = zones.is_universal();
         let id = zones.keep();
         debug_assert_eq!(id as usize, self.nodes.len());
@@ -72,9 +80,8 @@ impl Graph {
             bucket.nodes.swap(largest, last);
             bucket.nodes[..=largest].rotate_right(1);
             bucket.largest += 1;
-            let mut next = 1;
-            while let Some(index) = zones.find_below(space, &bucket.nodes[next..bucket.largest as usize])? {
-                next += index;
+            for (moved, index) in smaller.into_iter().enumerate() {
+                let next = 1 + index - moved;
                 let smaller = &mut self.nodes[bucket.nodes[next] as usize];
                 smaller.above = id;
                 let expanded = smaller.steps.start != NONE;
