@@ -84,6 +84,12 @@ impl Budget {
         self.checks_to_skip.store(skip - 1, Relaxed);
         Ok(())
     }
+
+    /// As [`Self::check`], after so much work that the clock is worth reading.
+    pub fn check_now(&self) -> Result<(), Stop> {
+        self.checks_to_skip.store(0, Relaxed);
+        self.check()
+    }
 }
 
 impl Clone for Budget {

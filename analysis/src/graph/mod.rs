@@ -105,6 +105,8 @@ pub(crate) struct Graph {
     allowance: Allowance,
     explored: usize,
     quota: usize,
+    /// Words handled since the limits were last looked at.
+    work: usize,
     scratch: Scratch,
 }
 
@@ -141,6 +143,7 @@ impl Graph {
             allowance: allowance.clone(),
             explored: 0,
             quota: usize::MAX,
+            work: 0,
             scratch: Scratch::default(),
         };
         graph.add_root()?;

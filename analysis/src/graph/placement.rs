@@ -61,7 +61,7 @@ impl Graph {
             next += index + 1;
         }
         let universal = zones.is_universal();
-        let id = zones.keep();
+        let id = zones.keep(space)?;
         debug_assert_eq!(id as usize, self.nodes.len());
         self.nodes.push(Node {
             discrete,

@@ -7,6 +7,12 @@ use pipta_zones::{SetId, Stop};
 use super::{Crash, Graph, Halt, NONE, NodeId, Scratch, Slot, Step, StoredStep, Turn};
 use crate::network::{Failure, Frame, Geometry, Precision};
 
+/// How many words of states and zones are handled between looks at the limits.
+const WORK_PER_LOOK: usize = 1 << 20;
+
+/// A cell of a matrix is held in the two registers, the key and the store.
+const BYTES_PER_CELL: usize = 32;
+
 /// Renumbers the atoms' clocks for a zone.
 pub(super) fn localise(atoms: &[Atom], frame: &Frame, local: &mut Vec<Atom>) {
     local.clear();
@@ -115,6 +121,7 @@ impl Graph {
 
     /// Sets the firing zone and the outcomes for one of the listed steps, and tells where it fires.
     fn fire(&mut self, node: NodeId, step: usize) -> Result<Option<SetId>, Halt> {
+        self.pace(self.scratch.source.clocks.len())?;
         let Self { network, geometry, scratch, .. } = self;
         geometry.space.budget().check()?;
         let failure = scratch.steps.get(step, &mut scratch.edges, &mut scratch.guard);
@@ -137,8 +144,10 @@ impl Graph {
 
     fn arrive(&mut self, outcome: usize, fires: SetId, parent: (NodeId, Turn), exact: bool) -> Result<Slot, Stop> {
         let Self { network, geometry, scratch, .. } = self;
+        network.frame(scratch.outcomes.get(outcome).state, geometry, &mut scratch.target)?;
+        self.pace(self.scratch.target.clocks.len())?;
+        let Self { geometry, scratch, .. } = self;
         let outcome = scratch.outcomes.get(outcome);
-        network.frame(outcome.state, geometry, &mut scratch.target)?;
         scratch.origins.clear();
         scratch.origins.extend(scratch.target.clocks.iter().map(|&clock| scratch.source.positions[clock as usize]));
         for clock in outcome.resets {
@@ -150,6 +159,21 @@ impl Graph {
         geometry.zones.arrive(&mut geometry.space, &arrival)?;
         let discrete = self.states.intern(outcome.state);
         self.place(discrete, fires, parent, exact)
+    }
+
+    /// Comes before work on a zone of this size. One node may have so many outcomes, or clocks, as to pass the limits.
+    #[inline]
+    fn pace(&mut self, size: usize) -> Result<(), Stop> {
+        let cells = size.saturating_mul(size);
+        self.work = self.work.saturating_add(cells).saturating_add(self.network.layout.automata.len());
+        if self.work < WORK_PER_LOOK {
+            return Ok(());
+        }
+        self.work = 0;
+        if self.bytes().saturating_add(cells.saturating_mul(BYTES_PER_CELL)) > self.allowance.bytes {
+            return Err(Stop::Memory);
+        }
+        self.geometry.space.budget().check_now()
     }
 
     /// Makes the node's zone the firing one, and `scratch.target` its frame.

@@ -7,7 +7,10 @@ use std::fmt::Debug;
 use num_traits::{AsPrimitive, PrimInt, Signed};
 
 use super::{Arrival, Atom, Bound, Ceiling, ZoneId, Zones};
-use crate::{Linear, Rational, SetId, Space, Stop};
+use crate::{Budget, Linear, Rational, SetId, Space, Stop};
+
+/// From this size on, closing a matrix takes long enough to look at the budget.
+const MANY_CLOCKS: usize = 256;
 
 pub trait Word: PrimInt + Signed + AsPrimitive<i64> + Debug + Send + 'static {
     const INFINITY: Self;
@@ -120,19 +123,23 @@ impl<W: Word> Matrix<W> {
     }
 
     /// Forgets what exceeds `largest`, the greatest constant of the model, and closes the matrix again.
-    fn extrapolate(&mut self, largest: i64) {
+    fn extrapolate(&mut self, largest: i64, budget: &Budget) -> Result<(), Stop> {
         let (top, bottom) = (W::of(2 * largest + 1), W::of(-2 * largest));
         for entry in &mut self.entries {
             *entry = if *entry > top { W::INFINITY } else { (*entry).max(bottom) };
         }
         let size = self.size;
         for through in 0..size {
+            if size >= MANY_CLOCKS {
+                budget.check_now()?;
+            }
             self.spare.clear();
             self.spare.extend_from_slice(&self.entries[through * size..][..size]);
             for row in self.entries.chunks_exact_mut(size).filter(|row| row[through] != W::INFINITY) {
                 relax(row, row[through], &self.spare);
             }
         }
+        Ok(())
     }
 }
 
@@ -320,16 +327,16 @@ impl<W: Word> Zones for Dbms<W> {
         })
     }
 
-    fn keep(&mut self) -> ZoneId {
+    fn keep(&mut self, space: &Space) -> Result<ZoneId, Stop> {
         // Simulation alone makes the graph finite. Extrapolation is only there to keep entries small.
         let limit = W::of(4 * self.largest + 2);
         let large = |large, &entry: &W| large | ((entry != W::INFINITY) & (entry.abs() > limit));
         if self.candidate.entries.iter().fold(false, large) {
-            self.candidate.extrapolate(self.largest);
+            self.candidate.extrapolate(self.largest, space.budget())?;
         }
         self.stored.push(Stored { start: self.entries.len(), size: self.candidate.size as u32, weight: self.weight });
         self.entries.extend_from_slice(&self.candidate.entries);
-        (self.stored.len() - 1) as ZoneId
+        Ok((self.stored.len() - 1) as ZoneId)
     }
 
     fn bytes(&self) -> usize {

@@ -101,7 +101,7 @@ pub trait Zones: Send {
     fn is_universal(&self) -> bool;
 
     /// Stores the candidate, or a zone that simulates it and is simulated by it.
-    fn keep(&mut self) -> ZoneId;
+    fn keep(&mut self, space: &Space) -> Result<ZoneId, Stop>;
 
     fn bytes(&self) -> usize;
 

@@ -389,11 +389,11 @@ impl Zones for ParametricZones {
         *valuations == PolyId::DOMAIN && (0..*size).all(|x| self.ceilings[x].upper == Ceiling::NONE || is_free(x))
     }
 
-    fn keep(&mut self) -> ZoneId {
+    fn keep(&mut self, _: &Space) -> Result<ZoneId, Stop> {
         let Matrix { valuations, size, cells } = &self.candidate;
         self.stored.push(Stored { start: self.cells.len(), size: *size as u32, valuations: *valuations });
         self.cells.extend_from_slice(cells);
-        (self.stored.len() - 1) as ZoneId
+        Ok((self.stored.len() - 1) as ZoneId)
     }
 
     fn bytes(&self) -> usize {

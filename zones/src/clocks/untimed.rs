@@ -50,9 +50,9 @@ impl Zones for Untimed {
         true
     }
 
-    fn keep(&mut self) -> ZoneId {
+    fn keep(&mut self, _: &Space) -> Result<ZoneId, Stop> {
         self.kept += 1;
-        self.kept - 1
+        Ok(self.kept - 1)
     }
 
     fn bytes(&self) -> usize {
