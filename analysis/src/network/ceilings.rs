@@ -50,13 +50,18 @@ pub(super) fn join(geometry: &mut Geometry, a: Ceilings, b: Ceilings) -> Result<
 }
 
 /// The ceilings of each comparison of a clock.
-pub(super) fn of_guard(guard: &Guard, model: &Model, geometry: &mut Geometry) -> Vec<(ClockId, Ceilings)> {
+pub(super) fn of_guard(
+    guard: &Guard,
+    model: &Model,
+    estimator: &mut Estimator,
+    geometry: &mut Geometry,
+) -> Vec<(ClockId, Ceilings)> {
     let mut all = Vec::new();
     guard.comparisons(&mut |clock, relation, bound, _| {
         let Some(clock) = clock else { return };
         let greatest = match &bound.offset {
             Expr::Constant(offset) => Some(offset.into()),
-            offset => Estimator::new(model).estimate(offset).map(|estimate| (&estimate.high).into()),
+            offset => estimator.estimate(offset).map(|estimate| (&estimate.high).into()),
         };
         let ceiling = greatest.map_or(Ceiling::UNBOUNDED, |offset| {
             geometry.zones.ceiling(&mut geometry.space, linear(bound, offset, model.parameters))
@@ -73,8 +78,9 @@ pub(super) fn of_guard(guard: &Guard, model: &Model, geometry: &mut Geometry) ->
 /// For each location, the clocks that its automaton may compare before it resets them.
 pub(super) fn local_ceilings(model: &Model, geometry: &mut Geometry) -> Result<Vec<Vec<(ClockId, Ceilings)>>, Stop> {
     let mut uses = vec![Vec::new(); model.clocks];
+    let mut estimator = Estimator::new(model);
     let mut note = |location: LocationId, guard: &Guard| {
-        of_guard(guard, model, geometry)
+        of_guard(guard, model, &mut estimator, geometry)
             .into_iter()
             .for_each(|(clock, ceilings)| uses[clock.index()].push((location, ceilings)));
     };

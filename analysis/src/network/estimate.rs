@@ -11,6 +11,11 @@ use super::formula::{MAX_BITS, apply, bits};
 /// How many facts about variables are kept at once; more would make long conditions quadratic.
 const MAX_FACTS: usize = 32;
 
+/// Reducing a fraction takes time quadratic in its bits. Once those squares add up to this, an estimator gives up on
+/// numbers of more than `FREE_BITS`.
+const MAX_WORK: u64 = 4 * MAX_BITS * MAX_BITS;
+const FREE_BITS: u64 = 256;
+
 #[derive(Clone, Debug)]
 pub(super) struct Estimate {
     pub low: Rational,
@@ -31,6 +36,10 @@ impl Estimate {
 
     pub fn magnitude(&self) -> Rational {
         self.low.abs().max(self.high.abs())
+    }
+
+    fn bits(&self) -> u64 {
+        bits(&self.low).max(bits(&self.high)).max(self.denominator.as_ref().map_or(0, BigInt::bits))
     }
 
     fn is_whole(&self) -> bool {
@@ -63,11 +72,12 @@ pub(super) struct Estimator<'a> {
     /// Narrower ranges that hold at this point; the last for a variable counts.
     facts: Vec<(VariableId, i64, i64)>,
     may_fail: bool,
+    work: u64,
 }
 
 impl<'a> Estimator<'a> {
     pub fn new(model: &'a Model) -> Self {
-        Self { model, facts: Vec::new(), may_fail: false }
+        Self { model, facts: Vec::new(), may_fail: false, work: 0 }
     }
 
     fn range(&self, variable: VariableId) -> (i64, i64) {
@@ -146,6 +156,19 @@ impl<'a> Estimator<'a> {
     }
 
     fn operate(&mut self, operator: Operator, left: &Estimate, right: &Estimate) -> Option<Estimate> {
+        let size = match operator {
+            Operator::Power => {
+                (left.bits() - 1).saturating_mul(right.magnitude().to_integer().to_u64().unwrap_or(u64::MAX))
+            }
+            _ => left.bits().max(right.bits()),
+        };
+        if size > FREE_BITS {
+            // A refusal counts too, so that what is estimated among all bounds is also estimated among some of them.
+            self.work = self.work.saturating_add(size.saturating_mul(size));
+            if self.work > MAX_WORK {
+                return None;
+            }
+        }
         let corners = |denominator| {
             let pairs = [
                 (&left.low, &right.low),

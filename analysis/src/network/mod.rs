@@ -161,9 +161,10 @@ impl Network {
                 return Ok(false);
             }
         }
+        let mut estimator = estimate::Estimator::new(model);
         for &id in edited {
             let edge = model.edge(id);
-            let mut asked = ceilings::of_guard(&edge.guard, model, geometry);
+            let mut asked = ceilings::of_guard(&edge.guard, model, &mut estimator, geometry);
             for branch in &edge.branches {
                 let ahead = &self.locations[branch.target.index()].ceilings;
                 asked.extend(ahead.iter().filter(|(clock, _)| !branch.resets.contains(clock)));
