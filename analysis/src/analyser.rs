@@ -26,7 +26,7 @@ pub fn consistency(model: &Arc<Model>, limits: &Limits) -> Result<Answer, ModelE
     let allowance = limits.start();
     let domain = model_domain(model, &allowance)?;
     let (problem, kinds) = (Problem::new(model), classify(model).parameters);
-    let mut answer = explain::nothing_yet(model, domain.clone()).consistency;
+    let mut answer = explain::nothing_yet(model, domain.clone(), &domain_budget(model, &allowance)).consistency;
     let mut search = || -> Result<(), Abort> {
         let graph = Graph::new(model, domain.clone(), Precision::Abstract, &allowance)?;
         let mut inquiry = Inquiry::new(&problem, &kinds, graph, 0, &allowance)?;
@@ -47,13 +47,17 @@ pub fn consistency(model: &Arc<Model>, limits: &Limits) -> Result<Answer, ModelE
 
 /// The domain. If even that takes too long, all valuations: nothing will be claimed of any.
 pub(crate) fn model_domain(model: &Model, allowance: &Allowance) -> Result<Polyhedron, ModelError> {
-    // A budget that is spent from the start should not hide a small model's domain.
-    let budget = if model.assumptions.len() + model.parameters <= 16 {
-        Budget::unlimited()
-    } else {
-        allowance.with_grace().budget
-    };
-    domain(model, &budget).unwrap_or_else(|_| Ok(Polyhedron::orthant(model.parameters)))
+    domain(model, &domain_budget(model, allowance)).unwrap_or_else(|_| Ok(Polyhedron::orthant(model.parameters)))
+}
+
+/// A budget that is spent from the start should not hide a small model's domain.
+fn domain_budget(model: &Model, allowance: &Allowance) -> Budget {
+    let mut size = model.parameters;
+    let initial = model.automata.iter().map(|automaton| &model.location(automaton.initial).invariant);
+    for guard in model.assumptions.iter().chain(initial) {
+        guard.comparisons(&mut |_, _, bound, _| size += usize::from(!bound.parameters.is_empty()));
+    }
+    if size <= 16 { Budget::unlimited() } else { allowance.with_grace().budget }
 }
 
 /// One analysis under way.
@@ -81,8 +85,9 @@ impl Analyser {
             }
         };
         let problem = Problem::new(model);
+        let nothing = explain::nothing_yet(model, domain.clone(), &domain_budget(model, &allowance));
         let attempt = |graph: Result<Graph, Stop>, allowance: &Allowance, progress: &mut dyn FnMut(&Report)| {
-            let (findings, classification) = (explain::nothing_yet(model, domain.clone()), classification.clone());
+            let (findings, classification) = (nothing.clone(), classification.clone());
             Pass { classification, findings, statistics: Statistics::default(), started, progress }
                 .run(&problem, graph, allowance)
         };

@@ -10,7 +10,7 @@ pub(crate) use runs::narrate;
 
 use std::time::Duration;
 
-use pipta_zones::{Polyhedron, SetId, Space, Stop};
+use pipta_zones::{Budget, Polyhedron, SetId, Space, Stop};
 
 use crate::graph::{Graph, Halt};
 use crate::limits::Allowance;
@@ -49,14 +49,13 @@ pub(crate) fn answer(graph: &mut Graph, proved: Proved) -> Result<Answer, Stop> 
 }
 
 /// Findings that claim nothing.
-pub(crate) fn nothing_yet(model: &pipta_model::Model, domain: Polyhedron) -> Findings {
+pub(crate) fn nothing_yet(model: &pipta_model::Model, domain: Polyhedron, budget: &Budget) -> Findings {
     let nothing = valuations(&Space::new(domain.clone()), SetId::NONE);
     let answer = Answer { holds: nothing.clone(), fails: nothing, exact: false, witness: None };
-    let budget = pipta_zones::Budget::unlimited();
     let faulty = model.edge_ids().filter(|&edge| model.edge(edge).distribution().is_faulty());
     Findings {
         domain_description: pipta_zones::Region::from(domain.clone())
-            .describe(&Polyhedron::orthant(model.parameters), &budget),
+            .describe(&Polyhedron::orthant(model.parameters), budget),
         goals: vec![GoalAnswer { answer: answer.clone(), run: None, obstacle: None }; model.goals.len()],
         consistency: answer,
         faults: faulty.map(|edge| crate::Fault { edge, status: crate::FaultStatus::Undecided }).collect(),

@@ -54,6 +54,8 @@ impl<'a> Inquiry<'a> {
 
     /// Whether every answer is now exact. After a limit on states or memory, what was proved up to it is kept.
     pub fn round(&mut self, allowance: &Allowance) -> Result<bool, Abort> {
+        // If time ran out on the domain, this graph's may be too large.
+        allowance.budget.check_now()?;
         self.rule_out_errors()?;
         self.graph.set_allowance(&allowance.beside(self.probes.as_ref().map_or(0, Probes::bytes)));
         let limit = match self.search.round(&mut self.graph, self.problem, self.quota) {
