@@ -137,7 +137,7 @@ impl Group<'_> {
                 Diagnostic::new(&codes::NEVER_CONSISTENT, Severity::Error, self.span, message)
             }
             _ => {
-                let and = if shown.together.is_empty() { String::new() } else { format!(" and {unavoidable}") };
+                let and = if shown.together.is_empty() { String::new() } else { format!(", and {unavoidable}") };
                 let message = format!("{fault}{and}, so the model is inconsistent{when}");
                 Diagnostic::new(&codes::INCONSISTENT_FOR_SOME, Severity::Warning, self.span, message)
             }
