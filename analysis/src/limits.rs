@@ -13,6 +13,8 @@ pub struct Limits {
     /// In bytes.
     pub max_memory: Option<usize>,
     pub cancel: Cancel,
+    /// Expansions per question in the first round. Tests shorten it, so that searches take turns on small models too.
+    pub first_round: Option<usize>,
 }
 
 /// [`Limits`] once the clock has started.
@@ -21,6 +23,7 @@ pub(crate) struct Allowance {
     pub budget: Budget,
     pub states: usize,
     pub bytes: usize,
+    pub first_round: Option<usize>,
     deadline: Option<Instant>,
     cancel: Cancel,
 }
@@ -32,6 +35,7 @@ impl Limits {
             budget: Budget::new(deadline, self.cancel.clone()),
             states: self.max_states.unwrap_or(MAX_STATES).min(MAX_STATES),
             bytes: self.max_memory.unwrap_or(usize::MAX),
+            first_round: self.first_round,
             deadline,
             cancel: self.cancel.clone(),
         }

@@ -203,10 +203,21 @@ pub enum FaultStatus {
 pub struct Cause {
     /// The model is inconsistent here because of this edge, alone or with those in `together`.
     pub when: Valuations,
-    /// The shortest run to a state where the edge fires; the edge itself is not in it.
-    pub run: Run,
+    /// The shortest run to a state where the edge fires; the edge itself is not in it. `None` if it is too long to find.
+    pub run: Option<Run>,
     /// At the run's valuation this edge can be avoided, but not along with all of these. Empty if it alone is enough.
     pub together: Vec<EdgeId>,
+}
+
+impl Cause {
+    pub fn steps(&self) -> &[RunStep] {
+        self.run.as_ref().map_or(&[], |run| &run.steps)
+    }
+
+    /// For choosing the cause that is simplest to show.
+    pub fn length(&self) -> usize {
+        self.run.as_ref().map_or(usize::MAX, |run| run.steps.len())
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -8,9 +8,9 @@ use rustc_hash::FxHashSet;
 
 use super::surveys::Surveys;
 use super::{SMALL_BUDGET, optional, runs, valuations};
-use crate::graph::{NodeId, ROOT};
+use crate::graph::{Graph, NodeId, ROOT};
 use crate::limits::Allowance;
-use crate::solve::{Blame, Inquiry, Knowledge, Solver};
+use crate::solve::{Blame, Inquiry, Knowledge, Problem, Solver};
 use crate::{Cause, Fault, FaultStatus, Run};
 
 /// How many faulty edges get a search of their own.
@@ -44,9 +44,14 @@ pub(super) fn add_causes(
         if !edges.iter().all(|&edge| is_told(faults, edge)) {
             let valuation = inquiry.graph.witness(when);
             let story = runs::story(inquiry, &edges, &valuation, allowance)?;
+            let run = |steps| Some(Run { valuation: valuation.clone(), steps });
+            let mut story: Vec<_> = story.into_iter().map(|(edge, steps)| (edge, run(steps))).collect();
+            if story.is_empty() {
+                story.extend(edges.iter().map(|&edge| (edge, None)));
+            }
             let mut needed: Vec<_> = story.iter().map(|told| told.0).collect();
             needed.sort_unstable();
-            if needed.len() < size && !needed.is_empty() {
+            if needed.len() < size {
                 // Fewer edges are enough at this valuation, but perhaps not at the others.
                 let enough = inconsistent_because(inquiry, &needed, when, allowance)?;
                 let point = inquiry.graph.point(&valuation)?;
@@ -56,15 +61,14 @@ pub(super) fn add_causes(
                 }
                 (edges, when) = (needed.clone(), inquiry.graph.space().or(enough, point)?);
             }
-            for (edge, steps) in story {
+            for (edge, run) in story {
                 let together: Vec<_> = needed.iter().copied().filter(|&other| other != edge).collect();
                 let when = match status(faults, edge) {
                     FaultStatus::Cause(cause) if cause.together.len() <= together.len() => continue,
                     FaultStatus::Cause(cause) => cause.when.clone(),
                     _ => valuations(inquiry.graph.space(), SetId::NONE),
                 };
-                *status(faults, edge) =
-                    FaultStatus::Cause(Cause { when, run: Run { valuation: valuation.clone(), steps }, together });
+                *status(faults, edge) = FaultStatus::Cause(Cause { when, run, together });
             }
         }
         let space = inquiry.graph.space();
@@ -130,13 +134,17 @@ pub(super) fn clear_the_rest(
         return Ok(());
     }
     let exact = claims.consistency.undecided(&mut inquiry.graph)? == SetId::NONE;
-    // A search cut short may have seen only some of the ways to a fault.
-    let seen_all = exact && inquiry.graph.space().subset(claims.consistency.holds, inquiry.search.solver.quiet())?;
-    let avoidances = if seen_all { avoidances(inquiry, claims.consistency.holds)? } else { Vec::new() };
-    let (rules, solver) = (&inquiry.problem.rules, &inquiry.search.solver);
+    let Inquiry { graph, problem, search, .. } = inquiry;
+    let (rules, holds) = (&problem.rules, claims.consistency.holds);
+    // A search that the probes overtook may have seen only some of the ways to a fault.
+    let overtaken = exact && !graph.space().subset(holds, search.solver.quiet())?;
+    let second = if overtaken { solved_within(graph, problem, holds)? } else { None };
+    let solver = second.as_ref().unwrap_or(&search.solver);
+    let seen_all = exact && (!overtaken || second.is_some());
+    let avoidances = if seen_all { avoidances(graph, problem, solver, holds)? } else { Vec::new() };
     let sees_all = |edge| rules.is_faulty(edge) || rules.possible.branches(edge) == rules.listed.branches(edge);
-    let none_fires = solver.met_no_fault() && inquiry.problem.model.edge_ids().all(sees_all);
-    let met = solver.faults_met(&inquiry.graph);
+    let none_fires = search.solver.met_no_fault() && problem.model.edge_ids().all(sees_all);
+    let met = solver.faults_met(graph);
     for fault in faults.iter_mut().filter(|fault| matches!(fault.status, FaultStatus::Undecided)) {
         let before =
             met.iter().find(|met| met.0 == fault.edge).map(|met| solver.bad_before(&met.1)).unwrap_or_default();
@@ -145,7 +153,7 @@ pub(super) fn clear_the_rest(
         if let Some(arrival) =
             surveys.listed.reach.firing(fault.edge).filter(|_| surveys.possible().never_fires(fault.edge))
         {
-            let path = surveys.listed.reach.path(&inquiry.graph, arrival);
+            let path = surveys.listed.reach.path(graph, arrival);
             zeros.extend(
                 path.into_iter()
                     .flatten()
@@ -163,10 +171,22 @@ pub(super) fn clear_the_rest(
     Ok(())
 }
 
+/// A search of its own for a set of valuations, if a small budget is enough.
+fn solved_within(graph: &mut Graph, problem: &Problem, within: SetId) -> Result<Option<Solver>, Stop> {
+    let mut solver = Solver::new(problem, &problem.faults);
+    let elsewhere = graph.space().minus(SetId::ALL, within)?;
+    solver.forget(graph, elsewhere)?;
+    Ok(optional(graph.briefly(SMALL_BUDGET, |graph| solver.run(graph, problem)))?.map(|()| solver))
+}
+
 /// The bad nodes that implementations keep out of, each with the branches that they give 0 to do so.
-fn avoidances(inquiry: &mut Inquiry, holds: SetId) -> Result<Vec<(NodeId, Vec<BranchId>)>, Stop> {
-    let (graph, solver, rules) = (&mut inquiry.graph, &inquiry.search.solver, &inquiry.problem.rules);
-    let mut avoidances = Vec::new();
+fn avoidances(
+    graph: &mut Graph,
+    problem: &Problem,
+    solver: &Solver,
+    holds: SetId,
+) -> Result<Vec<(NodeId, Vec<BranchId>)>, Stop> {
+    let (rules, mut avoidances) = (&problem.rules, Vec::new());
     let (mut seen, mut stack) = (FxHashSet::from_iter([ROOT]), vec![ROOT]);
     let any_bad = !solver.faults_met(graph).is_empty();
     while let Some(node) = stack.pop().filter(|_| any_bad) {

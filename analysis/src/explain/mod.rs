@@ -105,7 +105,7 @@ pub(crate) fn complete(
     for (goal, answer) in
         findings.goals.iter_mut().enumerate().filter(|(_, goal)| goal.answer.verdict() == Verdict::Never)
     {
-        answer.obstacle = surveys.goal_obstacle(inquiry, goal, claims);
+        answer.obstacle = surveys.goal_obstacle(inquiry, goal);
     }
     lints::unused_parts(inquiry, &surveys, &mut findings.lints);
     lints::time_stops(inquiry, &surveys, &mut findings.lints)?;

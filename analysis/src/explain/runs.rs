@@ -16,6 +16,9 @@ use crate::{Choice, Forced, Move, Run, RunStep, Valuation};
 /// How many states the search for a shortest run gets, before the run that the main search found has to do.
 const SHORTEST_RUN_QUOTA: usize = 2000;
 
+/// Acceleration proves in a few states what takes a run of any length, and the answer must not wait for that run.
+const LONGEST_RUN_QUOTA: usize = 50_000;
+
 /// Faulty edges that cannot all be avoided, each with the steps that lead to it.
 pub(crate) type Story = Vec<(EdgeId, Vec<RunStep>)>;
 
@@ -23,7 +26,7 @@ fn point(valuation: &Valuation) -> Vec<Rational> {
     valuation.iter().map(Rational::from).collect()
 }
 
-/// Tries a small search at the valuation, then what the main search knows, then a search of any size.
+/// Tries a small search at the valuation, then what the main search knows, then a large search.
 fn at_valuation<T>(
     inquiry: &mut Inquiry,
     valuation: &Valuation,
@@ -40,7 +43,8 @@ fn at_valuation<T>(
     if let Some(found) = recall(inquiry)? {
         return Ok(Some(found));
     }
-    Ok(optional(search(&mut graph, inquiry.problem, usize::MAX))?.flatten())
+    let quota = LONGEST_RUN_QUOTA + 8 * (inquiry.graph.explored() + inquiry.probed());
+    Ok(optional(search(&mut graph, inquiry.problem, quota))?.flatten())
 }
 
 pub(super) fn run_to_goal(

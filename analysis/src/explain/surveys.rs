@@ -7,7 +7,7 @@ use super::{SMALL_BUDGET, optional};
 use crate::Obstacle;
 use crate::graph::Graph;
 use crate::limits::Allowance;
-use crate::solve::{Inquiry, Knowledge, Problem, Quarry, Reach};
+use crate::solve::{Inquiry, Problem, Quarry, Reach};
 
 pub(super) struct Survey {
     pub reach: Reach,
@@ -58,7 +58,9 @@ impl Surveys {
             problem.rules.possible.branches(edge) == problem.rules.listed.branches(edge)
                 || (search.plain.saw_everything() && search.plain.firing(edge).is_none())
         });
-        let begun = if same && search.plain.saw_everything() { &search.plain } else { &search.survey };
+        let mut goals = search.plain.found.iter().zip(&search.unreached);
+        let kept_looking = goals.all(|(&found, &unreached)| found != SetId::NONE || unreached == SetId::ALL);
+        let begun = if same && kept_looking && search.plain.saw_everything() { &search.plain } else { &search.survey };
         let listed = Survey::finish(graph, problem, begun.clone())?;
         let possible = (!same).then(|| Survey::finish(graph, problem, fresh(&problem.rules.possible))).transpose()?;
         let (mut graph, reach) = problem.untimed_survey(allowance)?;
@@ -84,15 +86,15 @@ impl Surveys {
     }
 
     /// For a goal that never holds.
-    pub fn goal_obstacle(&self, inquiry: &Inquiry, goal: usize, claims: &Knowledge) -> Option<Obstacle> {
+    pub fn goal_obstacle(&self, inquiry: &Inquiry, goal: usize) -> Option<Obstacle> {
         let seen = |survey: &Survey| survey.reach.found[goal] != SetId::NONE;
-        let rules = &inquiry.problem.rules;
-        self.obstacle(seen).or_else(|| match claims.consistency.fails {
-            _ if seen(self.possible()) || inquiry.search.plain.found[goal] != SetId::NONE => {
-                Some(Obstacle::Consistency)
+        let Inquiry { problem, search, .. } = inquiry;
+        let unreached = problem.faults.is_empty() || search.unreached[goal] == SetId::ALL;
+        self.obstacle(seen).or_else(|| {
+            if seen(self.possible()) || search.plain.found[goal] != SetId::NONE {
+                return Some(Obstacle::Consistency);
             }
-            SetId::NONE if rules.possible == rules.listed => Some(Obstacle::Time),
-            _ => None,
+            (unreached && problem.rules.possible == problem.rules.listed).then_some(Obstacle::Time)
         })
     }
 }

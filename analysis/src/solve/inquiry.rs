@@ -45,7 +45,7 @@ impl<'a> Inquiry<'a> {
             known: Knowledge::new(goals),
             probes: None,
             probe_blames: Vec::new(),
-            quota: FIRST_QUOTA,
+            quota: allowance.first_round.unwrap_or(FIRST_QUOTA).max(1),
             problem,
             kinds,
             graph,
@@ -69,7 +69,8 @@ impl<'a> Inquiry<'a> {
         }
         let mut exact = self.gather()?;
         // Each probe compiles the model anew, which should stay small beside the search.
-        let worthwhile = limit.is_some() || self.quota >= 4 * self.problem.model.edges.len();
+        let first = allowance.first_round.unwrap_or(FIRST_QUOTA);
+        let worthwhile = limit.is_some() || self.quota >= 4 * self.problem.model.edges.len() * first / FIRST_QUOTA;
         if !exact && !self.kinds.is_empty() && worthwhile {
             let probes = self.probes.get_or_insert_with(|| Probes::new(self.problem));
             let mut turn = Turn {

@@ -76,6 +76,8 @@ pub(crate) struct Search {
     pub survey: Reach,
     /// Looks for goals with no regard to consistency, which is exact where no inconsistent state can be reached.
     pub plain: Reach,
+    /// By goal: where `plain` has shown that no run reaches it. Elsewhere it may have stopped looking.
+    pub unreached: Vec<SetId>,
     /// Looks for them along consistent picks elsewhere.
     careful: Reach,
     /// A limit on states or memory that was met.
@@ -94,6 +96,7 @@ impl Search {
             solver: if goals > 0 { solver.tracking_taint() } else { solver },
             survey: Reach::new(problem, &problem.rules.listed, Quarry::Everything),
             plain: reach(),
+            unreached: vec![SetId::NONE; goals],
             careful: reach(),
             limit: None,
         }
@@ -186,6 +189,9 @@ impl Search {
                 let missed = graph.space().minus(open[goal], reach.found[goal])?;
                 let fails = reach.exhausted(graph, missed)?;
                 proved.add(graph, holds, fails)?;
+                if !careful {
+                    self.unreached[goal] = graph.space().or(self.unreached[goal], fails)?;
+                }
             }
         }
         Ok(())

@@ -98,7 +98,7 @@ impl Backend {
         let open: Vec<_> = self.views().iter().map(|view| convert::identity(&view.uri)).collect();
         self.compute(move |cancel| {
             let limits =
-                Limits { timeout: Some(ACTION_TIMEOUT), max_states: None, max_memory: Some(ACTION_MEMORY), cancel };
+                Limits { timeout: Some(ACTION_TIMEOUT), max_memory: Some(ACTION_MEMORY), cancel, ..Limits::default() };
             let request = Request { view: &view, span, editor: &editor, limits };
             let wanted = |kind| actions::wanted(&params.context, &kind);
             let repairs = wanted(CodeActionKind::QUICKFIX).then(|| request.repairs()).flatten();

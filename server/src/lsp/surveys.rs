@@ -72,7 +72,8 @@ impl Entry {
 fn survey(model: &Arc<Model>, cancel: &Cancel, result: &watch::Sender<Zones>) {
     for timeout in TIMEOUTS {
         let (max_states, max_memory) = (Some(MAX_STATES), Some(MAX_MEMORY));
-        let limits = Limits { timeout: Some(timeout), max_states, max_memory, cancel: cancel.clone() };
+        let limits =
+            Limits { timeout: Some(timeout), max_states, max_memory, cancel: cancel.clone(), ..Limits::default() };
         let started = Instant::now();
         let zones = crash::guard("Computing the zones", || Zones::of(model, &limits)).unwrap_or(Zones::Unavailable);
         if matches!(zones, Zones::Ready(_)) {

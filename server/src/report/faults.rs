@@ -119,7 +119,7 @@ impl Group<'_> {
             _ => None,
         });
         let causes: Vec<&Cause> = causes.collect();
-        let shown = causes.iter().min_by_key(|cause| (!cause.together.is_empty(), cause.run.steps.len()))?;
+        let shown = causes.iter().min_by_key(|cause| (!cause.together.is_empty(), cause.length()))?;
         let when = source.words.when(&union(&causes, findings).unwrap_or_else(|| shown.when.clone()));
         let others = by_span(&shown.together, |edge| source.map.edge(**edge).head);
         let others: Vec<_> = others.into_keys().filter(|span| *span != self.span).collect();
@@ -143,7 +143,10 @@ impl Group<'_> {
             }
         };
         diagnostic.labels = labels(others, "faulty too, and among those that cannot all be avoided");
-        Some(source.with_run(diagnostic, &shown.run))
+        Some(match &shown.run {
+            Some(run) => source.with_run(diagnostic, run),
+            None => diagnostic.with_help("The run that leads here is too long to show."),
+        })
     }
 
     fn avoided(&self) -> Diagnostic {

@@ -158,9 +158,9 @@ impl Views<'_> {
             }
             Some(Ok(findings)) => {
                 for fault in &findings.faults {
-                    if let FaultStatus::Cause(cause) = &fault.status {
+                    if let FaultStatus::Cause(pipta_analysis::Cause { run: Some(run), .. }) = &fault.status {
                         let span = self.map.edge(fault.edge).whole;
-                        found.push((span, format!("to the inconsistency on line {}", self.line(span)), &cause.run));
+                        found.push((span, format!("to the inconsistency on line {}", self.line(span)), run));
                     }
                 }
                 for lint in &findings.lints {

@@ -19,6 +19,9 @@ const REFERENCE_STATES: usize = 1500;
 const FEW_STATES: usize = 100;
 /// For searches that must end: more than any generated model needs.
 const ENOUGH_STATES: usize = 200_000;
+/// Most networks are solved in one round of the usual length, where the searches never meet one another's work. The
+/// count is prime to that of the kinds of network.
+const FIRST_ROUNDS: [Option<usize>; 5] = [None, Some(1), Some(3), None, Some(1)];
 
 pub struct Case {
     pub model: Arc<Model>,
@@ -28,6 +31,7 @@ pub struct Case {
     pub seen: RefCell<BTreeSet<&'static str>>,
     /// Values at which a parameter is likely to change what fires.
     pub landmarks: Vec<Rational>,
+    first_round: Option<usize>,
     graphs: RefCell<HashMap<Valuation, Result<Rc<Graph>, NoGraph>>>,
 }
 
@@ -94,6 +98,7 @@ impl Case {
             random: Random(!seed).into(),
             seen: RefCell::default(),
             landmarks: landmarks.into_iter().collect(),
+            first_round: FIRST_ROUNDS[(seed % FIRST_ROUNDS.len() as u64) as usize],
             graphs: RefCell::default(),
         }
     }
@@ -114,7 +119,11 @@ impl Case {
     }
 
     pub fn limits(&self) -> Limits {
-        states(if self.must_be_exact() { ENOUGH_STATES } else { FEW_STATES })
+        self.states(if self.must_be_exact() { ENOUGH_STATES } else { FEW_STATES })
+    }
+
+    pub fn states(&self, limit: usize) -> Limits {
+        Limits { first_round: self.first_round, ..states(limit) }
     }
 
     pub fn graph(&self, valuation: &[Rational]) -> Result<Rc<Graph>, NoGraph> {

@@ -58,6 +58,7 @@ fn keeping(case: &Case, graph: &Graph, kept: &[EdgeId]) -> Vec<bool> {
 }
 
 fn judge_cause(case: &Case, edge: EdgeId, Cause { when, run, together }: &Cause) -> Outcome {
+    let run = run.as_ref().ok_or(format!("a cause has no run: {edge:?}"))?;
     let Some(graph) = case.graph_at_claimed(&run.valuation)?.filter(|graph| !graph.has_error()) else { return Ok(()) };
     let place = format!("{edge:?} with {together:?} at {}", show(&run.valuation));
     ensure!(contains(when, &run.valuation)?, "a cause's run is outside its valuations: {place}");

@@ -60,7 +60,9 @@ pub fn written_cases() -> BTreeMap<String, String> {
 /// Tries the written cases, then `PIPTA_CASES / divisor` random networks.
 pub fn check(divisor: u64, property: Property) -> Tally {
     let written = written_cases().into_iter();
-    let failures = written.filter_map(|(name, text)| Some(format!("{name}: {}", attempt(&text, 0, property).err()?)));
+    // The two seeds give rounds of the usual length, and the shortest.
+    let failure = |text: &str| [0, 1].into_iter().find_map(|seed| attempt(text, seed, property).err());
+    let failures = written.filter_map(|(name, text)| Some(format!("{name}: {}", failure(&text)?)));
     let failures: Vec<_> = failures.collect();
     let (enough, failures) = (failures.len() + FAILURES_SHOWN, Mutex::new(failures));
     let (first, cases) = (setting("PIPTA_SEED", 0), setting("PIPTA_CASES", DEFAULT_CASES).div_ceil(divisor));

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use pipta_analysis::{Analyser, Limits, Progress, Report, analyse, at_valuation, consistency};
+use pipta_analysis::{
+    Analyser, Cause, FaultStatus, Limits, Progress, Report, Verdict, analyse, at_valuation, consistency,
+};
 use pipta_model::{EdgeId, Expr, Goal, Guard, Interval, LocationId, Model};
 use pipta_zones::{Budget, Region, Stop};
 
 use crate::answers::{judge, judge_answer, judge_completeness, judge_error, questions};
-use crate::case::{Case, lower, show, states};
+use crate::case::{Case, lower, show};
 use crate::reference::whole;
 use crate::runner::{Outcome, check};
 
@@ -34,7 +36,7 @@ fn every_partial_answer_lies_within_the_full_one() {
             judge_inclusion(earlier, later)?;
         }
         for limit in [case.below(3), 3 + case.below(4), 7 + case.below(20)] {
-            let part = analyse(&case.model, &states(limit));
+            let part = analyse(&case.model, &case.states(limit));
             let in_context = |failure| format!("{failure}, with at most {limit} states");
             judge(case, &part).map_err(in_context)?;
             if full.progress == Progress::Finished {
@@ -67,6 +69,15 @@ fn the_memory_limit_holds_within_one_state() {
 }
 
 #[test]
+fn a_verdict_does_not_wait_for_a_run_of_a_trillion_steps() {
+    let text = "param late; assume late >= 1e12; clock x, y;
+        automaton A { initial location L { invariant y <= 1; when y == 1 -> L do y := 0; when x >= late { 0.5 -> L; } } }";
+    let findings = analyse(&lower(text).unwrap(), &Limits::default()).findings.unwrap();
+    assert_eq!(findings.consistency.verdict(), Verdict::Never);
+    assert!(matches!(findings.faults[0].status, FaultStatus::Cause(Cause { run: None, .. })));
+}
+
+#[test]
 fn nothing_is_claimed_of_a_domain_that_was_not_found() {
     let bounds: Vec<_> = (1..=20).map(|bound| format!("p <= {bound}")).collect();
     let model = lower(&format!("param p; assume {}; automaton A {{ initial location L; }}", bounds.join(" && ")));
@@ -91,7 +102,7 @@ fn consistency_alone_and_a_fixed_valuation_agree_with_the_reference() {
         ensure!(answer.exact || !case.must_be_exact(), "not exact on a finite zone graph");
         judge_answer(case, None, &answer, &samples)?;
         for sample in samples.iter().filter(|_| case.model.parameters > 0).take(3) {
-            let fixed = Case::new(Arc::new(at_valuation(&case.model, &sample.valuation)), 0);
+            let fixed = Case::new(Arc::new(at_valuation(&case.model, &sample.valuation)), case.below(100) as u64);
             let (report, at) = (analyse(&fixed.model, &fixed.limits()), show(&sample.valuation));
             let findings = report.findings.map_err(|error| format!("an error is invented: at {at}, {error:?}"))?;
             for (goal, answer) in questions(&findings) {
@@ -110,12 +121,12 @@ fn a_reused_analyser_answers_as_a_fresh_one() {
     check(8, |case| {
         let mut analyser = Analyser::default();
         // What a search cut short leaves behind must be as good to start from as a finished one.
-        let first = if case.below(3) == 0 { states(1 + case.below(8)) } else { case.limits() };
+        let first = if case.below(3) == 0 { case.states(1 + case.below(8)) } else { case.limits() };
         analyser.analyse(&case.model, &first, &mut |_| {});
         let mut model = (*case.model).clone();
         for round in 0..4 {
             let edges_differ = edit(case, &mut model);
-            let edited = Case::new(Arc::new(model.clone()), round);
+            let edited = Case::new(Arc::new(model.clone()), case.below(100) as u64);
             let reused = analyser.analyse(&edited.model, &edited.limits(), &mut |_| {});
             let fresh = analyse(&edited.model, &edited.limits());
             let same = || {

@@ -17,7 +17,7 @@ const MAX_OFFERED: usize = 2;
 impl Subject<'_> {
     /// Lets a branch on the run be 0, the nearest first.
     pub(super) fn detours(&self, cause: &Cause) -> Vec<Candidate> {
-        let moves = cause.run.steps.iter().rev().flat_map(|step| &step.moves);
+        let moves = cause.steps().iter().rev().flat_map(|step| &step.moves);
         let forced =
             moves.filter(|taken| matches!(taken.forced, Some(Forced::LowerBound(_) | Forced::OthersAtMost(_))));
         let mut seen = HashSet::new();

@@ -21,7 +21,7 @@ impl Subject<'_> {
         let faulty: Vec<_> = self.instances.iter().copied().filter(is_faulty).collect();
         // With the sound edge that is tightened, which must still fire.
         let mut candidates: Vec<_> = self.strict_bounds().into_iter().map(|candidate| (candidate, None)).collect();
-        for taken in cause.run.steps.iter().rev().take(MAX_STEPS_BACK).flat_map(|step| &step.moves) {
+        for taken in cause.steps().iter().rev().take(MAX_STEPS_BACK).flat_map(|step| &step.moves) {
             let earlier = self.other(taken.branch.edge)?;
             let waits = self.too_late().into_iter().map(|condition| earlier.requiring(&condition));
             let tightened = earlier.strict_bounds().into_iter().chain(waits);

@@ -108,7 +108,7 @@ impl<'a> Subject<'a> {
             FaultStatus::Cause(cause) if self.instances.binary_search(&fault.edge).is_ok() => Some(cause),
             _ => None,
         });
-        causes.min_by_key(|cause| cause.run.steps.len())
+        causes.min_by_key(|cause| cause.length())
     }
 
     fn target(&self, branch: usize) -> &'a str {
