@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::support::client::{Client, URI, document, position, range};
 
-/// Short, since the work grows with the square of its length. The features have such tests on longer texts.
+/// What the examples lack: pasted symbols, CRLF, and no spaces.
 const MODEL: &str = "param γ;automaton A{clock x;\r\ninitial location L{when 1≤x≤γ{0→L;}}}";
 
 /// By the capability that announces each.
@@ -59,6 +59,23 @@ fn boundaries(text: &str) -> impl Iterator<Item = usize> {
 
 #[test]
 fn no_request_fails_on_half_typed_text() {
+    type_in(MODEL);
+}
+
+/// The work grows with the square of the length, so this takes the smallest example, without comments and indents.
+#[test]
+fn no_request_fails_on_a_half_typed_example() {
+    let lines = include_str!("../../../examples/infinity-is-no-valuation.pipta").lines().map(str::trim);
+    type_in(&lines.filter(|line| !line.is_empty() && !line.starts_with("//")).collect::<Vec<_>>().join("\n"));
+}
+
+#[test]
+#[ignore = "millions of requests: run it with --release"]
+fn no_request_fails_on_the_half_typed_running_example() {
+    type_in(include_str!("../../../examples/running-example.pipta"));
+}
+
+fn type_in(model: &str) {
     let mut client = Client::uninitialised();
     let options = json!({ "analysis": { "debounce": 0, "timeout": 0 } });
     let capabilities = client.initialise(json!({ "capabilities": {}, "initializationOptions": options }));
@@ -67,7 +84,7 @@ fn no_request_fails_on_half_typed_text() {
         assert!(is_tried || name == "executeCommandProvider", "{name} is not tried here");
     }
     client.open(URI, "");
-    for text in boundaries(MODEL).map(|end| &MODEL[..end]) {
+    for text in boundaries(model).map(|end| &model[..end]) {
         client.log.clear();
         client.replace(URI, text);
         client.settled(URI);
