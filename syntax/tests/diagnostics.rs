@@ -221,6 +221,21 @@ fn habits_from_elsewhere() {
 }
 
 #[test]
+fn a_multiplication_dot_is_fixed_to_a_star() {
+    for dot in ["·", "⋅"] {
+        let text = format!("param p; assume 2{dot}p < 1; automaton A {{ initial location L; }}");
+        let [error] = &pipta_syntax::check(&text).diagnostics[..] else { panic!("{text}") };
+        assert_eq!(pipta_syntax::apply(&text, &error.fixes[0].edits), text.replace(dot, "*"));
+    }
+}
+
+#[test]
+fn a_negated_bound_is_told_of_its_opposite() {
+    let checked = pipta_syntax::check("param p; assume !(p < 1); automaton A { initial location L; }");
+    assert!(checked.diagnostics[0].help.as_ref().is_some_and(|help| help.contains("`a >= b`")));
+}
+
+#[test]
 fn names_that_resemble_keywords_or_operators_are_names() {
     let text = "clock and, or; var not: bool = false; var Bool: 0..1 = 0; const min = 1;
         automaton On { initial location Initial { on Do when and < min && not -> Location do or := 0, Bool := min(0, 1); }

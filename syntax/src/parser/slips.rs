@@ -338,6 +338,7 @@ impl Mender<'_> {
             "<>" => self.respell("!="),
             "===" => self.respell("=="),
             "-->" => self.respell("->"),
+            "·" | "⋅" => self.respell("*"),
             "…" => self.respell(".."),
             "'" | "’" | "′" if self.kind(1) == Equals => self.prime(Vec::new()),
             _ => self.unknown_characters(),

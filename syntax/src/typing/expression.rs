@@ -80,7 +80,7 @@ impl Typer<'_> {
             ExprKind::Call(function, arguments) => self.call(*function, arguments),
             ExprKind::Parenthesised(inner) => self.infer(inner),
             ExprKind::Negate(inner) => self.operand(inner, Sort::Number),
-            ExprKind::Not(inner) => self.untimed_condition(inner, "under `!`"),
+            ExprKind::Not(inner) => self.negation(inner),
             ExprKind::Arithmetic(first, rest) => self.arithmetic(first, rest),
             ExprKind::Compare(first, rest) => self.comparison(first, rest),
             ExprKind::Logic(connective, operands) => self.logic(*connective, operands),

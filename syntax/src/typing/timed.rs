@@ -80,12 +80,16 @@ impl Typer<'_> {
     }
 
     fn not_conjunction(&mut self, span: Span, problem: String) -> Option<Type> {
+        self.sink.push(self.conjunction_error(span, problem));
+        None
+    }
+
+    fn conjunction_error(&self, span: Span, problem: String) -> Diagnostic {
         let advice = match self.context {
             Context::Assumption => "an `assume` is a conjunction, so check each case on its own",
             _ => "write two edges, one for each case",
         };
-        self.sink.push(Diagnostic::error(&NOT_CONJUNCTION, span, format!("{problem}: {advice}")));
-        None
+        Diagnostic::error(&NOT_CONJUNCTION, span, format!("{problem}: {advice}"))
     }
 
     pub(super) fn untimed_number(&mut self, expr: &Expr, place: &str) -> Option<Type> {
@@ -96,6 +100,17 @@ impl Typer<'_> {
     pub(super) fn untimed_condition(&mut self, expr: &Expr, place: &str) -> Option<Type> {
         let found = self.operand(expr, Sort::Boolean)?;
         found.timed.map_or(Some(found), |comparison| self.misplaced_comparison(comparison, place))
+    }
+
+    pub(super) fn negation(&mut self, inner: &Expr) -> Option<Type> {
+        let found = self.operand(inner, Sort::Boolean)?;
+        let Some(span) = found.timed else { return Some(found) };
+        let problem = format!("{} compares a clock or parameter, so it cannot stand under `!`", self.quote(span));
+        self.sink.push(
+            self.conjunction_error(span, problem)
+                .with_help("one comparison has an opposite that needs no `!`: that of `a < b` is `a >= b`"),
+        );
+        None
     }
 
     fn misplaced_comparison(&mut self, span: Span, place: &str) -> Option<Type> {
