@@ -79,7 +79,9 @@ pub(super) fn run(options: &Options) -> Outcome {
             Format::Json => files.push(json::file(&input.name, &input.snapshot, &diagnostics)),
             Format::Sarif => log.add(&input.name, &input.snapshot, &diagnostics),
         }
-        if output::is_closed() {
+        if output::is_closed() && !last {
+            // The files that are left may have errors, so a script must not take this for a pass.
+            status = status.max(Status::Unknown);
             break;
         }
     }

@@ -43,6 +43,16 @@ fn a_closed_pipe_is_no_failure() {
     }
 }
 
+#[test]
+fn files_skipped_for_a_closed_pipe_do_not_pass() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("broken.pipta"), "automaton").unwrap();
+    let mut child = pipta().current_dir(&folder).args(["check", "-", "broken.pipta"]).spawn().unwrap();
+    drop(child.stdout.take());
+    child.stdin.take().unwrap().write_all(SOMETIMES.as_bytes()).unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(3));
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn a_full_disk_is_a_failure() {
