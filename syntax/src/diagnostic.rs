@@ -82,6 +82,11 @@ impl Diagnostic {
         Self::new(code, Severity::Error, span, message)
     }
 
+    /// Stands at the first of the diagnostics that are too many to report.
+    pub fn left_out(span: Span, message: impl Into<String>) -> Self {
+        Self::new(&limits::TOO_MANY, Severity::Information, span, message)
+    }
+
     pub fn with_label(mut self, span: Span, message: impl Into<String>) -> Self {
         self.labels.push(Label { span, message: message.into() });
         self
@@ -152,7 +157,7 @@ impl Sink {
         self.diagnostics.sort_by_key(|diagnostic| diagnostic.span);
         self.diagnostics.extend(self.left_out.map(|span| {
             let message = format!("only the first {} diagnostics of each severity are shown", limits::DIAGNOSTICS);
-            Diagnostic::new(&limits::TOO_MANY, Severity::Information, span, message)
+            Diagnostic::left_out(span, message)
         }));
         self.diagnostics
     }

@@ -47,8 +47,9 @@ codes! {
     }
     TOO_MANY = "too-many-diagnostics" {
         summary: "Further diagnostics are left out",
-        explanation: "At most 100 diagnostics of each severity are reported about the text of one file. So many \
-            errors often mean that the file is written in another language.",
+        explanation: "At most 100 diagnostics of each severity are reported about the text of one file, and \
+            1,000 of each code from its analysis. So many errors often mean that the file is written in another \
+            language.",
         example: ";;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;\n\
             ;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;\n",
         cure: "Mend the ones shown and check again. For a model of another tool, use `pipta import`.",

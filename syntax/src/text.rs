@@ -118,15 +118,16 @@ pub fn indentation(text: &str, offset: u32) -> &str {
 
 /// Deletes `span`, with its lines if nothing else is on them, or else with the blanks after it.
 pub fn removal(text: &str, span: Span) -> TextEdit {
-    let lines = lines_of(text, span);
-    let before = Span { start: lines.start, end: span.start }.of(text);
-    let after = Span { start: span.end, end: lines.end }.of(text);
-    if before.trim().is_empty() && after.trim().is_empty() {
-        let rest = text.get(lines.end as usize..).unwrap_or_default();
-        let line_end = if rest.starts_with("\r\n") { 2 } else { rest.len().min(1) };
-        return TextEdit::delete(Span::new(lines.start as usize, lines.end as usize + line_end));
+    // Only the blanks beside it are read: one long line may hold thousands of things to remove.
+    let is_blank = |character: char| character.is_whitespace() && !LINE_BREAKS.contains(&character);
+    let before = Span { start: 0, end: span.start }.of(text).trim_end_matches(is_blank);
+    let after = text.get(span.end as usize..).unwrap_or_default().trim_start_matches(is_blank);
+    let end = text.len() - after.len();
+    if before.bytes().next_back().is_none_or(is_line_break) && after.bytes().next().is_none_or(is_line_break) {
+        let line_end = if after.starts_with("\r\n") { 2 } else { after.len().min(1) };
+        return TextEdit::delete(Span::new(before.len(), end + line_end));
     }
-    TextEdit::delete(Span::new(span.start as usize, lines.end as usize - after.trim_start().len()))
+    TextEdit::delete(Span::new(span.start as usize, end))
 }
 
 /// A piece of the user's text for a message: on one line, and short.

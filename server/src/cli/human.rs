@@ -12,7 +12,7 @@ use super::input::Input;
 use super::output::{Colour, printable};
 use crate::report::{self, Words};
 
-/// Of each severity in one file; JSON has them all.
+/// Of each severity in one file; JSON has the rest.
 const MAX_SHOWN: usize = 20;
 /// Source lines longer than this, in bytes, are not quoted.
 const MAX_LINE: usize = 500;

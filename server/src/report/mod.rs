@@ -65,7 +65,25 @@ pub(crate) fn diagnostics(snapshot: &Snapshot, audience: Audience) -> Vec<Diagno
     diagnostics.extend(goals::diagnostics(&source, findings, stop));
     diagnostics.extend(lints::diagnostics(&source, &findings.lints, &removal));
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
-    diagnostics
+    abridged(diagnostics)
+}
+
+/// Writing them all out could take far more time and memory than the search was given. The limit is for each code, so
+/// that a flood of one never hides another.
+fn abridged(diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    const MOST: usize = 1000;
+    let mut counts = BTreeMap::<_, usize>::new();
+    let kept = diagnostics.into_iter().filter_map(|diagnostic| {
+        let code = diagnostic.code.name;
+        let count = counts.entry(code).or_default();
+        *count += 1;
+        match count.checked_sub(MOST + 1) {
+            None => Some(diagnostic),
+            Some(0) => Some(Diagnostic::left_out(diagnostic.span, format!("`{code}` is reported only {MOST} times"))),
+            Some(_) => None,
+        }
+    });
+    kept.collect()
 }
 
 /// A model with the text that it came from.

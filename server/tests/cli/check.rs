@@ -149,3 +149,12 @@ fn sarif_has_rules_places_runs_and_fixes() {
     let replacement = json!({ "deletedRegion": region, "insertedContent": { "text": "[0.5, 1]" } });
     assert_eq!(hint["fixes"][0]["artifactChanges"][0]["replacements"], json!([replacement]));
 }
+
+#[test]
+fn a_flood_of_one_code_is_cut_short_and_hides_no_other() {
+    // On one line, where finding what to remove must not read the line again for each edge.
+    let dead = "when false -> L; ".repeat(20_000);
+    let file = check(&format!("automaton A {{ initial location L {{ {dead}{{ 0.5 -> L; }} }} }}"), &[]);
+    let expected = [vec!["dead-edge"; 1000], vec!["too-many-diagnostics", "never-consistent"]].concat();
+    assert_eq!(codes(&file["diagnostics"]), expected);
+}
