@@ -4,6 +4,7 @@ use std::time::Instant;
 use pipta_model::Model;
 use pipta_zones::{Budget, Polyhedron, Stop};
 
+use crate::explain::Survey;
 use crate::graph::{Abort, Graph};
 use crate::limits::Allowance;
 use crate::network::{Precision, domain};
@@ -66,6 +67,7 @@ struct Pass<'a> {
     findings: Findings,
     statistics: Statistics,
     started: Instant,
+    untimed: &'a mut Option<Survey>,
     progress: &'a mut dyn FnMut(&Report),
 }
 
@@ -86,16 +88,25 @@ impl Analyser {
         };
         let problem = Problem::new(model);
         let nothing = explain::nothing_yet(model, domain.clone(), &domain_budget(model, &allowance));
-        let attempt = |graph: Result<Graph, Stop>, allowance: &Allowance, progress: &mut dyn FnMut(&Report)| {
+        let mut kept = self.kept.take().and_then(|kept| kept.adapt(model, &allowance));
+        let mut untimed = kept.as_mut().and_then(|kept| kept.untimed.take());
+        let mut attempt = |graph: Result<Graph, Stop>, allowance: &Allowance, progress: &mut dyn FnMut(&Report)| {
             let (findings, classification) = (nothing.clone(), classification.clone());
-            Pass { classification, findings, statistics: Statistics::default(), started, progress }
-                .run(&problem, graph, allowance)
+            Pass {
+                classification,
+                findings,
+                statistics: Statistics::default(),
+                started,
+                untimed: &mut untimed,
+                progress,
+            }
+            .run(&problem, graph, allowance)
         };
-        let kept = match self.kept.take().and_then(|kept| kept.adapt(model, &allowance)) {
-            Some(Kept { graph, room: Some(room), model }) => {
+        let kept = match kept {
+            Some(Kept { graph, room: Some(room), model, .. }) => {
                 let (report, graph) = attempt(Ok(graph), &allowance.with_at_most(room), &mut |_| {});
                 if stands_on_patched_graph(&report) {
-                    self.kept = graph.map(|graph| Kept { model, graph, room: Some(room) });
+                    self.kept = graph.map(|graph| Kept { model, graph, room: Some(room), untimed });
                     return report;
                 }
                 None
@@ -105,7 +116,7 @@ impl Analyser {
         let graph = kept
             .map_or_else(|| Graph::new(model, domain.clone(), Precision::Abstract, &allowance), |kept| Ok(kept.graph));
         let (report, graph) = attempt(graph, &allowance, progress);
-        self.kept = graph.map(|graph| Kept { model: model.clone(), graph, room: None });
+        self.kept = graph.map(|graph| Kept { model: model.clone(), graph, room: None, untimed });
         report
     }
 
@@ -170,7 +181,7 @@ impl Pass<'_> {
                 end => break (end.map(|_| ()), grace),
             }
         };
-        let completed = explain::complete(&mut self.findings, inquiry, &shown.0, &grace);
+        let completed = explain::complete(&mut self.findings, inquiry, &shown.0, self.untimed, &grace);
         self.statistics.explored = count(inquiry).explored;
         if completed == Err(Stop::Cancelled) { Err(Stop::Cancelled.into()) } else { end }
     }

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use pipta_model::{Branch, Edge, EdgeId, Model};
 use pipta_zones::Stop;
 
+use crate::explain::Survey;
 use crate::graph::Graph;
 use crate::limits::Allowance;
 use crate::{FaultStatus, Progress, Report};
@@ -18,12 +19,15 @@ pub(crate) struct Kept {
     pub graph: Graph,
     /// Once patched: the size past which a fresh graph is the better one.
     pub room: Option<usize>,
+    /// The survey with the clocks ignored, which only an edit of intervals leaves true.
+    pub untimed: Option<Survey>,
 }
 
 impl Kept {
     pub fn adapt(mut self, model: &Arc<Model>, allowance: &Allowance) -> Option<Self> {
         let edited = edited_edges(&self.model, model).filter(|_| self.graph.len() < allowance.states)?;
         self.graph.set_allowance(allowance);
+        self.untimed.take_if(|_| !edited.is_empty() || self.model.goals != model.goals);
         if !edited.is_empty() {
             self.graph.patch(model, &edited).ok().filter(|&patched| patched)?;
             self.room.get_or_insert(2 * self.graph.len());

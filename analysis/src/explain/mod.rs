@@ -7,6 +7,7 @@ mod runs;
 mod surveys;
 
 pub(crate) use runs::narrate;
+pub(crate) use surveys::Survey;
 
 use std::time::Duration;
 
@@ -98,10 +99,11 @@ pub(crate) fn complete(
     findings: &mut Findings,
     inquiry: &mut Inquiry,
     claims: &Knowledge,
+    untimed: &mut Option<Survey>,
     allowance: &Allowance,
 ) -> Result<(), Stop> {
     lints::unattainable(inquiry.problem, &mut findings.lints);
-    let surveys = Surveys::take(inquiry, allowance)?;
+    let surveys = Surveys::take(inquiry, untimed, allowance)?;
     for (goal, answer) in
         findings.goals.iter_mut().enumerate().filter(|(_, goal)| goal.answer.verdict() == Verdict::Never)
     {

@@ -9,7 +9,7 @@ use crate::graph::Graph;
 use crate::limits::Allowance;
 use crate::solve::{Inquiry, Problem, Quarry, Reach};
 
-pub(super) struct Survey {
+pub(crate) struct Survey {
     pub reach: Reach,
     complete: bool,
     entered: Vec<bool>,
@@ -41,16 +41,17 @@ impl Survey {
     }
 }
 
-pub(super) struct Surveys {
+pub(super) struct Surveys<'a> {
     /// With the clocks ignored.
-    untimed: Survey,
+    untimed: &'a Survey,
     pub listed: Survey,
     /// Along branches that can be positive, unless those are all.
     possible: Option<Survey>,
 }
 
-impl Surveys {
-    pub fn take(inquiry: &mut Inquiry, allowance: &Allowance) -> Result<Self, Stop> {
+impl<'a> Surveys<'a> {
+    /// Fills in `untimed`, unless an earlier version of the model has left one that still holds.
+    pub fn take(inquiry: &mut Inquiry, untimed: &'a mut Option<Survey>, allowance: &Allowance) -> Result<Self, Stop> {
         let Inquiry { problem, graph, search, .. } = inquiry;
         let fresh = |route| Reach::new(problem, route, Quarry::Everything);
         // Past a faulty edge that has not fired there is nothing to see.
@@ -63,8 +64,14 @@ impl Surveys {
         let begun = if same && kept_looking && search.plain.saw_everything() { &search.plain } else { &search.survey };
         let listed = Survey::finish(graph, problem, begun.clone())?;
         let possible = (!same).then(|| Survey::finish(graph, problem, fresh(&problem.rules.possible))).transpose()?;
-        let (mut graph, reach) = problem.untimed_survey(allowance)?;
-        Ok(Self { untimed: Survey::finish(&mut graph, problem, reach)?, listed, possible })
+        let untimed = match untimed {
+            Some(survey) => survey,
+            None => {
+                let (mut graph, reach) = problem.untimed_survey(&allowance.without_state_limit())?;
+                untimed.insert(Survey::finish(&mut graph, problem, reach)?)
+            }
+        };
+        Ok(Self { untimed, listed, possible })
     }
 
     pub fn possible(&self) -> &Survey {
@@ -77,7 +84,7 @@ impl Surveys {
 
     /// What keeps something from being reached along branches that can be positive, if it is proved that something does.
     pub fn obstacle(&self, seen: impl Fn(&Survey) -> bool + Copy) -> Option<Obstacle> {
-        match [&self.untimed, &self.listed, self.possible()].map(|survey| survey.reaches(seen)) {
+        match [self.untimed, &self.listed, self.possible()].map(|survey| survey.reaches(seen)) {
             [Some(false), ..] => Some(Obstacle::Structure),
             [_, Some(false), _] => Some(Obstacle::Time),
             [_, Some(true), Some(false)] => Some(Obstacle::Intervals),
