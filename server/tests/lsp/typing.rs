@@ -70,7 +70,7 @@ fn no_request_fails_on_a_half_typed_example() {
 }
 
 #[test]
-#[ignore = "millions of requests: run it with --release"]
+#[ignore = "millions of requests: run it with --profile long"]
 fn no_request_fails_on_the_half_typed_running_example() {
     type_in(include_str!("../../../examples/running-example.pipta"));
 }
