@@ -23,6 +23,7 @@ mod examples;
 mod faults;
 mod generator;
 mod implementations;
+mod limits;
 mod lints;
 mod reference;
 mod runner;

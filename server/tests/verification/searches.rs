@@ -2,14 +2,12 @@
 
 use std::sync::Arc;
 
-use pipta_analysis::{
-    Analyser, Cause, FaultStatus, Limits, Progress, Report, Verdict, analyse, at_valuation, consistency,
-};
+use pipta_analysis::{Analyser, Progress, Report, analyse, at_valuation, consistency};
 use pipta_model::{EdgeId, Expr, Goal, Guard, Interval, LocationId, Model};
-use pipta_zones::{Budget, Region, Stop};
+use pipta_zones::{Budget, Region};
 
 use crate::answers::{judge, judge_answer, judge_completeness, judge_error, questions};
-use crate::case::{Case, lower, show};
+use crate::case::{Case, show};
 use crate::reference::whole;
 use crate::runner::{Outcome, check};
 
@@ -52,40 +50,6 @@ fn every_partial_answer_lies_within_the_full_one() {
         Ok(())
     })
     .assert_percentages(&[("an answer that says something but not all", 10)]);
-}
-
-#[test]
-fn the_memory_limit_holds_within_one_state() {
-    let fault = "automaton B { initial location L { when true -> M; } location M { when true { 0.5 -> M; } } }";
-    let clocks = "automaton A[i in 1..2000] { clock x; initial location L { invariant x <= 5; } }";
-    let outcomes = "action go;
-        automaton A[i in 1..11] { initial location L { for j in 1..2 on go { 0.5 -> L; 0.5 -> L; } } }";
-    for (text, states) in [(clocks, 0), (outcomes, 1)] {
-        let limits = Limits { max_memory: Some(1 << 20), ..Limits::default() };
-        let report = analyse(&lower(&[text, fault].concat()).unwrap(), &limits);
-        assert_eq!(report.progress, Progress::Stopped(Stop::Memory));
-        assert_eq!((report.statistics.states, report.statistics.explored), (states, 0));
-    }
-}
-
-#[test]
-fn a_verdict_does_not_wait_for_a_run_of_a_trillion_steps() {
-    let text = "param late; assume late >= 1e12; clock x, y;
-        automaton A { initial location L { invariant y <= 1; when y == 1 -> L do y := 0; when x >= late { 0.5 -> L; } } }";
-    let findings = analyse(&lower(text).unwrap(), &Limits::default()).findings.unwrap();
-    assert_eq!(findings.consistency.verdict(), Verdict::Never);
-    assert!(matches!(findings.faults[0].status, FaultStatus::Cause(Cause { run: None, .. })));
-}
-
-#[test]
-fn nothing_is_claimed_of_a_domain_that_was_not_found() {
-    let bounds: Vec<_> = (1..=20).map(|bound| format!("p <= {bound}")).collect();
-    let model = lower(&format!("param p; assume {}; automaton A {{ initial location L; }}", bounds.join(" && ")));
-    let limits = Limits::default();
-    limits.cancel.cancel();
-    let report = analyse(&model.unwrap(), &limits);
-    assert_eq!(report.progress, Progress::Stopped(Stop::Cancelled));
-    assert!(report.findings.unwrap().consistency.holds.region.is_empty());
 }
 
 #[test]

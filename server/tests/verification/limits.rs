@@ -1,0 +1,61 @@
+//! What is said, and how soon, of models that a search cannot see to their end.
+
+use pipta_analysis::{Cause, FaultStatus, Limits, Progress, Verdict, analyse};
+use pipta_zones::Stop;
+
+use crate::case::{lower, states};
+
+#[test]
+fn the_memory_limit_holds_within_one_state() {
+    let fault = "automaton B { initial location L { when true -> M; } location M { when true { 0.5 -> M; } } }";
+    let clocks = "automaton A[i in 1..2000] { clock x; initial location L { invariant x <= 5; } }";
+    let outcomes = "action go;
+        automaton A[i in 1..11] { initial location L { for j in 1..2 on go { 0.5 -> L; 0.5 -> L; } } }";
+    for (text, states) in [(clocks, 0), (outcomes, 1)] {
+        let limits = Limits { max_memory: Some(1 << 20), ..Limits::default() };
+        let report = analyse(&lower(&[text, fault].concat()).unwrap(), &limits);
+        assert_eq!(report.progress, Progress::Stopped(Stop::Memory));
+        assert_eq!((report.statistics.states, report.statistics.explored), (states, 0));
+    }
+}
+
+#[test]
+fn a_verdict_does_not_wait_for_a_run_of_a_trillion_steps() {
+    let text = "param late; assume late >= 1e12; clock x, y;
+        automaton A { initial location L { invariant y <= 1; when y == 1 -> L do y := 0; when x >= late { 0.5 -> L; } } }";
+    let findings = analyse(&lower(text).unwrap(), &Limits::default()).findings.unwrap();
+    assert_eq!(findings.consistency.verdict(), Verdict::Never);
+    assert!(matches!(findings.faults[0].status, FaultStatus::Cause(Cause { run: None, .. })));
+}
+
+#[test]
+fn nothing_is_claimed_of_a_domain_that_was_not_found() {
+    let bounds: Vec<_> = (1..=20).map(|bound| format!("p <= {bound}")).collect();
+    let model = lower(&format!("param p; assume {}; automaton A {{ initial location L; }}", bounds.join(" && ")));
+    let limits = Limits::default();
+    limits.cancel.cancel();
+    let report = analyse(&model.unwrap(), &limits);
+    assert_eq!(report.progress, Progress::Stopped(Stop::Cancelled));
+    assert!(report.findings.unwrap().consistency.holds.region.is_empty());
+}
+
+#[test]
+fn equation_1_says_only_that_no_implementation_keeps_the_structure() {
+    let findings = |right: &str| {
+        let text = format!(
+            "param late; clock x, y;
+            automaton A {{
+                initial location Tick {{
+                    when y == 1 -> Tick do y := 0;
+                    when x >= late && y <= 1 {{ [0, 1] -> Left; [0, 1] -> Right; }}
+                }}
+                location Left {{ {{ 0.5 -> Left; }} }}
+                location Right {{ {{ {right} -> Right; }} }}
+            }}"
+        );
+        analyse(&lower(&text).unwrap(), &states(300)).findings.unwrap()
+    };
+    let (cornered, free) = (findings("0.5"), findings("1"));
+    assert_eq!((cornered.consistency.verdict(), cornered.needs_history), (Verdict::Unknown, true));
+    assert!(!free.needs_history);
+}
