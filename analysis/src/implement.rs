@@ -36,7 +36,7 @@ pub fn implement(
         let mut search = goal.map_or_else(|| Search::new(&problem, 0), |goal| Search::for_goal(&problem, goal.index()));
         search.round(&mut graph, &problem, usize::MAX)?;
         if search.known.consistency.fails != SetId::NONE {
-            let story = explain::narrate(&mut graph, &problem, &problem.faults)?;
+            let story = explain::narrate(&mut graph, &problem, &problem.faults, usize::MAX)?;
             let (edge, steps) = story.into_iter().next().expect("an inconsistency has a cause");
             return Ok(Err(NoImplementation::Inconsistent { edge, run: Run { valuation: valuation.clone(), steps } }));
         }

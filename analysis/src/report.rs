@@ -203,7 +203,7 @@ pub enum FaultStatus {
 pub struct Cause {
     /// The model is inconsistent here because of this edge, alone or with those in `together`.
     pub when: Valuations,
-    /// The shortest run to a state where the edge fires; the edge itself is not in it. `None` if it is too long to find.
+    /// The shortest run to a state where the edge fires; the edge itself is not in it. `None` if the search for it gave up.
     pub run: Option<Run>,
     /// At the run's valuation this edge can be avoided, but not along with all of these. Empty if it alone is enough.
     pub together: Vec<EdgeId>,

@@ -1,7 +1,8 @@
 //! From proved sets to findings that a person can act on. All of it but the answers themselves and one run for each
 //! comes from small budgets of its own.
 
-mod faults;
+mod causes;
+mod harmless;
 mod lints;
 mod runs;
 mod surveys;
@@ -11,16 +12,20 @@ pub(crate) use surveys::Survey;
 
 use std::time::Duration;
 
+use pipta_model::EdgeId;
 use pipta_zones::{Budget, Polyhedron, SetId, Space, Stop};
 
 use crate::graph::{Graph, Halt};
 use crate::limits::Allowance;
-use crate::solve::{Inquiry, Knowledge, Proved};
+use crate::solve::{Inquiry, Knowledge, Problem, Proved, Solver};
 use crate::{Answer, Findings, GoalAnswer, Valuations, Verdict};
 use surveys::Surveys;
 
 /// The work that an optional search may do: a few thousand states' worth, or a few milliseconds.
 const SMALL_BUDGET: u32 = 50_000;
+
+/// How many faulty edges get a search of their own.
+const MAX_SEARCHES: usize = 32;
 
 /// Tidying a union is cubic in its pieces. One with more than this gets only a while, more if it is an exact answer.
 const FEW_PIECES: usize = 8;
@@ -77,7 +82,7 @@ pub(crate) fn update(
     let consistency = answer(&mut inquiry.graph, claims.consistency)?;
     let blames = inquiry.blames()?;
     let mut faults = findings.faults.clone();
-    faults::add_causes(&mut faults, inquiry, blames, allowance)?;
+    causes::add_causes(&mut faults, inquiry, blames, allowance)?;
     let mut goals = Vec::new();
     for (goal, (&proved, before)) in claims.goals.iter().zip(&findings.goals).enumerate() {
         let answer = answer(&mut inquiry.graph, proved)?;
@@ -111,8 +116,26 @@ pub(crate) fn complete(
     }
     lints::unused_parts(inquiry, &surveys, &mut findings.lints);
     lints::time_stops(inquiry, &surveys, &mut findings.lints)?;
-    faults::find_further_causes(&mut findings.faults, inquiry, claims, allowance)?;
-    faults::clear_the_rest(&mut findings.faults, inquiry, &surveys, claims)
+    causes::find_further_causes(&mut findings.faults, inquiry, claims, allowance)?;
+    harmless::explain(&mut findings.faults, inquiry, &surveys, claims, allowance)
+}
+
+/// A small search for consistency `within` a set, if only some faulty edges count. Tells whether it ended.
+fn solve_briefly(
+    graph: &mut Graph,
+    problem: &Problem,
+    faults: &[EdgeId],
+    within: SetId,
+    allowance: &Allowance,
+) -> Result<(Solver, bool), Stop> {
+    let mut solver = Solver::new(problem, faults);
+    let elsewhere = graph.space().minus(SetId::ALL, within)?;
+    solver.forget(graph, elsewhere)?;
+    // An answer found within the limit on states still deserves its explanation.
+    graph.set_allowance(&allowance.without_state_limit());
+    let result = graph.briefly(SMALL_BUDGET, |graph| solver.run(graph, problem));
+    graph.set_allowance(allowance);
+    Ok((solver, optional(result)?.is_some()))
 }
 
 /// The result of an optional search, which only the clock or the user may turn into a stop.

@@ -8,7 +8,7 @@ use pipta_zones::{Rational, SetId, Stop};
 use rustc_hash::FxHashMap;
 
 use super::optional;
-use crate::graph::{Graph, Halt, NodeId, ROOT};
+use crate::graph::{Graph, Halt, NodeId, ROOT, completed};
 use crate::limits::Allowance;
 use crate::solve::{Inquiry, Problem, Quarry, Reach, Search, Solver};
 use crate::{Choice, Forced, Move, Run, RunStep, Valuation};
@@ -71,10 +71,7 @@ pub(super) fn story(
     valuation: &Valuation,
     allowance: &Allowance,
 ) -> Result<Story, Stop> {
-    let search = |graph: &mut Graph, problem: &Problem, quota| {
-        graph.set_quota(quota);
-        narrate(graph, problem, edges).map(Some)
-    };
+    let search = |graph: &mut Graph, problem: &Problem, quota| narrate(graph, problem, edges, quota).map(Some);
     let recall = |inquiry: &mut Inquiry| {
         let story = retrace(&mut inquiry.graph, inquiry.problem, &inquiry.search.solver, edges, &point(valuation))?;
         Ok(Some(story).filter(|story| !story.is_empty()))
@@ -84,7 +81,8 @@ pub(super) fn story(
 }
 
 /// In a graph without parameters: some of `edges` that cannot all be avoided, and none that is not needed for that.
-pub(crate) fn narrate(graph: &mut Graph, problem: &Problem, edges: &[EdgeId]) -> Result<Story, Halt> {
+pub(crate) fn narrate(graph: &mut Graph, problem: &Problem, edges: &[EdgeId], quota: usize) -> Result<Story, Halt> {
+    graph.set_quota(quota);
     let solve = |graph: &mut Graph, edges: &[EdgeId]| {
         let mut solver = Solver::new(problem, edges);
         solver.run(graph, problem).map(|()| solver)
@@ -99,7 +97,10 @@ pub(crate) fn narrate(graph: &mut Graph, problem: &Problem, edges: &[EdgeId]) ->
     if let [edge] = edges[..] {
         // A run that no pick can prevent is the plainest explanation.
         let mut reach = Reach::new(problem, &problem.rules.forced, Quarry::Faults(edges.clone())).breadth_first();
-        reach.run(graph, problem)?;
+        // If there is none, this would visit all that picks cannot prevent.
+        graph.set_quota(quota.min(LONGEST_RUN_QUOTA));
+        completed(reach.run(graph, problem))?;
+        graph.set_quota(quota);
         if let Some(hit) = reach.hits.first() {
             let steps = reach.path(graph, hit.arrival).iter().map(|choice| justified(problem, choice, &[])).collect();
             return Ok(vec![(edge, steps)]);

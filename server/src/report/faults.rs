@@ -145,7 +145,7 @@ impl Group<'_> {
         diagnostic.labels = labels(others, "faulty too, and among those that cannot all be avoided");
         Some(match &shown.run {
             Some(run) => source.with_run(diagnostic, run),
-            None => diagnostic.with_help("The run that leads here is too long to show."),
+            None => diagnostic.with_help("No run to this edge was found within the limits."),
         })
     }
 

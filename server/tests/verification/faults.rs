@@ -16,6 +16,8 @@ pub fn judge(case: &Case, findings: &Findings, samples: &[Sample]) -> Outcome {
         let edge = fault.edge;
         match &fault.status {
             FaultStatus::Cause(cause) => {
+                // A run-time error ends the search for a run, and where one may be, only the inconsistency is claimed.
+                ensure!(cause.run.is_some() || findings.errors_possible, "a cause has no run: {edge:?}");
                 judge_cause(case, edge, cause)?;
                 causes.push((edge, cause));
             }
@@ -58,7 +60,7 @@ fn keeping(case: &Case, graph: &Graph, kept: &[EdgeId]) -> Vec<bool> {
 }
 
 fn judge_cause(case: &Case, edge: EdgeId, Cause { when, run, together }: &Cause) -> Outcome {
-    let run = run.as_ref().ok_or(format!("a cause has no run: {edge:?}"))?;
+    let Some(run) = run else { return Ok(()) };
     let Some(graph) = case.graph_at_claimed(&run.valuation)?.filter(|graph| !graph.has_error()) else { return Ok(()) };
     let place = format!("{edge:?} with {together:?} at {}", show(&run.valuation));
     ensure!(contains(when, &run.valuation)?, "a cause's run is outside its valuations: {place}");
