@@ -125,9 +125,21 @@ fn retrace(
         &met.iter().filter(|fault| edges.contains(&fault.0)).collect::<Vec<_>>(),
         Some(point),
     )?;
-    let graph = &*graph;
+    let is_bad = |node: NodeId| graph.geometry.space.holds_at(bad.get(node), point);
+    // Outcomes that cannot be 0 explain best, but may only lead back to where they start.
+    let story = follow_bad(graph, problem, edges, point, is_bad, true)?;
+    if story.len() == edges.len() { Ok(story) } else { follow_bad(graph, problem, edges, point, is_bad, false) }
+}
+
+fn follow_bad(
+    graph: &Graph,
+    problem: &Problem,
+    edges: &[EdgeId],
+    point: &[Rational],
+    is_bad: impl Fn(NodeId) -> bool,
+    prefer_forced: bool,
+) -> Result<Story, Stop> {
     let space = &graph.geometry.space;
-    let is_bad = |node: NodeId| space.holds_at(bad.get(node), point);
     let mut parents = FxHashMap::from_iter([(ROOT, None::<(NodeId, RunStep)>)]);
     let mut queue: VecDeque<_> = [ROOT].into_iter().filter(|&root| is_bad(root)).collect();
     let mut story = Story::new();
@@ -144,7 +156,7 @@ fn retrace(
             let into_bad = |&slot: &u32| graph.slot(slot).is_exact() && is_bad(graph.slot(slot).target());
             let mut slots: Vec<_> = step.slots.clone().filter(into_bad).collect();
             slots.retain(|&slot| problem.rules.possible.follows(graph, step.turn(slot)));
-            if slots.iter().any(|&slot| problem.rules.forced.follows(graph, step.turn(slot))) {
+            if prefer_forced && slots.iter().any(|&slot| problem.rules.forced.follows(graph, step.turn(slot))) {
                 slots.retain(|&slot| problem.rules.forced.follows(graph, step.turn(slot)));
             }
             let choices: Vec<_> = slots.iter().map(|&slot| graph.choice(step.turn(slot))).collect();

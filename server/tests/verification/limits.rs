@@ -59,3 +59,13 @@ fn equation_1_says_only_that_no_implementation_keeps_the_structure() {
     assert_eq!((cornered.consistency.verdict(), cornered.needs_history), (Verdict::Unknown, true));
     assert!(!free.needs_history);
 }
+
+#[test]
+fn a_run_that_needs_a_pick_is_found_beside_billions_of_states_that_need_none() {
+    let text = "param p; clock x, y;
+        automaton A { initial location L { { [0, 1] -> M; [0, 1] -> M; } } location M { { 0.5 -> M; } } }
+        automaton B { initial location L { invariant y <= p; when y == p -> L do y := 0; } }
+        automaton C { initial location L { when x >= 1e10 -> L; } }";
+    let findings = analyse(&lower(text).unwrap(), &states(300)).findings.unwrap();
+    assert!(matches!(&findings.faults[0].status, FaultStatus::Cause(cause) if cause.length() == 1));
+}
