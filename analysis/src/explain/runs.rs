@@ -80,17 +80,16 @@ pub(super) fn story(
     Ok(at_valuation(inquiry, valuation, allowance, quota, search, recall)?.unwrap_or_default())
 }
 
-/// In a graph without parameters: some of `edges` that cannot all be avoided, and none that is not needed for that.
+/// In a graph without parameters: some of `edges` that cannot all be avoided, without those found to be needless.
 pub(crate) fn narrate(graph: &mut Graph, problem: &Problem, edges: &[EdgeId], quota: usize) -> Result<Story, Halt> {
     graph.set_quota(quota);
-    let solve = |graph: &mut Graph, edges: &[EdgeId]| {
-        let mut solver = Solver::new(problem, edges);
-        solver.run(graph, problem).map(|()| solver)
-    };
     let mut edges = edges.to_vec();
     for index in (0..edges.len()).rev() {
         let left_out = edges.remove(index);
-        if solve(graph, &edges)?.bad(ROOT) == SetId::NONE {
+        let mut without = Solver::new(problem, &edges);
+        // To show that the others can be avoided may take far more states than the run does.
+        completed(without.run(graph, problem))?;
+        if without.bad(ROOT) == SetId::NONE {
             edges.insert(index, left_out);
         }
     }
@@ -100,13 +99,19 @@ pub(crate) fn narrate(graph: &mut Graph, problem: &Problem, edges: &[EdgeId], qu
         // If there is none, this would visit all that picks cannot prevent.
         graph.set_quota(quota.min(LONGEST_RUN_QUOTA));
         completed(reach.run(graph, problem))?;
-        graph.set_quota(quota);
         if let Some(hit) = reach.hits.first() {
             let steps = reach.path(graph, hit.arrival).iter().map(|choice| justified(problem, choice, &[])).collect();
             return Ok(vec![(edge, steps)]);
         }
     }
-    let solver = solve(graph, &edges)?;
+    let mut solver = Solver::new(problem, &edges).breadth_first();
+    graph.set_quota(quota.min(SHORTEST_RUN_QUOTA));
+    completed(solver.run(graph, problem))?;
+    if solver.bad(ROOT) == SetId::NONE {
+        solver = Solver::new(problem, &edges);
+        graph.set_quota(quota);
+        solver.run(graph, problem)?;
+    }
     Ok(retrace(graph, problem, &solver, &edges, &[])?)
 }
 

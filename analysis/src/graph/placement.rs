@@ -6,12 +6,17 @@ use smallvec::SmallVec;
 use super::{Graph, NONE, Node, NodeId, Slot, Turn};
 use crate::network::{Geometry, Precision};
 
+/// Zones that go on growing may do so for as long as the constants are far apart, and must not starve the rest.
+const MAX_PROMOTIONS: u32 = 32;
+
 /// The nodes of one discrete state.
 #[derive(Default)]
 pub(super) struct Bucket {
     /// The largest nodes come first: those that no other simulates.
     nodes: SmallVec<[NodeId; 4]>,
     largest: u32,
+    /// How often a new node has outgrown one that was expanded.
+    outgrown: u32,
 }
 
 impl Graph {
@@ -80,15 +85,17 @@ impl Graph {
             bucket.nodes.swap(largest, last);
             bucket.nodes[..=largest].rotate_right(1);
             bucket.largest += 1;
+            let mut outgrows = false;
             for (moved, index) in smaller.into_iter().enumerate() {
                 let next = 1 + index - moved;
                 let smaller = &mut self.nodes[bucket.nodes[next] as usize];
                 smaller.above = id;
-                let expanded = smaller.steps.start != NONE;
-                self.nodes[id as usize].promising |= expanded;
+                outgrows |= smaller.steps.start != NONE;
                 bucket.nodes[next..bucket.largest as usize].rotate_left(1);
                 bucket.largest -= 1;
             }
+            bucket.outgrown += u32::from(outgrows);
+            self.nodes[id as usize].promising |= outgrows && bucket.outgrown <= MAX_PROMOTIONS;
         }
         Ok(Slot::new(id, true))
     }

@@ -69,3 +69,37 @@ fn a_run_that_needs_a_pick_is_found_beside_billions_of_states_that_need_none() {
     let findings = analyse(&lower(text).unwrap(), &states(300)).findings.unwrap();
     assert!(matches!(&findings.faults[0].status, FaultStatus::Cause(cause) if cause.length() == 1));
 }
+
+#[test]
+fn a_billion_ever_larger_zones_do_not_hide_a_fault_three_steps_away() {
+    let text = "clock x, y;
+        automaton Loop { initial location L { when y <= 1 -> M do y := 0; } location M { -> L; } }
+        automaton Late { initial location L { -> M; } location M { when x >= 1e9 -> M; } }
+        automaton Fault {
+            initial location L { -> M; }
+            location M { { [0, 0.5] -> M; [0, 0.5] -> N; [0, 0.5] -> N; } }
+            location N { { 0.5 -> M; } }
+        }";
+    let findings = analyse(&lower(text).unwrap(), &states(20_000)).findings.unwrap();
+    assert_eq!(findings.consistency.verdict(), Verdict::Never);
+    assert!(matches!(&findings.faults[0].status, FaultStatus::Cause(cause) if cause.length() == 2));
+}
+
+#[test]
+fn runs_to_two_faults_are_found_where_avoiding_one_of_them_takes_a_billion_states() {
+    let text = "param p; assume p > 1e9; clock x, y;
+        automaton A {
+            initial location Start { { [0, 1] -> Left; [0, 1] -> Right; } }
+            location Left { -> Tight; }
+            location Right { { [0, 1] -> Again do y := 0; [0, 1] -> Tight; } { 0.5 -> Late; } }
+            location Tight { invariant y <= p - 1e9; { 0.5 -> Right; } }
+            location Late { when x >= 2 * p { 0.5 -> Left; } }
+            location Again { -> Start; }
+        }";
+    for first_round in [None, Some(1), Some(3)] {
+        let findings = analyse(&lower(text).unwrap(), &Limits { first_round, ..states(100) }).findings.unwrap();
+        for fault in &findings.faults[..2] {
+            assert!(matches!(&fault.status, FaultStatus::Cause(Cause { run: Some(_), .. })), "{fault:?}");
+        }
+    }
+}

@@ -77,6 +77,8 @@ pub(crate) struct Solver {
     /// Goes on at valuations where the initial state is inconsistent.
     thorough: bool,
     tracks_taint: bool,
+    /// Covers nothing and promotes nothing, so that what it finds lies near the initial state.
+    breadth_first: bool,
 }
 
 impl Solver {
@@ -97,11 +99,16 @@ impl Solver {
             idle: false,
             thorough: false,
             tracks_taint: false,
+            breadth_first: false,
         }
     }
 
     pub fn thorough(self) -> Self {
         Self { thorough: true, ..self }
+    }
+
+    pub fn breadth_first(self) -> Self {
+        Self { breadth_first: true, ..self }
     }
 
     /// Needed for [`Self::safe`].
@@ -261,7 +268,7 @@ impl Solver {
         match mark.role {
             _ if std::mem::replace(&mut mark.queued, true) => {}
             Role::Open => self.woken.push(node),
-            _ => self.waiting.push(Lane::of(graph, node), node),
+            _ => self.waiting.push(if self.breadth_first { Lane::Wide } else { Lane::of(graph, node) }, node),
         }
     }
 

@@ -47,7 +47,9 @@ impl Solver {
             return Ok(());
         }
         if !self.is_open(node) {
-            if let Some(cover) = self.find_cover(graph, node)? {
+            if !self.breadth_first
+                && let Some(cover) = self.find_cover(graph, node)?
+            {
                 return Ok(self.lean_on(graph, node, cover)?);
             }
             graph.expand(node)?;
