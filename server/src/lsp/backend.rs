@@ -67,6 +67,10 @@ impl LanguageServer for Backend {
         }
     }
 
+    async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
+        self.workspace().editor.change_folders(&params.event);
+    }
+
     async fn did_open(&self, params: DidOpenTextDocumentParams) {
         self.workspace().open(params.text_document);
     }

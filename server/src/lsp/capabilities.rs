@@ -16,7 +16,6 @@ pub(super) const STOP_COMMAND: &str = "pipta.server.stop";
 #[derive(Clone, Default)]
 pub(super) struct Editor {
     pub(super) capabilities: Arc<ClientCapabilities>,
-    /// Those that it had open at the start.
     pub(super) folders: Arc<[PathBuf]>,
 }
 
@@ -24,9 +23,15 @@ impl Editor {
     pub(super) fn new(params: &InitializeParams) -> Self {
         let folders = params.workspace_folders.iter().flatten().map(|folder| &folder.uri);
         let root = params.root_uri.iter().filter(|_| params.workspace_folders.is_none());
-        let folders =
-            folders.chain(root).filter(|uri| uri.scheme() == "file").filter_map(|uri| uri.to_file_path().ok());
-        Self { capabilities: Arc::new(params.capabilities.clone()), folders: folders.collect() }
+        let folders = folders.chain(root).filter_map(local_path).collect();
+        Self { capabilities: Arc::new(params.capabilities.clone()), folders }
+    }
+
+    pub(super) fn change_folders(&mut self, change: &WorkspaceFoldersChangeEvent) {
+        let [added, removed] = [&change.added, &change.removed]
+            .map(|folders| folders.iter().filter_map(|folder| local_path(&folder.uri)).collect::<Vec<_>>());
+        let kept = self.folders.iter().filter(|folder| !removed.contains(folder) && !added.contains(folder));
+        self.folders = kept.chain(&added).cloned().collect();
     }
 
     /// The first that the editor offers, or else UTF-16.
@@ -64,6 +69,10 @@ impl Editor {
     }
 }
 
+fn local_path(uri: &Url) -> Option<PathBuf> {
+    uri.to_file_path().ok().filter(|_| uri.scheme() == "file")
+}
+
 pub(super) fn server(editor: &Editor) -> ServerCapabilities {
     ServerCapabilities {
         position_encoding: Some(editor.encoding().0),
@@ -90,6 +99,13 @@ pub(super) fn server(editor: &Editor) -> ServerCapabilities {
         }),
         document_symbol_provider: Some(OneOf::Left(true)),
         workspace_symbol_provider: Some(OneOf::Left(true)),
+        workspace: Some(WorkspaceServerCapabilities {
+            workspace_folders: Some(WorkspaceFoldersServerCapabilities {
+                supported: Some(true),
+                change_notifications: Some(OneOf::Left(true)),
+            }),
+            file_operations: None,
+        }),
         semantic_tokens_provider: Some(semantic_tokens::options().into()),
         folding_range_provider: Some(true.into()),
         selection_range_provider: Some(true.into()),

@@ -29,11 +29,12 @@ pub(super) fn of_document(view: &View, editor: &Editor) -> DocumentSymbolRespons
 
 /// The open documents first, as they are in the editor.
 pub(super) fn of_workspace(open: Vec<View>, query: &str, editor: &Editor, cancel: &Cancel) -> Vec<SymbolInformation> {
-    let known: HashSet<_> = open.iter().map(|view| convert::identity(&view.uri)).collect();
+    // Folders may lie within one another.
+    let mut known: HashSet<_> = open.iter().map(|view| convert::identity(&view.uri)).collect();
     let mut bytes_left = MOST_BYTES;
     let closed =
         models_in(&editor.folders, cancel).into_iter().take_while(|_| !cancel.is_cancelled()).filter_map(|path| {
-            let uri = Url::from_file_path(&path).ok().filter(|uri| !known.contains(&convert::identity(uri)))?;
+            let uri = Url::from_file_path(&path).ok().filter(|uri| known.insert(convert::identity(uri)))?;
             bytes_left = bytes_left.checked_sub(path.metadata().ok()?.len())?;
             let text = encoding::decode(&std::fs::read(path).ok()?).ok()?.text;
             Some(View { uri, version: 0, snapshot: Snapshot::new(&text), unit: editor.encoding().1 })

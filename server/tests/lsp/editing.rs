@@ -131,3 +131,21 @@ fn workspace_symbols_come_from_open_documents_and_from_files() {
         items(&symbols).iter().map(|symbol| (string(&symbol["name"]), string(&symbol["location"]["uri"]))).collect();
     assert_eq!(found, [("typed_delay", &*open), ("closed_delay", &*closed)]);
 }
+
+#[test]
+fn workspace_symbols_follow_the_editors_folders() {
+    let root = tempfile::tempdir().unwrap();
+    let [first, second, inner] = ["first", "second", "second/inner"].map(|name| {
+        let folder = root.path().join(name);
+        std::fs::create_dir(&folder).unwrap();
+        std::fs::write(folder.join("model.pipta"), format!("param {};", name.replace('/', "_"))).unwrap();
+        json!({ "uri": Url::from_file_path(folder).unwrap(), "name": name })
+    });
+    let mut client = Client::uninitialised();
+    client.initialise(json!({ "capabilities": {}, "workspaceFolders": [first] }));
+    let event = json!({ "added": [second, inner], "removed": [first] });
+    client.notify("workspace/didChangeWorkspaceFolders", json!({ "event": event }));
+    let symbols = client.request("workspace/symbol", json!({ "query": "" }));
+    let names: Vec<_> = items(&symbols).iter().map(|symbol| string(&symbol["name"])).collect();
+    assert_eq!(names, ["second", "second_inner"]);
+}
