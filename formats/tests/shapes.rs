@@ -30,6 +30,19 @@ fn a_reset_by_a_partner_counts() {
 }
 
 #[test]
+fn imitator_has_two_spellings_of_assignment() {
+    let model = "var x : clock; n : int; a : int array(2);
+        template T(k : int) loc l: invariant True when n<-1 do {n := k; a[n] := -1; x := 0} goto l; end
+        instantiate A := T(1);
+        init := { discrete = loc[A] := l, n := -2, a := [0, 0]; continuous = x = 0; }";
+    let expected = text("a.imi", model);
+    assert_has(&expected, "when n < -1");
+    assert_eq!(text("a.imi", &model.replace(":=", "<-")), expected);
+    assert_eq!(text("a.imi", &model.replace(" := ", "<-")), expected);
+    assert_eq!(text("a.imi", &model.replace("init :=", "init =")), expected);
+}
+
+#[test]
 fn ranges_are_tight() {
     let range = |rest: &str| text("a.imi", &imitator("n : int;", rest, "x = 0 & y = 0"));
     assert_has(&range("True when n < 500 do {n := n + 1} goto l;"), "var n: 0..500 = 0;");

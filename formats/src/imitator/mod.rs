@@ -1,6 +1,7 @@
 //! IMITATOR 3: `.imi` models and `.imiprop` properties.
 
 mod includes;
+mod initial;
 mod parse;
 mod property;
 mod statements;
@@ -81,6 +82,7 @@ pub(crate) fn is_keyword(name: &str, in_property: bool) -> bool {
             | "stop"
             | "sync"
             | "synclabs"
+            | "synt_var"
             | "template"
             | "then"
             | "to"

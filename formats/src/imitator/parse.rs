@@ -14,6 +14,7 @@ use crate::reading::term::{Head, Term};
 #[derive(Default)]
 pub(super) struct Model<'a> {
     pub(super) declarations: Vec<Declaration<'a>>,
+    pub(super) families: Vec<Family<'a>>,
     pub(super) functions: Vec<Function<'a>>,
     pub(super) templates: Vec<Automaton<'a>>,
     pub(super) automata: Vec<Automaton<'a>>,
@@ -52,16 +53,25 @@ pub(super) struct Declaration<'a> {
     pub(super) value: Option<Term<'a>>,
 }
 
+/// An array of `synt_var`.
+pub(super) struct Family<'a> {
+    pub(super) name: Word<'a>,
+    pub(super) sort: Sort,
+    pub(super) length: Term<'a>,
+}
+
 pub(super) struct Automaton<'a> {
     pub(super) name: Word<'a>,
     /// Of a template.
     pub(super) parameters: Vec<(Word<'a>, Type)>,
-    pub(super) actions: Vec<Word<'a>>,
+    /// Each a name, perhaps with an index and under a `forall`.
+    pub(super) actions: Vec<Term<'a>>,
     pub(super) locations: Vec<Location<'a>>,
 }
 
 pub(super) struct Instance<'a> {
-    pub(super) name: Word<'a>,
+    /// Perhaps with an index and under a `forall`, which the arguments are under too.
+    pub(super) name: Term<'a>,
     pub(super) template: Word<'a>,
     pub(super) arguments: Vec<Term<'a>>,
 }
@@ -78,7 +88,7 @@ pub(super) struct Location<'a> {
 pub(super) struct Transition<'a> {
     pub(super) place: Place,
     pub(super) guard: Term<'a>,
-    pub(super) action: Option<Word<'a>>,
+    pub(super) action: Option<Term<'a>>,
     pub(super) updates: Vec<Statement<'a>>,
     pub(super) target: Word<'a>,
 }
@@ -128,9 +138,14 @@ fn typed_names<'a>(parser: &mut Parser<'a>) -> Result<Vec<(Word<'a>, Type)>> {
     })
 }
 
-fn action_list<'a>(parser: &mut Parser<'a>) -> Result<Vec<Word<'a>>> {
+fn member<'a>(parser: &mut Parser<'a>, what: &str) -> Result<Term<'a>> {
+    let name = identifier(parser, what)?;
+    parser.indexed(Term::named(name))
+}
+
+fn action_list<'a>(parser: &mut Parser<'a>) -> Result<Vec<Term<'a>>> {
     parser.expect(":")?;
-    parser.list(";", |parser| identifier(parser, "the name of an action"))
+    parser.list(";", |parser| parser.quantified(|parser| member(parser, "the name of an action")))
 }
 
 /// A conjunction may start and end with `&`.
@@ -141,6 +156,10 @@ fn conjunction<'a>(parser: &mut Parser<'a>) -> Result<Term<'a>> {
     Ok(term)
 }
 
+fn sees_declaration(parser: &Parser) -> bool {
+    parser.peek().kind == Kind::Name && !is_keyword(parser.spelling(0), false) && !parser.sees_quantifier()
+}
+
 impl<'a> Model<'a> {
     /// Adds the contents of one file.
     pub(super) fn parse(&mut self, text: &'a str, range: Range<usize>) -> Result<()> {
@@ -149,10 +168,14 @@ impl<'a> Model<'a> {
             let (place, section) = (parser.place(), parser.position);
             match parser.advance().text {
                 "var" => self.declarations(parser)?,
+                "synt_var" => self.families(parser)?,
                 "fn" | "function" => self.function(parser)?,
                 "automaton" => self.automaton(parser, false).map(|automaton| self.automata.push(automaton))?,
                 "template" => self.automaton(parser, true).map(|template| self.templates.push(template))?,
-                "instantiate" => self.instance(parser)?,
+                "instantiate" | "forall" => {
+                    parser.position = section;
+                    self.instance(parser)?;
+                }
                 "init" => self.init(parser, place)?,
                 "controllable" | "uncontrollable" => {
                     parser.expect("actions")?;
@@ -175,7 +198,7 @@ impl<'a> Model<'a> {
     }
 
     fn declarations(&mut self, parser: &mut Parser<'a>) -> Result<()> {
-        while parser.peek().kind == Kind::Name && !is_keyword(parser.spelling(0), false) {
+        while sees_declaration(parser) {
             let names = parser.list(":", |parser| {
                 let name = identifier(parser, "a name")?;
                 Ok((name, if parser.eat("=") { Some(parser.term()?) } else { None }))
@@ -187,6 +210,26 @@ impl<'a> Model<'a> {
                 of: of.clone(),
                 value,
             }));
+        }
+        Ok(())
+    }
+
+    fn families(&mut self, parser: &mut Parser<'a>) -> Result<()> {
+        while sees_declaration(parser) {
+            let names = parser.list(":", |parser| identifier(parser, "a name"))?;
+            let sort = match parser.spelling(0) {
+                "clock" => Sort::Clock,
+                "parameter" => Sort::Parameter,
+                "action" => Sort::Action,
+                _ => return parser.expected("`clock`, `parameter` or `action`"),
+            };
+            parser.advance();
+            parser.expect("array")?;
+            parser.expect("(")?;
+            let length = parser.term()?;
+            parser.expect(")")?;
+            parser.expect(";")?;
+            self.families.extend(names.into_iter().map(|name| Family { name, sort, length: length.clone() }));
         }
         Ok(())
     }
@@ -205,8 +248,11 @@ impl<'a> Model<'a> {
     }
 
     fn instance(&mut self, parser: &mut Parser<'a>) -> Result<()> {
-        let name = identifier(parser, "the name of an automaton")?;
-        parser.expect(":=")?;
+        let name = parser.quantified(|parser| {
+            parser.expect("instantiate")?;
+            member(parser, "the name of an automaton")
+        })?;
+        parser.expect_assignment()?;
         let template = identifier(parser, "the name of a template")?;
         parser.expect("(")?;
         self.instances.push(Instance { name, template, arguments: parser.list(")", Parser::term)? });
@@ -250,6 +296,7 @@ impl<'a> Model<'a> {
                         format!("stopwatches are not supported: `stop` halts the clock `{}`", shortened(clock.text));
                     return refuse(keyword.place, message);
                 }
+                parser.indexed(Term::named(clock))?;
                 parser.expect("'")?;
                 parser.expect("=")?;
                 Ok((clock, parser.term()?))
@@ -267,7 +314,9 @@ impl<'a> Model<'a> {
 
     fn init(&mut self, parser: &mut Parser<'a>, place: Place) -> Result<()> {
         self.init.get_or_insert(place);
-        parser.expect(":=")?;
+        if !parser.eat("=") {
+            parser.expect_assignment()?;
+        }
         if !parser.eat("{") {
             self.add_conditions(conjunction(parser)?);
             return parser.expect(";");
@@ -295,11 +344,11 @@ impl<'a> Model<'a> {
             parser.nested(|parser| self.discrete(parser))?;
             return parser.expect(")");
         }
-        if parser.sees("loc") || parser.spelling(1) == "is" {
+        if parser.sees("loc") || parser.sees_quantifier() || parser.spelling(1) == "is" {
             self.conditions.push(parser.sum()?);
         } else {
             let name = identifier(parser, "`loc` or the name of a variable")?;
-            parser.expect(":=")?;
+            parser.expect_assignment()?;
             self.initial_values.push((name, parser.term()?));
         }
         Ok(())
@@ -319,7 +368,7 @@ fn transition<'a>(parser: &mut Parser<'a>) -> Result<Transition<'a>> {
     let (mut action, mut updates) = (None, None);
     while !parser.eat("goto") {
         if action.is_none() && parser.eat("sync") {
-            action = Some(identifier(parser, "the name of an action")?);
+            action = Some(member(parser, "the name of an action")?);
         } else if updates.is_none() && parser.eat("do") {
             parser.expect("{")?;
             updates = Some(super::statements::block(parser)?);

@@ -25,7 +25,7 @@ pub(super) fn parse(text: &str, range: Range<usize>) -> Result<Property<'_>> {
     let parser = &mut Parser::new(text, range, Format::Imitator)?;
     parser.in_property = true;
     if parser.eat("property") {
-        parser.expect(":=")?;
+        parser.expect_assignment()?;
     }
     if !(parser.eat("#") && parser.eat_any(&["synth", "witness", "exhibit", "exemplify", "exemplification"])) {
         return parser.expected("`#synth` or `#witness`");

@@ -3,6 +3,7 @@
 use super::parse::{Sort, identifier, parse_type};
 use crate::error::{Result, refuse};
 use crate::reading::execute::Statement;
+use crate::reading::lexer::Kind;
 use crate::reading::parser::Parser;
 
 /// Statements up to, but without, whatever closes them.
@@ -55,6 +56,14 @@ fn statement<'a>(parser: &mut Parser<'a>) -> Result<Statement<'a>> {
         parser.expect("=")?;
         Ok(Statement::Local { name, integer, value: parser.term()? })
     } else {
+        let start = parser.position;
+        if parser.peek().kind == Kind::Name
+            && let Ok(target) = parser.postfixed()
+            && parser.eat_assignment()
+        {
+            return Ok(Statement::Assign { target, value: parser.term()? });
+        }
+        parser.position = start;
         let target = parser.term()?;
         if parser.sees("'") {
             return refuse(
@@ -62,10 +71,9 @@ fn statement<'a>(parser: &mut Parser<'a>) -> Result<Statement<'a>> {
                 "`x' = 0` is the update of IMITATOR 2; since version 3 it is written `x := 0`",
             );
         }
-        Ok(if parser.eat(":=") {
-            Statement::Assign { target, value: parser.term()? }
-        } else {
-            Statement::Evaluate(target)
-        })
+        if parser.sees(":=") {
+            return refuse(target.place, "only a variable or one of its elements can be assigned");
+        }
+        Ok(Statement::Evaluate(target))
     }
 }

@@ -1,34 +1,44 @@
 //! From a parsed model to a draft network.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use num_traits::One;
-use pipta_model::{Relation, Urgency};
+use pipta_model::Urgency;
 
-use super::parse::{self, Declaration, Model, Sort};
+use super::parse::{self, Declaration, Family, Instance, Model, Sort};
 use super::property::Property;
 use crate::Format;
 use crate::error::{Place, Result, refuse};
 use crate::limits::Fuel;
-use crate::network::expr::{Expr, Op};
-use crate::network::updates::{Scratch, Update};
+use crate::network::expr::Expr;
+use crate::network::updates::Scratch;
 use crate::network::{Automaton, Domain, Edge, Goal, Location, Variable};
 use crate::passes::Draft;
 use crate::passes::deadline::Observer;
 use crate::passes::setup::Setup;
 use crate::passes::synchronise::Vector;
+use crate::reading::families::member;
 use crate::reading::parser::{Word, shortened};
 use crate::reading::scope::{Binding, Locals, Scope, Site, Typed, Value, array_length};
 use crate::reading::term::{Head, Term};
 use crate::settings::Settings;
 
-struct Translator<'a> {
-    scope: Scope<'a>,
+pub(super) struct Translator<'a> {
+    pub(super) scope: Scope<'a>,
     /// One for each action, whose event has the same id.
     vectors: Vec<Vector>,
     events: HashMap<String, usize>,
     accepting: Vec<Expr>,
-    setup: Setup,
+    pub(super) setup: Setup,
+}
+
+/// The values and the actions that a template's parameters stand for.
+#[derive(Default)]
+struct Arguments<'a> {
+    locals: Locals<'a>,
+    actions: HashMap<&'a str, String>,
+    /// The instance, if it is one.
+    owner: Option<String>,
 }
 
 pub(super) fn translate<'a>(
@@ -53,15 +63,17 @@ pub(super) fn translate<'a>(
             this.declare(declaration, settings)?;
         }
     }
-    for automaton in &model.automata {
-        this.automaton(automaton.name, automaton, None)?;
+    for family in &model.families {
+        this.declare_family(family, settings)?;
     }
-    for instance in &model.instances {
-        let name = instance.template;
-        match model.templates.iter().find(|template| template.name.text == name.text) {
-            Some(template) => this.automaton(instance.name, template, Some(&instance.arguments))?,
-            None => return refuse(name.place, format!("there is no template `{}`", shortened(name.text))),
-        }
+    for automaton in &model.automata {
+        this.automaton(automaton.name, automaton, &Arguments::default())?;
+    }
+    // IMITATOR puts those under a `forall` last, whichever file they are in.
+    let mut instances: Vec<_> = model.instances.iter().collect();
+    instances.sort_by_key(|instance| matches!(instance.name.head, Head::Quantified(_)));
+    for instance in instances {
+        this.instantiate(instance, &model.templates)?;
     }
     let mut constraint = this.initial_state(model)?;
     if let Some(property) = property {
@@ -107,7 +119,32 @@ impl<'a> Translator<'a> {
         self.scope.declare_value(*name, value, integer)
     }
 
-    fn constant(&mut self, term: &Term<'a>, integer: bool) -> Result<Value> {
+    fn declare_family(&mut self, Family { name, sort, length }: &Family<'a>, settings: &Settings) -> Result<()> {
+        let length = match self.scope.known_integer(length, Site::GLOBAL)? {
+            0 => 0,
+            count => array_length(Some(count), length.place)?,
+        };
+        // Actions are declared by the automata that have them.
+        if *sort == Sort::Action {
+            return Ok(());
+        }
+        self.scope.fuel.spend(length * 16, name.place)?;
+        let network = &mut self.scope.network;
+        let add = |index| {
+            let text = &member(name.text, index);
+            if *sort == Sort::Clock {
+                return Ok(network.add_clock(text));
+            }
+            Ok(match settings.take(Word { text, place: name.place }, false, false)? {
+                Some(value) => network.add_constant(text, name.place, value),
+                None => network.add_parameter(text),
+            })
+        };
+        let members = (0..length as i64).map(add).map(|added| added.map(Value::Scalar)).collect::<Result<_>>()?;
+        self.scope.declare_value(*name, Value::List(members), false)
+    }
+
+    pub(super) fn constant(&mut self, term: &Term<'a>, integer: bool) -> Result<Value> {
         fn is_constant(value: &Value) -> bool {
             match value {
                 Value::Scalar(expr) => expr.value().is_some(),
@@ -119,28 +156,34 @@ impl<'a> Translator<'a> {
         if is_constant(&value) { Ok(value) } else { refuse(term.place, "expected a constant") }
     }
 
-    /// Adds an automaton, or with `arguments` an instance of a template.
-    fn automaton(
-        &mut self,
-        name: Word<'a>,
-        body: &'a parse::Automaton<'a>,
-        arguments: Option<&[Term<'a>]>,
-    ) -> Result<()> {
+    fn instantiate(&mut self, instance: &Instance<'a>, templates: &'a [parse::Automaton<'a>]) -> Result<()> {
+        let wanted = instance.template;
+        let Some(template) = templates.iter().find(|template| template.name.text == wanted.text) else {
+            return refuse(wanted.place, format!("there is no template `{}`", shortened(wanted.text)));
+        };
+        let (name, rounds) = self.scope.rounds(&instance.name, Site::GLOBAL)?;
+        for locals in &rounds {
+            let site = Site { locals, integer: false };
+            let name = Word { text: &self.scope.member_name(name, site)?, place: name.place };
+            let arguments = self.arguments(name, template, &instance.arguments, site)?;
+            self.automaton(name, template, &arguments)?;
+        }
+        Ok(())
+    }
+
+    fn automaton(&mut self, name: Word, body: &'a parse::Automaton<'a>, arguments: &Arguments<'a>) -> Result<()> {
         let id = self.scope.network.automata.len();
         self.scope.fuel.spend(id / 16 + body.actions.len() + body.locations.len(), name.place)?;
         if self.scope.network.automata.iter().any(|other| other.name == name.text) {
             return refuse(name.place, format!("there are two automata called `{}`", shortened(name.text)));
         }
-        let (locals, passed) = self.arguments(name, body, arguments.unwrap_or_default())?;
         let mut events = HashMap::new();
-        for action in &body.actions {
-            let global = match passed.get(action.text) {
-                Some(&passed) => passed.to_owned(),
-                // Each instance of a template has its own copy of an action that is not passed in.
-                None if arguments.is_some() => format!("{}_{}", action.text, name.text),
-                None => action.text.to_owned(),
-            };
-            events.insert(action.text, self.join(global, action.place, id));
+        for declared in &body.actions {
+            let (action, rounds) = self.scope.rounds(declared, Site { locals: &arguments.locals, integer: false })?;
+            for locals in &rounds {
+                let global = self.action(action, Site { locals, integer: false }, arguments)?;
+                events.insert(global.clone(), self.join(global, action.place, id));
+            }
         }
         let mut indices = HashMap::new();
         for (index, location) in body.locations.iter().enumerate() {
@@ -153,19 +196,30 @@ impl<'a> Translator<'a> {
             self.accepting.extend(location.accepting.then(|| Expr::at(id, index)));
         }
         self.scope.scratch = Scratch::of(id);
-        let locations = body.locations.iter().map(|location| self.location(location, &locals, &events, &indices));
+        let locations = body.locations.iter().map(|location| self.location(location, arguments, &events, &indices));
         let locations = locations.collect::<Result<_>>()?;
         self.scope.network.automata.push(Automaton::new(name.text, name.place, locations));
         Ok(())
     }
 
-    /// The values and the actions that a template's parameters stand for.
+    /// The name under which all automata know an action.
+    fn action(&mut self, action: &Term<'a>, site: Site<'_, 'a>, arguments: &Arguments<'a>) -> Result<String> {
+        let name = self.scope.member_name(action, site)?;
+        Ok(match (arguments.actions.get(name.as_str()), &arguments.owner) {
+            (Some(passed), _) => passed.clone(),
+            // Each instance of a template has its own copy of an action that is not passed in.
+            (None, Some(owner)) if action.word().is_some() => format!("{name}_{owner}"),
+            (None, _) => name,
+        })
+    }
+
     fn arguments(
         &mut self,
-        name: Word<'a>,
+        name: Word,
         body: &parse::Automaton<'a>,
         arguments: &[Term<'a>],
-    ) -> Result<(Locals<'a>, HashMap<&'a str, &'a str>)> {
+        site: Site<'_, 'a>,
+    ) -> Result<Arguments<'a>> {
         if arguments.len() != body.parameters.len() {
             return refuse(
                 name.place,
@@ -175,17 +229,14 @@ impl<'a> Translator<'a> {
         let (mut locals, mut actions) = (Vec::new(), HashMap::new());
         for ((parameter, of), argument) in body.parameters.iter().zip(arguments) {
             if of.sort == Sort::Action {
-                let Some(action) = argument.word() else {
-                    return refuse(argument.place, "expected the name of an action");
-                };
-                actions.insert(parameter.text, action.text);
+                actions.insert(parameter.text, self.scope.member_name(argument, site)?);
             } else {
                 // The argument is put in as text, so it keeps its own type.
-                let integer = self.scope.is_integer(argument, Site::GLOBAL);
-                locals.push((parameter.text, Typed { value: self.scope.value(argument, Site::GLOBAL)?, integer }));
+                let integer = self.scope.is_integer(argument, site);
+                locals.push((parameter.text, Typed { value: self.scope.value(argument, site)?, integer }));
             }
         }
-        Ok((locals, actions))
+        Ok(Arguments { locals, actions, owner: Some(name.text.to_owned()) })
     }
 
     /// Makes an automaton take part in an action.
@@ -204,10 +255,11 @@ impl<'a> Translator<'a> {
     fn location(
         &mut self,
         location: &parse::Location<'a>,
-        locals: &Locals<'a>,
-        events: &HashMap<&str, usize>,
+        arguments: &Arguments<'a>,
+        events: &HashMap<String, usize>,
         indices: &HashMap<&str, usize>,
     ) -> Result<Location> {
+        let locals = &arguments.locals;
         let site = Site { locals, integer: false };
         for (clock, rate) in &location.flows {
             if !self.scope.number(rate, site)?.value().is_some_and(One::is_one) {
@@ -217,12 +269,12 @@ impl<'a> Translator<'a> {
         }
         let mut edges = Vec::new();
         for transition in &location.transitions {
-            let event = transition.action.map(|action| match events.get(action.text) {
-                Some(event) => Ok(*event),
-                None => refuse(
-                    action.place,
-                    format!("`{}` is not among this automaton's `actions`", shortened(action.text)),
-                ),
+            let event = transition.action.as_ref().map(|action| {
+                if let Some(event) = events.get(&self.action(action, site, arguments)?) {
+                    return Ok(*event);
+                }
+                let name = shortened(&self.scope.member_name(action, site)?);
+                refuse(action.place, format!("`{name}` is not among this automaton's `actions`"))
             });
             let Some(&target) = indices.get(transition.target.text) else {
                 let message = format!("this automaton has no location `{}`", shortened(transition.target.text));
@@ -239,90 +291,6 @@ impl<'a> Translator<'a> {
             invariant: self.scope.guard(&location.invariant, site)?,
             edges,
         })
-    }
-
-    /// Sets the initial locations and values, and returns the constraint on clocks and parameters.
-    fn initial_state(&mut self, model: &'a Model<'a>) -> Result<Vec<(Place, Expr)>> {
-        let mut locations = vec![None; self.scope.network.automata.len()];
-        let mut values: Vec<_> = model.initial_values.iter().map(|(name, value)| (*name, value)).collect();
-        let mut rest = Vec::new();
-        for term in &model.conditions {
-            match (&term.head, &term.operands[..]) {
-                (Head::Located, _) => {
-                    let (automaton, location) = self.scope.located(term)?;
-                    if locations[automaton].replace(location).is_some_and(|earlier| earlier != location) {
-                        return refuse(term.place, "this automaton already has another initial location");
-                    }
-                }
-                // The syntax before version 3.1.
-                (Head::Apply(Op::Compare(Relation::Equal)), [left, value]) if self.is_variable(left) => {
-                    values.extend(left.word().map(|name| (name, value)));
-                }
-                _ => rest.push(term),
-            }
-        }
-        for (automaton, location) in self.scope.network.automata.iter_mut().zip(locations) {
-            match location {
-                Some(location) => automaton.initial = location,
-                None => {
-                    return refuse(
-                        automaton.place,
-                        format!("`init` gives `{}` no location", shortened(&automaton.name)),
-                    );
-                }
-            }
-        }
-        let mut given = HashSet::new();
-        for (name, value) in values {
-            if !given.insert(name.text) {
-                return refuse(name.place, format!("`{}` is given an initial value twice", shortened(name.text)));
-            }
-            self.initialise(name, value)?;
-        }
-        let mut constraint = Vec::new();
-        for term in rest {
-            let condition = self.scope.guard(term, Site::GLOBAL)?;
-            let variables = &self.scope.network.variables;
-            let initial = &mut |part: &Expr| {
-                if let Op::Variable(id) = part.op() { Some(variables[id].initial.clone()) } else { None }
-            };
-            constraint.push((term.place, condition.rewritten(initial)));
-        }
-        Ok(constraint)
-    }
-
-    fn is_variable(&self, term: &Term<'a>) -> bool {
-        let binding = term.word().and_then(|name| self.scope.bindings.get(name.text));
-        matches!(binding, Some(Binding::Value(Typed { value: Value::Scalar(expr), .. })) if expr.has_variable())
-    }
-
-    fn initialise(&mut self, name: Word<'a>, term: &Term<'a>) -> Result<()> {
-        if let Some(Binding::Unusable(_)) = self.scope.bindings.get(name.text) {
-            return Ok(());
-        }
-        let variable = Term::named(name);
-        let value = self.constant(term, self.scope.is_integer(&variable, Site::GLOBAL))?;
-        let (targets, values) = match (self.scope.value(&variable, Site::GLOBAL)?, value) {
-            (array @ Value::Array(_), Value::List(values)) => (self.scope.elements(array).unwrap_or_default(), values),
-            (scalar, value) => (vec![scalar], vec![value]),
-        };
-        let mismatch = || refuse(term.place, format!("this is no initial value for `{}`", shortened(name.text)));
-        if targets.len() != values.len() {
-            return mismatch();
-        }
-        for (index, pair) in targets.into_iter().zip(values).enumerate() {
-            let (Value::Scalar(target), Value::Scalar(value)) = pair else { return mismatch() };
-            let Some(id) = target.variable_id().filter(|_| target.is_boolean() == value.is_boolean()) else {
-                return mismatch();
-            };
-            let initial = &mut self.scope.network.variables[id].initial;
-            if index == 0 {
-                *initial = value;
-            } else if initial.value() != value.value() {
-                self.setup.updates.push(Update { target, value });
-            }
-        }
-        Ok(())
     }
 
     /// Returns the clock that it adds, if the property is timed.

@@ -2,6 +2,7 @@
 
 mod calls;
 pub(crate) mod execute;
+pub(crate) mod families;
 pub(crate) mod lexer;
 pub(crate) mod parser;
 pub(crate) mod scope;

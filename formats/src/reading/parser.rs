@@ -75,6 +75,17 @@ impl<'a> Parser<'a> {
         found
     }
 
+    /// IMITATOR's `:=` or `<-`. The arrow is no token of its own, since before version 3.4 `n<-1` is a comparison.
+    pub(crate) fn eat_assignment(&mut self) -> bool {
+        let arrow = self.sees("<") && self.spelling(1) == "-" && self.ahead(1).place.0 == self.place().0 + 1;
+        self.position += 2 * usize::from(arrow);
+        arrow || self.eat(":=")
+    }
+
+    pub(crate) fn expect_assignment(&mut self) -> Result<()> {
+        if self.eat_assignment() { Ok(()) } else { self.expected("`:=`") }
+    }
+
     pub(crate) fn expect(&mut self, text: &str) -> Result<()> {
         if self.eat(text) { Ok(()) } else { self.expected(&format!("`{text}`")) }
     }

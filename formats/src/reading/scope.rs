@@ -152,8 +152,9 @@ impl<'a> Scope<'a> {
             Head::Name(name) => scope.look_up(name, term.place, site),
             Head::Label(name) => scope.label(name, term.place).map(Value::Scalar),
             Head::Located => {
-                scope.located(term).map(|(automaton, location)| Value::Scalar(Expr::at(automaton, location)))
+                scope.located(term, site).map(|(automaton, location)| Value::Scalar(Expr::at(automaton, location)))
             }
+            Head::Quantified(op) => scope.quantified(*op, term, site).map(Value::Scalar),
             Head::Apply(op) => scope.operation(*op, &term.operands, site).map(Value::Scalar),
             Head::Call(name) => scope.call(name, term, site),
             Head::Index => scope.index(term, site),
@@ -196,9 +197,10 @@ impl<'a> Scope<'a> {
     }
 
     /// The automaton and location of a [`Head::Located`] term.
-    pub(crate) fn located(&self, term: &Term<'a>) -> Result<(usize, usize)> {
-        let [automaton, location] = [0, 1].map(|index| term.operands[index].word().map_or("", |word| word.text));
-        let Some(id) = self.network.automata.iter().position(|candidate| candidate.name == automaton) else {
+    pub(crate) fn located(&mut self, term: &Term<'a>, site: Site<'_, 'a>) -> Result<(usize, usize)> {
+        let automaton = &self.member_name(&term.operands[0], site)?;
+        let location = term.operands[1].word().map_or("", |word| word.text);
+        let Some(id) = self.network.automata.iter().position(|candidate| candidate.name == *automaton) else {
             return refuse(term.operands[0].place, format!("there is no automaton `{}`", shortened(automaton)));
         };
         let locations = &self.network.automata[id].locations;

@@ -24,8 +24,10 @@ pub(crate) enum Head<'a> {
     Name(&'a str),
     /// PRISM's `"name"`.
     Label(&'a str),
-    /// IMITATOR's `loc[automaton] = location`; the operands are the two names.
+    /// IMITATOR's `loc[automaton] = location`; the operands are the two names, the first perhaps with an index.
     Located,
+    /// IMITATOR's `forall` as `And`, or `exists` as `Or`; the operands are the index, its two ends and the body.
+    Quantified(Op),
     Apply(Op),
     Call(&'a str),
     Index,
@@ -215,17 +217,23 @@ impl<'a> Parser<'a> {
             "not" if self.format == Format::Imitator && !self.in_property => (Op::Not, SIGN),
             "not" if self.format == Format::Imitator => (Op::Not, EQUALITY),
             "!" => (Op::Not, EQUALITY),
+            _ if self.format == Format::Imitator && self.sees_quantifier() => {
+                return self.quantified(|parser| parser.operators(EQUALITY));
+            }
             _ => return self.postfixed(),
         };
         self.advance();
         Term::apply(place, op, vec![self.nested(|parser| parser.operators(power))?])
     }
 
-    fn postfixed(&mut self) -> Result<Term<'a>> {
+    pub(crate) fn postfixed(&mut self) -> Result<Term<'a>> {
         let mut term = self.atom()?;
         while self.format != Format::Prism && self.eat("[") {
             term = Term::new(term.place, Head::Index, vec![term, self.term()?])?;
             self.expect("]")?;
+        }
+        if self.format == Format::Imitator && matches!(term.head, Head::Index) && self.sees("is") {
+            return self.is_in(term);
         }
         Ok(term)
     }
@@ -238,7 +246,10 @@ impl<'a> Parser<'a> {
             (Kind::Name, "true", Format::Prism) | (Kind::Name, "True", Format::Imitator) => Head::Truth(true),
             (Kind::Name, "false", Format::Prism) | (Kind::Name, "False", Format::Imitator) => Head::Truth(false),
             (Kind::Name, "loc", Format::Imitator) => return self.located(),
-            (Kind::Name, _, Format::Imitator) if self.spelling(1) == "is" => return self.located(),
+            (Kind::Name, _, Format::Imitator) if self.spelling(1) == "is" => {
+                let automaton = self.name("the name of an automaton")?;
+                return self.is_in(Term::named(automaton));
+            }
             (Kind::Name, name, Format::Imitator | Format::Prism) if self.sees_call() => {
                 self.position += 2;
                 return Term::new(token.place, Head::Call(name), self.list(")", Self::term)?);
@@ -279,25 +290,30 @@ impl<'a> Parser<'a> {
         Ok(term)
     }
 
-    /// `loc[A] = l`, `loc[A] := l`, `loc[A] <> l`, `A is in l` or `A is not in l`.
+    /// `loc[A] = l`, `loc[A] := l` or `loc[A] <> l`.
     fn located(&mut self) -> Result<Term<'a>> {
-        let place = self.place();
-        let (automaton, inside);
-        if self.eat("loc") {
-            self.expect("[")?;
-            automaton = self.name("the name of an automaton")?;
-            self.expect("]")?;
-            inside = self.eat_any(&["=", ":="]);
-            if !inside && !self.eat_any(&["<>", "!="]) {
-                return self.expected("`=`");
-            }
-        } else {
-            automaton = self.name("the name of an automaton")?;
-            self.expect("is")?;
-            inside = !self.eat("not");
-            self.expect("in")?;
+        let place = self.advance().place;
+        self.expect("[")?;
+        let automaton = Term::named(self.name("the name of an automaton")?);
+        let automaton = self.indexed(automaton)?;
+        self.expect("]")?;
+        let inside = self.eat("=") || self.eat_assignment();
+        if !inside && !self.eat_any(&["<>", "!="]) {
+            return self.expected("`=`");
         }
-        let names = vec![Term::named(automaton), Term::named(self.name("the name of a location")?)];
+        self.location_of(place, automaton, inside)
+    }
+
+    /// The rest of `A is in l` or `A is not in l`.
+    fn is_in(&mut self, automaton: Term<'a>) -> Result<Term<'a>> {
+        self.expect("is")?;
+        let inside = !self.eat("not");
+        self.expect("in")?;
+        self.location_of(automaton.place, automaton, inside)
+    }
+
+    fn location_of(&mut self, place: Place, automaton: Term<'a>, inside: bool) -> Result<Term<'a>> {
+        let names = vec![automaton, Term::named(self.name("the name of a location")?)];
         let located = Term::new(place, Head::Located, names)?;
         if inside { Ok(located) } else { Term::apply(place, Op::Not, vec![located]) }
     }
