@@ -57,20 +57,20 @@ fn origin(origins: &[(usize, Place)], offset: u32) -> Option<usize> {
 
 impl Imported {
     /// The text of the main file, and the model with its source map and diagnostics pointing into that text: each at
-    /// the line that its declaration, location, edge or goal comes from, or at the start if that is in another file.
-    /// The tree and the names are still those of the imported text.
+    /// the line that its declaration, location, edge or goal comes from, or the `#include` that leads there. What comes
+    /// from the property file points at the start. The tree and the names are still those of the imported text.
     pub fn against_original(self) -> (String, Checked) {
         let Self { mut checked, sources, origins, length, .. } = self;
         let original = &sources.text()[..length];
-        let lines = |(_, Place(start)): &(usize, Place)| match original.get(*start as usize..) {
+        let lines = |Place(start)| match original.get(start as usize..) {
             Some(rest) => {
                 let line = rest.char_indices().take(MAX_SPAN).take_while(|(_, character)| *character != '\n');
                 let length = line.last().map_or(0, |(offset, last)| rest[..offset + last.len_utf8()].trim_end().len());
-                Span { start: *start, end: start + length as u32 }
+                Span { start, end: start + length as u32 }
             }
             None => Span::default(),
         };
-        let spans: Vec<_> = origins.iter().map(lines).collect();
+        let spans: Vec<_> = origins.iter().map(|(_, place)| sources.outermost(*place)).map(lines).collect();
         let relocate =
             |span: &mut Span| *span = origin(&origins, span.start).map(|index| spans[index]).unwrap_or_default();
         for diagnostic in &mut checked.diagnostics {

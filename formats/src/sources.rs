@@ -12,6 +12,8 @@ pub(crate) struct Sources {
     text: String,
     files: Vec<(PathBuf, Range<usize>)>,
     line_starts: Vec<usize>,
+    /// Where each included file lies, and the `#include` of the main file that leads to it.
+    includes: Vec<(Range<usize>, Place)>,
 }
 
 /// The bytes of a file, or enough of them to tell that it is too large.
@@ -47,6 +49,20 @@ impl Sources {
         self.text.push('\n');
         self.files.push((path.to_owned(), range.clone()));
         Ok(range)
+    }
+
+    /// Adds a file that the directive at `place` includes.
+    pub(crate) fn include(&mut self, path: &Path, place: Place) -> Result<Range<usize>, ImportError> {
+        let range = self.add(path, &read(path)?)?;
+        self.includes.push((range.clone(), self.outermost(place)));
+        Ok(range)
+    }
+
+    /// The `#include` of the main file that leads to `place`, or `place` itself if none does.
+    pub(crate) fn outermost(&self, place: Place) -> Place {
+        let offset = place.0 as usize;
+        let next = self.includes.partition_point(|(range, _)| range.end < offset);
+        self.includes.get(next).filter(|(range, _)| range.start <= offset).map_or(place, |(_, directive)| *directive)
     }
 
     pub(crate) fn text(&self) -> &str {

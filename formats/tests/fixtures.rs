@@ -66,3 +66,14 @@ fn spans_can_point_into_the_original() {
     assert_eq!(map.edges[1].whole.of(&original), "edge:Writer:stored:idle:tau");
     assert_eq!(map.locations[1].span.of(&original), "stored{committed:}");
 }
+
+#[test]
+fn what_is_included_points_at_the_outermost_include() {
+    let model =
+        "(* Two levels. *)\n#include \"kiln.imi\";\nautomaton Guest loc l: invariant True end\ninit := loc[Guest] = l;";
+    let (original, checked) = crate::import_as("a.imi", model, None).unwrap().against_original();
+    let map = checked.lowered.unwrap().map;
+    let line = |name| map.automata.iter().find(|automaton| automaton.name == name).unwrap().span.of(&original);
+    assert_eq!(["kiln", "operator"].map(line), ["#include \"kiln.imi\";"; 2]);
+    assert_eq!(line("Guest"), "Guest loc l: invariant True end");
+}

@@ -43,6 +43,33 @@ fn imitator_has_two_spellings_of_assignment() {
 }
 
 #[test]
+fn a_time_bound_is_held_against_global_time_if_there_is_one() {
+    let timed = |declarations, constraint| {
+        import_as("a.imi", imitator(declarations, "True", constraint), Some(b"#synth EF_[2, inf) (True)")).unwrap().text
+    };
+    assert_has(&timed("", "x = 0"), "elapsed >= 2");
+    let late = timed("global_time : clock;", "global_time = 5");
+    assert_has(&late, "global_time >= 2");
+    assert_has(&late, "automaton Setup");
+    assert!(!late.contains("elapsed"));
+}
+
+#[test]
+fn a_clock_set_to_itself_is_left_alone() {
+    let model = |updates| imitator("", &format!("True when x > 1 do {{{updates}}} goto l;"), "x = 0 & y = 0");
+    assert_eq!(text("a.imi", &model("x := x; y := 0")), text("a.imi", &model("y := 0")));
+}
+
+#[test]
+fn a_property_with_no_predicate_asks_for_false() {
+    let goal =
+        |property: &str| import_as("a.imi", imitator("", "True", "x = 0"), Some(property.as_bytes())).unwrap().text;
+    for (empty, full) in [("EF;", "EF(False)"), ("AG", "AG(False)"), ("AGnot projectresult(p)", "AGnot(False)")] {
+        assert_eq!(goal(&format!("#synth {empty}")), goal(&format!("#synth {full}")));
+    }
+}
+
+#[test]
 fn ranges_are_tight() {
     let range = |rest: &str| text("a.imi", &imitator("n : int;", rest, "x = 0 & y = 0"));
     assert_has(&range("True when n < 500 do {n := n + 1} goto l;"), "var n: 0..500 = 0;");

@@ -8,7 +8,7 @@ use crate::error::{ImportError, Place, Remark};
 use crate::limits::{FILES, INCLUDE_DEPTH};
 use crate::reading::lexer::{self, Kind};
 use crate::reading::parser::shortened;
-use crate::sources::{self, Sources};
+use crate::sources::Sources;
 
 /// The model at `main` and all it includes, in the order in which IMITATOR lists their automata.
 pub(crate) fn load(sources: &mut Sources, path: &Path, main: Range<usize>) -> Result<Vec<Range<usize>>, ImportError> {
@@ -50,7 +50,7 @@ impl Loader<'_> {
             if !included.is_file() {
                 return Err(refusal(format!("cannot include `{name}`: there is no such file")));
             }
-            let range = self.sources.add(&included, &sources::read(&included)?)?;
+            let range = self.sources.include(&included, place)?;
             self.visit(&included, range)?;
         }
         self.done.extend(self.open.pop());

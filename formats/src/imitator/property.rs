@@ -8,7 +8,7 @@ use crate::Format;
 use crate::error::{Place, Result, refuse};
 use crate::network::expr::Op;
 use crate::reading::parser::{Parser, shortened};
-use crate::reading::term::Term;
+use crate::reading::term::{Head, Term};
 
 pub(super) struct Property<'a> {
     pub(super) place: Place,
@@ -37,7 +37,8 @@ pub(super) fn parse(text: &str, range: Range<usize>) -> Result<Property<'_>> {
         return refuse(kind.place, message);
     }
     let bounds = if kind.text == "EF_" { time_interval(parser)? } else { Vec::new() };
-    let mut target = parser.term()?;
+    let is_empty = parser.at_end() || parser.sees_any(&[";", "projectresult"]);
+    let mut target = if is_empty { Term::leaf(kind.place, Head::Truth(false)) } else { parser.term()? };
     if kind.text == "AG" {
         target = Term::apply(target.place, Op::Not, vec![target])?;
     }

@@ -12,7 +12,7 @@ use crate::error::{Place, Result, refuse};
 use crate::limits::Fuel;
 use crate::network::expr::Expr;
 use crate::network::updates::Scratch;
-use crate::network::{Automaton, Domain, Edge, Goal, Location, Variable};
+use crate::network::{Automaton, Domain, Edge, Goal, Location, Network, Variable};
 use crate::passes::Draft;
 use crate::passes::deadline::Observer;
 use crate::passes::setup::Setup;
@@ -307,6 +307,7 @@ impl<'a> Translator<'a> {
         }
         let mut observer = Observer::default();
         if !property.bounds.is_empty() {
+            observer = Observer::reading(global_time(&scope.network)?);
             condition = condition.and(observer.within(scope, place, &property.bounds)?);
         }
         if let Some(place) = property.projection {
@@ -314,5 +315,14 @@ impl<'a> Translator<'a> {
         }
         scope.network.goals.push(Goal { name: "property".into(), place, never: property.never, condition });
         Ok(observer.clock().cloned())
+    }
+}
+
+/// The clock that IMITATOR holds a time bound against, whatever it starts at.
+fn global_time(network: &Network) -> Result<Option<Expr>> {
+    let Some(id) = network.clocks.iter().position(|name| name == "global_time") else { return Ok(None) };
+    match network.edges().find(|edge| edge.updates().any(|update| update.clock() == Some(id))) {
+        Some(edge) => refuse(edge.place, "assigning `global_time` is not supported in a model with a timed property"),
+        None => Ok(Some(Expr::clock(id))),
     }
 }

@@ -13,14 +13,21 @@ use crate::reading::term::Term;
 pub(crate) struct Observer {
     /// Its automaton and clock, once a property needs them.
     parts: Option<(usize, Expr)>,
+    /// A clock of the model to tell the time by. It must never be assigned: steps go on once time is stopped.
+    borrowed: Option<Expr>,
 }
 
 impl Observer {
-    pub(crate) fn clock(&self) -> Option<&Expr> {
-        self.parts.as_ref().map(|(_, clock)| clock)
+    pub(crate) fn reading(clock: Option<Expr>) -> Self {
+        Self { parts: None, borrowed: clock }
     }
 
-    /// A condition that can hold just when the time since the start is within all of `bounds`.
+    /// The clock that it has added.
+    pub(crate) fn clock(&self) -> Option<&Expr> {
+        self.parts.as_ref().filter(|_| self.borrowed.is_none()).map(|(_, clock)| clock)
+    }
+
+    /// A condition that can hold just when the time is within all of `bounds`.
     pub(crate) fn within<'a>(
         &mut self,
         scope: &mut Scope<'a>,
@@ -37,7 +44,7 @@ impl Observer {
             let comment = Some("Stops time at any moment within the time bound of a property.");
             let waiting = vec![Location::new("Waiting", place)];
             network.automata.push(Automaton { comment, ..Automaton::new("Deadline", place, waiting) });
-            (network.automata.len() - 1, network.add_clock("elapsed"))
+            (network.automata.len() - 1, self.borrowed.clone().unwrap_or_else(|| network.add_clock("elapsed")))
         });
         let guard = Expr::all(bounds.iter().map(|(relation, bound)| clock.compare(*relation, bound.clone())));
         let locations = &mut network.automata[*id].locations;

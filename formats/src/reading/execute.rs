@@ -350,6 +350,9 @@ impl<'a> Scope<'a> {
 
     fn store(&mut self, target: Expr, value: Value, path: &mut Path<'a>, place: Place) -> Result<()> {
         let Value::Scalar(value) = value else { return refuse(place, "an array is assigned to what is not one") };
+        if target.has_clock() && target == value {
+            return Ok(());
+        }
         self.check_assignment(&target, &value, place)?;
         self.fuel.spend(value.size(), place)?;
         if let Some(variable) = target.variable_id() {
