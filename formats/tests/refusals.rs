@@ -32,6 +32,37 @@ fn imitator_constructs() {
 }
 
 #[test]
+fn imitator_arrays_with_two_names() {
+    let declarations = "a : int array(2); T = [1, 2] : int array(2); n : int; \
+        fn fill(v : int array(2)) : int begin v[0] := 5; return 1 end \
+        fn same() : int array(2) begin return a end \
+        fn second(v : int array(2)) : int begin var w : int array(2) = [0, 0]; w[0] := v[1]; return w[0] end";
+    let model = |updates: &str| {
+        let rest = format!("True when n < 9 do {{var u : int array(2) = [1, 2]; {updates}}} goto l;");
+        imitator(declarations, &rest, "x = 0")
+    };
+    let refused = [
+        ("var v : int array(2) = u; v[0] := 5", "v"),
+        ("var v : int array(2) = u; u[0] := 5", "v"),
+        ("var v : int array(2) = T; v[0] := 5", "v"),
+        ("var v : int array(2) = same(); v[0] := 5", "v"),
+        ("var k : int array(2) = same(); a[0] := 5", "k"),
+        ("var m : int array(2) array(1) = [u]; u[0] := 5", "m"),
+        ("fill(u)", "v"),
+        ("n := fill(u)", "v"),
+    ];
+    for (updates, name) in refused {
+        let message = refusal("a.imi", &model(updates), None);
+        assert!(message.contains("two names") && message.ends_with(&format!("`{name}`")), "{message}");
+    }
+    for updates in
+        ["fill(a)", "fill(array_copy(u))", "n := second(u); u[0] := 5", "var v : int array(2) = T; a[0] := v[1]"]
+    {
+        crate::import_as("a.imi", model(updates), None).unwrap();
+    }
+}
+
+#[test]
 fn imitator_initial_constraints() {
     let both = "True when x > 1 & y > 1 goto l;";
     assert_starts(&refusal("a.imi", &imitator("", both, "x >= 0 & y >= x + 1"), None), "5:1", "clock differences");

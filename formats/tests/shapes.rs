@@ -55,6 +55,14 @@ fn a_time_bound_is_held_against_global_time_if_there_is_one() {
 }
 
 #[test]
+fn imitator_groups_comparisons_to_the_right() {
+    let guarded = |guard| text("a.imi", &imitator("a, b, c : bool;", &format!("True when {guard} goto l;"), "x = 0"));
+    assert_eq!(guarded("a <= b <= c"), guarded("a <= (b <= c)"));
+    assert_eq!(guarded("a < b = c"), guarded("a < (b = c)"));
+    assert_ne!(guarded("a < b = c"), guarded("(a < b) = c"));
+}
+
+#[test]
 fn a_clock_set_to_itself_is_left_alone() {
     let model = |updates| imitator("", &format!("True when x > 1 do {{{updates}}} goto l;"), "x = 0 & y = 0");
     assert_eq!(text("a.imi", &model("x := x; y := 0")), text("a.imi", &model("y := 0")));

@@ -233,7 +233,7 @@ impl<'a> Translator<'a> {
             } else {
                 // The argument is put in as text, so it keeps its own type.
                 let integer = self.scope.is_integer(argument, site);
-                locals.push((parameter.text, Typed { value: self.scope.value(argument, site)?, integer }));
+                locals.push((parameter.text, Typed::bound(argument, self.scope.value(argument, site)?, integer)));
             }
         }
         Ok(Arguments { locals, actions, owner: Some(name.text.to_owned()) })

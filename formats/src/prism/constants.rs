@@ -78,7 +78,7 @@ impl<'a> Definer<'_, 'a> {
             (None, None) => return Ok(Binding::Unusable(advice(name.text))),
         };
         let value = Value::Scalar(scope.network.add_constant(name.text, name.place, value));
-        Ok(Binding::Value(Typed { value, integer: false }))
+        Ok(Binding::Value(Typed::new(value, false)))
     }
 }
 

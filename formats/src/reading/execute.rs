@@ -88,6 +88,15 @@ impl<'a> Path<'a> {
     }
 }
 
+/// Refuses a write that IMITATOR, where arrays are references, might show in a local that is a copy here.
+fn refuse_shared(locals: &[(&str, Typed)], place: Place, is_affected: impl Fn(&Value) -> bool) -> Result<()> {
+    let Some((name, _)) = locals.iter().find(|(_, local)| local.shared && is_affected(&local.value)) else {
+        return Ok(());
+    };
+    let message = "writing to an array that may have two names is not supported; use `array_copy` for the value of";
+    refuse(place, format!("{message} `{}`", shortened(name)))
+}
+
 impl<'a> Scope<'a> {
     /// Copies of `edge`, which has one branch, that between them run `statements`.
     pub(crate) fn edges_running(
@@ -151,7 +160,7 @@ impl<'a> Scope<'a> {
             return refuse(call.place, message);
         }
         let bind = |(&(name, integer), argument): (&(Word<'a>, bool), _)| {
-            Ok((name.text, Typed { value: self.value(argument, Site { integer, ..site })?, integer }))
+            Ok((name.text, Typed::bound(argument, self.value(argument, Site { integer, ..site })?, integer)))
         };
         function.parameters.iter().zip(&call.operands).map(bind).collect()
     }
@@ -182,15 +191,15 @@ impl<'a> Scope<'a> {
     fn statement(&mut self, statement: &Statement<'a>, mut path: Path<'a>) -> Result<Vec<Path<'a>>> {
         match statement {
             Statement::Assign { target, value } => return self.assign(target, value, path),
-            Statement::Local { name, integer, value } => {
-                let value = self.value(value, path.site(*integer))?;
-                path.locals.push((name.text, Typed { value, integer: *integer }));
+            Statement::Local { name, integer, value: term } => {
+                let value = self.value(term, path.site(*integer))?;
+                path.locals.push((name.text, Typed::bound(term, value, *integer)));
             }
             Statement::LocalArray { name, length } => {
                 let length = array_length(self.number(length, path.site(true))?.as_integer(), length.place)?;
                 self.fuel.spend(length, name.place)?;
                 let value = Value::List(vec![Value::Scalar(Expr::integer(0)); length]);
-                path.locals.push((name.text, Typed { value, integer: true }));
+                path.locals.push((name.text, Typed::new(value, true)));
             }
             Statement::If { condition, then, otherwise } => {
                 let test = self.condition(condition, path.site(false))?;
@@ -269,7 +278,7 @@ impl<'a> Scope<'a> {
         let mut paths = vec![path];
         for round in 0..=(to - from) * step {
             self.fuel.spend(paths.len(), name.place)?;
-            let counter = Typed { value: Value::Scalar(Expr::integer((from + round * step) as i64)), integer: true };
+            let counter = Typed::new(Value::Scalar(Expr::integer((from + round * step) as i64)), true);
             paths.iter_mut().for_each(|path| path.locals.push((name.text, counter.clone())));
             paths = self.block(body, paths, name.place)?;
             paths.iter_mut().for_each(|path| drop(path.locals.pop()));
@@ -314,6 +323,8 @@ impl<'a> Scope<'a> {
                 self.store(target, value, &mut path, place)?;
             }
             (Value::List(items), Some(index), Some(local)) => {
+                // Only a later local can have been bound to this one.
+                refuse_shared(&path.locals[local..], place, |_| true)?;
                 let put = |(at, old)| Value::choice(&index.equals(at), value.clone(), old, place);
                 path.locals[local].1.value = Value::List((0..).zip(items).map(put).collect::<Result<_>>()?);
             }
@@ -356,6 +367,9 @@ impl<'a> Scope<'a> {
         self.check_assignment(&target, &value, place)?;
         self.fuel.spend(value.size(), place)?;
         if let Some(variable) = target.variable_id() {
+            if matches!(target.op(), Op::Element(_)) {
+                refuse_shared(&path.locals, place, |local| local.reads(variable))?;
+            }
             for (_, local) in path.locals.iter_mut().skip(path.aliases) {
                 self.preserve(&mut local.value, variable, &mut path.updates, place)?;
             }

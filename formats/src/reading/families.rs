@@ -64,7 +64,7 @@ impl<'a> Scope<'a> {
         let round = |value| {
             self.fuel.spend(cost, term.place)?;
             // It is put in as a bare number, which takes the type of its surroundings.
-            let index = Typed { value: Value::Scalar(Expr::integer(value)), integer: false };
+            let index = Typed::new(Value::Scalar(Expr::integer(value)), false);
             Ok([site.locals, &[(name, index)]].concat())
         };
         Ok((body, range.map(round).collect::<Result<_>>()?))

@@ -29,6 +29,24 @@ pub(crate) struct Typed {
     pub(crate) value: Value,
     /// It has an integer type, so that dividing it rounds.
     pub(crate) integer: bool,
+    /// It is a copy of an array that IMITATOR may also know by another name, so that a write would change both.
+    pub(crate) shared: bool,
+}
+
+impl Typed {
+    pub(crate) fn new(value: Value, integer: bool) -> Self {
+        Self { value, integer, shared: false }
+    }
+
+    /// A local variable or an argument, which `term` has given its value.
+    pub(crate) fn bound(term: &Term, value: Value, integer: bool) -> Self {
+        let is_fresh = matches!(term.head, Head::List | Head::Call("array_copy" | "array_append"));
+        let shared = match &value {
+            Value::List(items) => !is_fresh || items.iter().any(|item| !matches!(item, Value::Scalar(_))),
+            Value::Scalar(_) | Value::Array(_) => false,
+        };
+        Self { value, integer, shared }
+    }
 }
 
 #[derive(Clone)]
@@ -92,7 +110,7 @@ impl<'a> Scope<'a> {
     }
 
     pub(crate) fn declare_value(&mut self, name: Word<'a>, value: Value, integer: bool) -> Result<()> {
-        self.declare(name, Binding::Value(Typed { value, integer }))
+        self.declare(name, Binding::Value(Typed::new(value, integer)))
     }
 
     pub(crate) fn renamed(&self, name: &'a str) -> &'a str {
@@ -356,6 +374,14 @@ impl Value {
                 .collect::<Result<_>>()
                 .map(Self::List),
             _ => refuse(place, "the values that this chooses among differ in type"),
+        }
+    }
+
+    pub(crate) fn reads(&self, variable: usize) -> bool {
+        match self {
+            Self::Scalar(expr) => expr.reads(variable),
+            Self::Array(id) => *id == variable,
+            Self::List(items) => items.iter().any(|item| item.reads(variable)),
         }
     }
 

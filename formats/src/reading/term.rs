@@ -172,6 +172,10 @@ impl<'a> Parser<'a> {
                         None => Term::apply(place, op, vec![left, right])?,
                     }
                 }
+                // IMITATOR's comparisons all bind alike, and group to the right.
+                (Infix::Plain(op @ Op::Compare(_)), _) if self.format == Format::Imitator => {
+                    Term::apply(place, op, vec![left, self.nested(|parser| parser.operators(EQUALITY))?])?
+                }
                 (Infix::Plain(op), _) => Term::apply(place, op, vec![left, self.operators(power + 1)?])?,
                 (_, _) => self.compound(infix, power, left)?,
             };
