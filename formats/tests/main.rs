@@ -1,6 +1,7 @@
 //! What needs no analysis: the text of imports and exports, refusals, limits and odd files. The answers that imported
 //! models give are tested with the command, in `server/tests/formats`.
 
+mod exports;
 mod families;
 mod files;
 mod fixtures;

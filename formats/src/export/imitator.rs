@@ -19,10 +19,11 @@ use crate::passes::simultaneous;
 
 /// Besides the keywords of models: those of properties, and the built-in functions that an export calls.
 const RESERVED: &str = "A AccCycle AcceptingCycle AcceptingLoop AccLoop AF AF_ AG AGnot always and \
-    automatically_generated_observer automatically_generated_x_obs BCborder BCcover BClearn BCrandom BCrandomseq BCshuffle before \
-    Cycle CycleThrough DeadlockFree E EF EF_ EFpmax EFpmin EFtmin eventually everytime happened has IM IMconvex IMK IMunion inf \
-    infinity int_div InverseMethod Loop LoopThrough mod next nosync_obs NZCycle once or pattern pow projectresult property PRP \
-    PRPC R R_ sequence special_0_clock step TracePreservation U U_ Valid W W_ Win within";
+    automatically_generated_observer automatically_generated_x_obs BCborder BCcover BClearn BCrandom BCrandomseq \
+    BCshuffle before Cycle CycleThrough DeadlockFree E EF EF_ EFpmax EFpmin EFtmin EG eventually everytime exists \
+    forall happened has IM IMconvex IMK IMunion inf infinity int_div InverseMethod Loop LoopThrough mod next \
+    nosync_obs NZCycle once or pattern pow projectresult property PRP PRPC R R_ sequence special_0_clock step \
+    TracePreservation U U_ Valid W W_ Win within";
 
 pub(super) fn write(mut network: Network, fuel: &Fuel) -> Result<Exported> {
     let draws = |edge: &Edge| edge.branches.len() > 1;
@@ -41,6 +42,7 @@ pub(super) fn write(mut network: Network, fuel: &Fuel) -> Result<Exported> {
         network.note(Place::default(), "the ranges of variables are left out, so leaving one is no longer an error");
     }
     simultaneous::put_in_order(&mut network, fuel)?;
+    mention_assumed_parameters(&mut network);
 
     let table = Table::new(&network, |name| {
         crate::imitator::is_keyword(name, false) || RESERVED.split(' ').any(|word| word == name)
@@ -69,6 +71,29 @@ pub(super) fn write(mut network: Network, fuel: &Fuel) -> Result<Exported> {
     }
     // The second attempt explains best what is in the way.
     attempt(true, false).or_else(|_| attempt(false, false).or_else(|why| attempt(true, true).map_err(|_| why)))
+}
+
+/// IMITATOR drops a parameter that no automaton uses, and then drops or rejects the assumptions on it.
+fn mention_assumed_parameters(network: &mut Network) {
+    let parameter = |part: &Expr| if let Op::Parameter(id) = part.op() { Some(id) } else { None };
+    let mut unused = BTreeSet::new();
+    for (_, assumption) in &network.assumptions {
+        assumption.visit(&mut |part| unused.extend(parameter(part)));
+    }
+    for location in network.automata.iter().flat_map(|automaton| &automaton.locations) {
+        for condition in location.edges.iter().map(|edge| &edge.guard).chain([&location.invariant]) {
+            condition.visit(&mut |part| {
+                if let Some(id) = parameter(part) {
+                    unused.remove(&id);
+                }
+            });
+        }
+    }
+    if let Some(automaton) = network.automata.first_mut().filter(|_| !unused.is_empty()) {
+        let signs = unused.into_iter().map(|id| Expr::parameter(id).compare(Relation::AtLeast, Expr::integer(0)));
+        let invariant = &mut automaton.locations[automaton.initial].invariant;
+        *invariant = invariant.and(Expr::all(signs));
+    }
 }
 
 /// An edge whose updates read what an earlier automaton writes in the same step.

@@ -120,12 +120,26 @@ impl Terms<'_> {
         if self.integer && (mixes || compares || (expr.has_variable() && expr.operands().iter().any(is_no_int))) {
             return refuse(place, "this needs rational variables");
         }
+        if self.integer && self.may_wrap(&expr, place)? {
+            return refuse(place, "this may pass the 32 bits of an `int`");
+        }
         Ok(expr)
     }
 
+    /// Whether the ranges of the variables let a sum or product leave IMITATOR's `int`, which wraps around in silence.
+    fn may_wrap(&self, expr: &Expr, place: Place) -> Result<bool> {
+        if !matches!(expr.op(), Op::Add | Op::Subtract | Op::Multiply | Op::Power) || expr.is_timed() {
+            return Ok(false);
+        }
+        self.fuel.spend(expr.size() / 8, place)?;
+        let has_no_range = |part: &Expr| part.variable_id().is_some() && self.context.evaluate(part) == Interval::ALL;
+        let Interval { low, high } = self.context.evaluate(expr);
+        Ok([low, high].into_iter().any(|end| i32::try_from(end).is_err()) && expr.find(&has_no_range).is_none())
+    }
+
     fn lacks<T>(&self, what: &str, place: Place) -> Result<T> {
-        let message =
-            "for rational variables, and this model needs them: it has fractions, or variables that bound clocks";
+        let message = "for rational variables, and this model needs them: \
+                       it has fractions, values beyond 32 bits, or variables that bound clocks";
         refuse(place, format!("IMITATOR has no {what} {message}"))
     }
 
