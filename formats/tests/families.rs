@@ -69,3 +69,11 @@ fn a_bad_index_or_range_is_refused() {
     assert_eq!(changed("j in [0,", "j in [life[0],"), "3:37: expected a whole number that is constant");
     assert!(changed("j in [0,", "j in [-1000000000000,").contains("grows too large"));
 }
+
+#[test]
+fn instances_share_an_action_that_the_template_names() {
+    let body = "actions: tick; loc l: invariant True when True sync tick goto m; loc m: invariant True end";
+    let init = "init := loc[A] = l & loc[B] = l;";
+    let instances = format!("template T() {body} instantiate A := T(); instantiate B := T(); {init}");
+    assert_eq!(text(&instances, "True"), text(&format!("automaton A {body} automaton B {body} {init}"), "True"));
+}

@@ -37,8 +37,6 @@ pub(super) struct Translator<'a> {
 struct Arguments<'a> {
     locals: Locals<'a>,
     actions: HashMap<&'a str, String>,
-    /// The instance, if it is one.
-    owner: Option<String>,
 }
 
 pub(super) fn translate<'a>(
@@ -205,12 +203,7 @@ impl<'a> Translator<'a> {
     /// The name under which all automata know an action.
     fn action(&mut self, action: &Term<'a>, site: Site<'_, 'a>, arguments: &Arguments<'a>) -> Result<String> {
         let name = self.scope.member_name(action, site)?;
-        Ok(match (arguments.actions.get(name.as_str()), &arguments.owner) {
-            (Some(passed), _) => passed.clone(),
-            // Each instance of a template has its own copy of an action that is not passed in.
-            (None, Some(owner)) if action.word().is_some() => format!("{name}_{owner}"),
-            (None, _) => name,
-        })
+        Ok(arguments.actions.get(name.as_str()).cloned().unwrap_or(name))
     }
 
     fn arguments(
@@ -236,7 +229,7 @@ impl<'a> Translator<'a> {
                 locals.push((parameter.text, Typed::bound(argument, self.scope.value(argument, site)?, integer)));
             }
         }
-        Ok(Arguments { locals, actions, owner: Some(name.text.to_owned()) })
+        Ok(Arguments { locals, actions })
     }
 
     /// Makes an automaton take part in an action.
@@ -270,11 +263,9 @@ impl<'a> Translator<'a> {
         let mut edges = Vec::new();
         for transition in &location.transitions {
             let event = transition.action.as_ref().map(|action| {
-                if let Some(event) = events.get(&self.action(action, site, arguments)?) {
-                    return Ok(*event);
-                }
-                let name = shortened(&self.scope.member_name(action, site)?);
-                refuse(action.place, format!("`{name}` is not among this automaton's `actions`"))
+                let name = self.action(action, site, arguments)?;
+                let message = || format!("`{}` is not among this automaton's `actions`", shortened(&name));
+                events.get(&name).copied().map_or_else(|| refuse(action.place, message()), Ok)
             });
             let Some(&target) = indices.get(transition.target.text) else {
                 let message = format!("this automaton has no location `{}`", shortened(transition.target.text));
