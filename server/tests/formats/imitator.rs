@@ -112,7 +112,7 @@ fn arrays_may_start_with_different_elements() {
 }
 
 #[test]
-fn instances_share_only_the_actions_passed_to_them() {
+fn instances_share_the_actions_passed_to_them_and_those_of_the_template() {
     let model = "var x : clock; p : parameter;
         template T(go : action, wait_for : rational) actions: go, own;
             loc l: invariant True when True sync own goto k; loc k: invariant x <= p when x >= wait_for sync go goto m;
@@ -121,7 +121,7 @@ fn instances_share_only_the_actions_passed_to_them() {
         init := { discrete = loc[A] := l, loc[B] := l; continuous = x = 0 & p >= 0; }";
     let holds =
         |condition| reached(import("a.imi", model, Some(&format!("#synth EF({condition})")), &Default::default()));
-    assert_eq!([holds("loc[A] = m"), holds("A is in k & B is in l")], [["p >= 2"], ["true"]]);
+    assert_eq!([holds("loc[A] = m"), holds("A is in k & B is in l")], [["p >= 2"], ["false"]]);
 }
 
 #[test]
