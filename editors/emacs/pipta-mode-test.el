@@ -65,8 +65,13 @@
        (pipta-test-await (lambda () (string-match-p "gamma < 2" (or pipta-status ""))))
 
        (pipta-test-go "l1 {")
-       (setq hover (jsonrpc-request server :textDocument/hover (eglot--TextDocumentPositionParams) :timeout 120))
-       (should (string-search "x - y < 2" (eglot--hover-info (plist-get hover :contents))))
+       ;; No request waits for the zones.
+       (pipta-test-await
+        (lambda ()
+          (let ((reply (jsonrpc-request server :textDocument/hover (eglot--TextDocumentPositionParams) :timeout 120)))
+            (setq hover (eglot--hover-info (plist-get reply :contents)))
+            (not (string-search "still being computed" hover)))))
+       (should (string-search "x - y < 2" hover))
 
        (cl-letf (((symbol-function 'completing-read)
                   (lambda (_prompt choices _predicate _match _input _history default) (or default (caar choices)))))

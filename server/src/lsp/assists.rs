@@ -83,7 +83,7 @@ impl Backend {
         Ok(Some(lenses.collect()))
     }
 
-    /// An editor asks for lenses and hints when an analysis has news of a document on screen, so hovers may follow.
+    /// An editor asks for lenses and hints when a document comes on screen, so hovers may follow.
     fn view_for_reading(&self, document: &TextDocumentIdentifier) -> Result<View> {
         let view = self.view(document)?;
         if view.snapshot.report.is_some() {

@@ -327,8 +327,17 @@ impl Backend {
             let settled = crash::guard("Updating the documents", || {
                 let mut workspace = self.workspace();
                 let events = first.into_iter().chain(std::iter::from_fn(|| events.try_recv().ok()));
-                events.for_each(|event| workspace.handle(event));
-                workspace.settle()
+                let mut has_news = false;
+                for event in events {
+                    has_news |= !matches!(event, Event::Changed);
+                    workspace.handle(event);
+                }
+                let next = workspace.settle();
+                // Hovers tend to follow a verdict.
+                if has_news && let Some(view) = workspace.focused().filter(|view| view.snapshot.report.is_some()) {
+                    self.surveys.request(&view);
+                }
+                next
             });
             next = settled.inspect_err(|failure| self.outbox.log(MessageType::ERROR, failure.clone())).ok().flatten();
         }

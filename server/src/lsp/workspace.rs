@@ -99,6 +99,10 @@ impl Workspace {
         document.view().ok_or_else(|| error(ErrorCode::InternalError, document.failure().unwrap_or_default()))
     }
 
+    pub(super) fn focused(&self) -> Option<View> {
+        self.documents.values().max_by_key(|document| document.focus)?.view()
+    }
+
     /// Every open document, ordered by URI.
     pub(super) fn views(&mut self) -> Vec<View> {
         self.check_all();
