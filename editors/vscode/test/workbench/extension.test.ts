@@ -232,7 +232,6 @@ scenario('a network is drawn, explored in part, and mapped in a plane', async ()
 });
 
 scenario('the panel follows the theme', async () => {
-  const view = await show('contention.pipta', 'Automata');
   const inks = new Set<string>();
   for (const [theme, kind] of [
     ['Dark Modern', 'dark'],
@@ -241,13 +240,16 @@ scenario('the panel follows the theme', async () => {
   ] as const) {
     await code.theme(theme);
     await code.panel.locator(`body.vscode-${kind}`).waitFor();
-    inks.add(
-      await view
-        .locator('text.name')
-        .first()
-        .evaluate((text) => getComputedStyle(text).fill),
-    );
-    await code.screenshot(`theme ${kind}`);
+    for (const [file, location] of [
+      ['running', 'l0'],
+      ['contention', 'Requested'],
+    ] as const) {
+      const view = await show(`${file}.pipta`, 'Automata');
+      const name = part(view, `location ${location}`).locator('text.name');
+      inks.add(await name.evaluate((text) => getComputedStyle(text).fill));
+      assert.deepEqual(await collisions(view), []);
+      await code.screenshot(`theme ${kind} ${file}`);
+    }
   }
   assert.equal(inks.size, 3);
 });
