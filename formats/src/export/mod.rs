@@ -4,6 +4,7 @@
 //! one another in a way that the target lacks, `product` makes them one. `steps` spells out what `.pipta` leaves
 //! implicit, and a writer prints the rest.
 
+mod fractions;
 mod imitator;
 mod imitator_terms;
 mod lift;

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use num_traits::{Signed, ToPrimitive};
 use pipta_model::{Rational, Relation, Urgency};
 
+use super::fractions::{exact, is_double};
 use super::prism_text::Writer;
 use super::table::{self, Table};
 use super::{Exported, product, steps};
@@ -15,7 +16,7 @@ use crate::network::intervals::{self, Context, common_multiple, denominator, is_
 use crate::network::linear::Linear;
 use crate::network::notation::{Language, Notation};
 use crate::network::updates::Update;
-use crate::network::{Branch, Domain, Edge, Network};
+use crate::network::{Branch, Domain, Edge, Network, Variable};
 use crate::passes::guards::clock_comparison;
 
 const RESERVED: &str = "A array bool C ceil clock const csg ctmc ctmdp deadlock double dtmc E endinit endinvariant endmodule \
@@ -43,6 +44,11 @@ pub(super) fn write(mut network: Network, fuel: &Fuel) -> Result<Exported> {
         let first = &mut network.automata[0];
         let invariant = &mut first.locations[first.initial].invariant;
         *invariant = invariant.and(assumed);
+    }
+    let has_locations = network.automata.iter().any(|automaton| automaton.locations.len() > 1);
+    if network.variables.is_empty() && !has_clock && !has_locations {
+        // PRISM wants one variable at least.
+        network.add_variable(Variable::new("unused", Place::default(), Domain::Boolean, Expr::truth(false)));
     }
     let unit = time_unit(&mut network)?;
     adapt_numbers(&mut network, unit)?;
@@ -170,25 +176,21 @@ fn time_unit(network: &mut Network) -> Result<i64> {
     Ok(unit)
 }
 
-/// Whether PRISM takes the expression to be a `double`.
-fn is_double(expr: &Expr) -> bool {
-    match expr.op() {
-        Op::Literal => expr.value().is_some_and(|value| !value.is_integer()),
-        Op::Divide => true,
-        Op::Floor | Op::Ceil => false,
-        _ => !expr.is_boolean() && expr.operands().iter().any(is_double),
-    }
-}
-
 /// A whole value as an `int`.
 fn rounded(expr: Expr) -> Expr {
     let half = Expr::number(Rational::new(1.into(), 2.into()));
     if is_double(&expr) { expr.binary(Op::Add, half).unary(Op::Floor) } else { expr }
 }
 
-fn adapted(expr: &Expr, context: &Context, unit: i64, place: Place) -> Result<Expr> {
-    let operands =
-        expr.operands().iter().map(|operand| adapted(operand, context, unit, place)).collect::<Result<Vec<_>>>()?;
+/// Sets `inexact` if PRISM's floating point may change the value.
+fn adapted(expr: &Expr, context: &Context, unit: i64, place: Place, inexact: &mut bool) -> Result<Expr> {
+    let operands = expr.operands().iter().map(|operand| adapted(operand, context, unit, place, inexact));
+    let operands = operands.collect::<Result<Vec<_>>>()?;
+    let mut exactly = |expr: Expr| {
+        let exact = exact(&expr, context);
+        *inexact |= exact.is_none();
+        exact.unwrap_or(expr)
+    };
     let least = |index: usize| context.evaluate(&expr.operands()[index]).low;
     let result = match (expr.op(), &operands[..]) {
         (Op::Abs, [a]) => a.binary(Op::Max, a.unary(Op::Negate)),
@@ -196,7 +198,7 @@ fn adapted(expr: &Expr, context: &Context, unit: i64, place: Place) -> Result<Ex
             rounded(a.clone()).binary(Op::Modulo, rounded(b.clone()))
         }
         (Op::Modulo, [a, b]) => {
-            a.binary(Op::Subtract, b.binary(Op::Multiply, a.binary(Op::Divide, b.clone()).unary(Op::Floor)))
+            a.binary(Op::Subtract, b.binary(Op::Multiply, exactly(a.binary(Op::Divide, b.clone()).unary(Op::Floor))))
         }
         (Op::Power, _) if least(1) < 0 => {
             return refuse(place, "PRISM has no powers of integers with a negative exponent");
@@ -207,7 +209,7 @@ fn adapted(expr: &Expr, context: &Context, unit: i64, place: Place) -> Result<Ex
                 scaled.map(|Linear { coefficients, rest }| Linear { coefficients, rest: rounded(rest) }.expr());
             clock.compare(relation, scaled.unwrap_or_else(|| rounded(bound.clone())))
         }
-        _ => expr.with_operands(operands),
+        _ => exactly(expr.with_operands(operands)),
     };
     let is_huge = |part: &Expr| {
         part.value().is_some_and(|value| value.numer().abs().to_i32().is_none() || value.denom().to_i32().is_none())
@@ -221,11 +223,9 @@ fn adapted(expr: &Expr, context: &Context, unit: i64, place: Place) -> Result<Ex
 fn adapt_numbers(network: &mut Network, unit: i64) -> Result<()> {
     let ranges = intervals::declared(network);
     let context = Context::new(&ranges);
-    let mut has_fractions = false;
-    let mut adapt = |expr: &mut Expr, place| {
-        has_fractions |= expr.find(&|part| part.has_variable() && is_double(part)).is_some();
-        adapted(expr, &context, unit, place).map(|adapted| *expr = adapted)
-    };
+    let mut inexact = false;
+    let mut adapt =
+        |expr: &mut Expr, place| adapted(expr, &context, unit, place, &mut inexact).map(|adapted| *expr = adapted);
     for variable in &mut network.variables {
         if let Domain::Range(low, high) = &mut variable.domain {
             // PRISM wants two values at least.
@@ -244,10 +244,10 @@ fn adapt_numbers(network: &mut Network, unit: i64) -> Result<()> {
             }
         }
     }
-    if has_fractions {
+    if inexact {
         network.note(
             Place::default(),
-            "PRISM computes fractions of variables in floating point, unless it is run with -exact",
+            "PRISM computes some fractions here in floating point, which may change an answer unless it is run with -exact",
         );
     }
     Ok(())

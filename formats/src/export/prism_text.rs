@@ -54,6 +54,17 @@ impl Writer<'_> {
         self.notation.text(expr, Level::Choice)
     }
 
+    /// A ratio of numbers beyond PRISM's 32-bit integers is written with doubles.
+    fn probability(&self, expr: &Expr) -> String {
+        let text = self.show(expr);
+        match text.split_once('/') {
+            Some((above, below)) if below.trim().parse::<i32>().is_err() => {
+                format!("{}.0/{}.0", above.trim(), below.trim())
+            }
+            _ => text,
+        }
+    }
+
     /// The variable that holds an automaton's location, unless it has only one.
     fn counter(&self, id: usize) -> Option<&String> {
         (self.table.locations[id].len() > 1).then(|| &self.table.counters[id])
@@ -120,8 +131,8 @@ impl Writer<'_> {
         let updates: Vec<_> = moves.into_iter().chain(updates).collect();
         let probability = match &branch.probability {
             None => String::new(),
-            Some((low, high)) if low == high => format!("{} : ", self.show(low)),
-            Some((low, high)) => format!("[{}, {}] : ", self.show(low), self.show(high)),
+            Some((low, high)) if low == high => format!("{} : ", self.probability(low)),
+            Some((low, high)) => format!("[{}, {}] : ", self.probability(low), self.probability(high)),
         };
         probability + &if updates.is_empty() { "true".to_owned() } else { updates.join(" & ") }
     }
