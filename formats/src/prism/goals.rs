@@ -28,6 +28,11 @@ pub(super) fn add<'a>(scope: &mut Scope<'a>, model: &'a Model<'a>, properties: &
             scope.network.note(place, "this property is left out: a goal cannot ask for \"deadlock\" or \"init\"");
             continue;
         }
+        if uses_label(&property.target, &|name| model.property_names.contains(name) && !scope.labels.contains_key(name))
+        {
+            scope.network.note(place, "this property is left out: it uses another property");
+            continue;
+        }
         let target = scope.guard(&property.target, Site::GLOBAL)?;
         if target.has_clock() {
             scope.network.note(place, "this property is left out: a goal cannot read clocks");
@@ -43,7 +48,10 @@ pub(super) fn add<'a>(scope: &mut Scope<'a>, model: &'a Model<'a>, properties: &
             scope.network.note(place, message);
         }
         let name = property.name.unwrap_or("property").to_owned();
-        scope.network.goals.push(Goal { name, place, never: property.never, condition });
+        // A bound on the probability needs no value, since the goal does without it.
+        let ceiling = property.ceiling.as_ref().and_then(|ceiling| scope.number(ceiling, Site::GLOBAL).ok());
+        let never = property.safety || ceiling.is_some_and(|ceiling| ceiling.is_zero());
+        scope.network.goals.push(Goal { name, place, never, condition });
     }
     for (name, body) in &model.labels {
         let condition = if uses_built_in_label(body) { None } else { Some(scope.guard(body, Site::GLOBAL)?) };
@@ -64,5 +72,10 @@ pub(super) fn add<'a>(scope: &mut Scope<'a>, model: &'a Model<'a>, properties: &
 }
 
 fn uses_built_in_label(term: &Term) -> bool {
-    matches!(term.head, Head::Label("deadlock" | "init")) || term.operands.iter().any(uses_built_in_label)
+    uses_label(term, &|name| matches!(name, "deadlock" | "init"))
+}
+
+fn uses_label(term: &Term, wanted: &impl Fn(&str) -> bool) -> bool {
+    matches!(term.head, Head::Label(name) if wanted(name))
+        || term.operands.iter().any(|operand| uses_label(operand, wanted))
 }

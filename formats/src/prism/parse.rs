@@ -1,5 +1,6 @@
 //! The grammar of a model.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use super::composition::{self, System};
@@ -18,6 +19,8 @@ pub(super) struct Model<'a> {
     pub(super) constants: Vec<Constant<'a>>,
     pub(super) formulas: Vec<(Word<'a>, Term<'a>)>,
     pub(super) labels: Vec<(Word<'a>, Term<'a>)>,
+    /// In quotation marks they look like labels.
+    pub(super) property_names: HashSet<&'a str>,
     pub(super) globals: Vec<Declaration<'a>>,
     pub(super) modules: Vec<(Word<'a>, Definition<'a>)>,
     pub(super) init: Option<Term<'a>>,

@@ -43,7 +43,7 @@ pub(super) fn translate<'a>(
     let mut this = Translator { scope: Scope::new(Format::Prism, fuel), events: HashMap::new() };
     this.scope.network.notes.clone_from(&model.notes);
     let parameters = constants::declare(&mut this.scope, model, settings)?;
-    let instances = instances(model)?;
+    let instances = instances(model, fuel)?;
     model.globals.iter().try_for_each(|global| this.declare(global, None))?;
     for (id, instance) in instances.iter().enumerate() {
         this.scope.renaming.clone_from(&instance.renaming);
@@ -68,25 +68,39 @@ pub(super) fn translate<'a>(
     Ok(Draft { network, vectors, setup, initial_constraint: None })
 }
 
-fn instances<'a>(model: &'a Model<'a>) -> Result<Vec<Instance<'a>>> {
+fn instances<'a>(model: &'a Model<'a>, fuel: &Fuel) -> Result<Vec<Instance<'a>>> {
     let mut definitions = HashMap::new();
     for (name, definition) in &model.modules {
         if definitions.insert(name.text, definition).is_some() {
             return refuse(name.place, format!("there are two modules called `{}`", shortened(name.text)));
         }
     }
-    let instance = |(name, definition): &'a (Word<'a>, Definition<'a>)| match definition {
-        Definition::Own(body) => Ok(Instance { name: *name, body, renaming: HashMap::new() }),
-        Definition::Copy { of, renaming } => match definitions.get(of.text) {
-            Some(Definition::Own(body)) => Ok(Instance {
-                name: *name,
-                body,
-                renaming: renaming.iter().map(|(old, new)| (old.text, new.text)).collect(),
-            }),
-            _ => refuse(of.place, format!("`{}` is no module with commands of its own", shortened(of.text))),
-        },
-    };
-    model.modules.iter().map(instance).collect()
+    let (mut instances, mut indices) = (Vec::<Instance>::new(), HashMap::<_, usize>::new());
+    for (name, definition) in &model.modules {
+        let (body, renaming) = match definition {
+            Definition::Own(body) => (body, HashMap::new()),
+            Definition::Copy { of, renaming } => {
+                let mut renaming: HashMap<_, _> = renaming.iter().map(|(old, new)| (old.text, new.text)).collect();
+                match (definitions.get(of.text), indices.get(of.text)) {
+                    (Some(Definition::Own(body)), _) => (body, renaming),
+                    (_, Some(&earlier)) => {
+                        let Instance { body, renaming: first, .. } = &instances[earlier];
+                        fuel.spend(first.len(), of.place)?;
+                        let twice = first.iter().map(|(old, new)| (*old, *renaming.get(new).unwrap_or(new)));
+                        renaming.extend(twice.collect::<Vec<_>>());
+                        (*body, renaming)
+                    }
+                    _ => {
+                        let message = "is no module with commands of its own, nor an earlier copy of one";
+                        return refuse(of.place, format!("`{}` {message}", shortened(of.text)));
+                    }
+                }
+            }
+        };
+        indices.insert(name.text, instances.len());
+        instances.push(Instance { name: *name, body, renaming });
+    }
+    Ok(instances)
 }
 
 fn note_joint_intervals(network: &mut Network, vectors: &[Vector]) {

@@ -176,6 +176,10 @@ impl<'a> Parser<'a> {
                 (Infix::Plain(op @ Op::Compare(_)), _) if self.format == Format::Imitator => {
                     Term::apply(place, op, vec![left, self.nested(|parser| parser.operators(EQUALITY))?])?
                 }
+                // PRISM's `^` groups to the right.
+                (Infix::Plain(Op::Power), _) => {
+                    Term::apply(place, Op::Power, vec![left, self.nested(|parser| parser.operators(power))?])?
+                }
                 (Infix::Plain(op), _) => Term::apply(place, op, vec![left, self.operators(power + 1)?])?,
                 (_, _) => self.compound(infix, power, left)?,
             };

@@ -104,3 +104,45 @@ fn operators() {
     ];
     assert_eq!(targets(model, &facts), [true; 7]);
 }
+
+#[test]
+fn powers_group_to_the_right() {
+    let model = "module M n : [0..3] init 2; endmodule";
+    assert_eq!(targets(model, &["n^3^2 = 512", "n^3^2 = 64", "2 * n^n^0 * 3 = 12"]), [true, false, true]);
+}
+
+#[test]
+fn a_copy_of_a_copy_is_renamed_twice() {
+    let model = "const one = 1; const two = 2; const three = 3;
+        module A a : [0..3]; [go] a=0 -> (a'=one); endmodule
+        module B = A [a=b, one=two] endmodule
+        module D = B [b=d, two=three, one=two, go=run] endmodule";
+    assert_eq!(targets(model, &["a=1 & b=2", "a=0 & d=3", "d=2", "a=0 & b=2"]), [true, true, false, false]);
+}
+
+const COIN: &str = "module M s : [0..3]; [] s=0 -> 0.5 : (s'=1) + 0.5 : (s'=2); endmodule";
+
+#[test]
+fn properties_need_neither_semicolons_nor_lines_of_their_own() {
+    let properties = r#"Pmax=? [F s=1] "b": Pmax=? [F s=3] label "l" = s=2; s=0 const k = 3; E [F "l"] E [F s=k]"#;
+    assert_eq!(answers(COIN, properties), ["true", "false", "true", "false", "true"]);
+}
+
+#[test]
+fn a_property_that_uses_another_is_left_out() {
+    let properties = r#"E [F "sure"]; "sure": P>=1 [F s=1]; "low": s<2; E [F s=0 & !"low"]; E [F s=3]"#;
+    let imported = import("a.nm", COIN, Some(properties), &Default::default()).unwrap();
+    let notes = imported.notes.iter().filter(|note| note.message.contains("uses another property"));
+    assert_eq!(notes.count(), 2);
+    assert_eq!(reached(Ok(imported)), ["true", "false"]);
+}
+
+#[test]
+fn a_goal_is_never_only_if_the_property_wants_its_target_avoided() {
+    let is_never = |property: &str| {
+        let properties = format!("const double zero = 0; const double open; {property}");
+        import("a.nm", COIN, Some(&properties), &Default::default()).unwrap().text.contains("goal never")
+    };
+    assert_eq!(["P<=0 [F s=1]", "P<=zero [F s=1]", "P>=1 [G s<2]", "Pmin=? [G s<2]"].map(is_never), [true; 4]);
+    assert_eq!(["P<=0 [G s<2]", "P<1 [G s<2]", "P<=open [F s=1]", "P>zero [F s=1]"].map(is_never), [false; 4]);
+}
