@@ -106,7 +106,7 @@ fn an_implementation_goes_to_a_file_that_does_not_exist() {
 #[test]
 fn a_lens_never_shows_the_verdict_of_other_text() {
     let refreshes = json!({ "workspace": { "codeLens": { "refreshSupport": true } } });
-    let mut client = Client::with(refreshes, json!({ "when": "request" }));
+    let mut client = Client::with(refreshes, json!({ "when": "onRequest" }));
     client.open(URI, SOMETIMES);
     client.request("pipta/analyse", document(URI));
     client.find(0, |message| message["method"] == "workspace/codeLens/refresh");
@@ -114,6 +114,7 @@ fn a_lens_never_shows_the_verdict_of_other_text() {
     assert_eq!(lenses(&mut client), ["class U · consistent when gamma < 2", "reached when gamma < 2"]);
     client.replace(URI, &SOMETIMES.replace("2 <= x", "3 <= x"));
     assert_eq!(lenses(&mut client), ["class U · not analysed yet", "not analysed yet"]);
+    assert_eq!(client.status(URI, |_| true)["state"], "idle");
 }
 
 #[test]
