@@ -65,12 +65,12 @@
        (pipta-test-await (lambda () (string-match-p "gamma < 2" (or pipta-status ""))))
 
        (pipta-test-go "l1 {")
-       ;; No request waits for the zones.
+       ;; No request waits for the zones, and on a loaded machine only the first may be there.
        (pipta-test-await
         (lambda ()
           (let ((reply (jsonrpc-request server :textDocument/hover (eglot--TextDocumentPositionParams) :timeout 120)))
             (setq hover (eglot--hover-info (plist-get reply :contents)))
-            (not (string-search "still being computed" hover)))))
+            (not (string-match-p "still being computed\\|the first" hover)))))
        (should (string-search "x - y < 2" hover))
 
        (cl-letf (((symbol-function 'completing-read)

@@ -56,14 +56,14 @@ local tests = {
   { 'hovers a location', function()
     go('l1 {')
     local text
-    repeat -- No request waits for the zones.
+    repeat -- No request waits for the zones, and on a loaded machine only the first may be there.
       vim.lsp.buf.hover()
       await('the hover', function() return vim.b.lsp_floating_preview ~= nil end)
       local window = vim.b.lsp_floating_preview
       text = table.concat(vim.api.nvim_buf_get_lines(vim.fn.winbufnr(window), 0, -1, true), '\n')
       vim.api.nvim_win_close(window, true)
       vim.b.lsp_floating_preview = nil
-    until not text:find('still being computed', 1, true)
+    until not text:find('still being computed', 1, true) and not text:find('the first', 1, true)
     assert(text:find('x - y < 2', 1, true), text)
   end },
   { 'applies the quick fix', function()

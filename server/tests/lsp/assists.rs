@@ -64,9 +64,10 @@ fn a_hover_does_not_wait_for_the_analysis_and_is_plain_where_it_must_be() {
 #[test]
 fn the_preferred_fix_makes_the_warning_go() {
     let mut client = opened(json!({}), URI);
-    let fix = actions(&mut client, URI, "on b", Value::Null)[0].take();
-    // On a loaded machine it may be unconfirmed.
-    assert!(["Raise to [0, 0.7]: consistent for every gamma", "Raise to [0, 0.7]"].contains(&string(&fix["title"])));
+    // On a loaded machine its trial may run out of time, and then another fix may come first.
+    let mut firsts = (0..30).map(|_| actions(&mut client, URI, "on b", Value::Null)[0].take());
+    let fix = firsts.find(|fix| fix["title"] == "Raise to [0, 0.7]: consistent for every gamma");
+    let fix = fix.expect("the least change comes first, confirmed");
     assert_eq!((&fix["isPreferred"], codes(&fix["diagnostics"])), (&json!(true), vec!["inconsistent-for-some"]));
     client.replace(URI, &apply(SOMETIMES, &fix["edit"]["changes"][URI]));
     assert!(!codes(&client.settled(URI)).contains(&"inconsistent-for-some"));
