@@ -2,6 +2,7 @@
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
+use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
 
 use crate::support::client::{Client, URI, apply, document, range, slice};
@@ -149,8 +150,15 @@ const EDITS: &[(&str, &str)] = &[
     ("whe ", "when "),
 ];
 
+/// `PIPTA_SEED` picks other edits.
+fn config() -> ProptestConfig {
+    let seed = std::env::var("PIPTA_SEED").map_or(0, |seed| seed.parse().expect("PIPTA_SEED is a number"));
+    let rng_seed = RngSeed::Fixed(seed);
+    ProptestConfig { cases: 24, max_shrink_iters: 50, rng_seed, failure_persistence: None, ..ProptestConfig::default() }
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 24, max_shrink_iters: 50, failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(config())]
 
     #[test]
     fn edits_end_with_the_diagnostics_of_a_fresh_start(
