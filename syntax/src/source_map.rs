@@ -1,8 +1,6 @@
 //! From the ids of a model back to names and places in its text.
 
-use pipta_model::{
-    ActionId, AutomatonId, BranchId, ClockId, EdgeId, GoalId, LocationId, ParameterId, Site, VariableId,
-};
+use pipta_model::{ActionId, AutomatonId, BranchId, ClockId, EdgeId, GoalId, LocationId, Site, VariableId};
 
 use crate::{Span, SymbolId};
 
@@ -71,14 +69,9 @@ pub struct BranchSource {
 }
 
 macro_rules! named {
-    ($($list:ident: $id:ident, $one:ident, $at:ident;)*) => {$(
+    ($($list:ident: $id:ident, $one:ident;)*) => {$(
         pub fn $one(&self, id: $id) -> &Named {
             &self.$list[id.index()]
-        }
-
-        /// Those whose declared name touches `offset`: one for each member of a family or array.
-        pub fn $at(&self, offset: u32) -> impl Iterator<Item = $id> {
-            positions(&self.$list, move |named| named.span.touches(offset)).map($id::new)
         }
     )*};
 }
@@ -89,13 +82,12 @@ fn positions<T>(list: &[T], wanted: impl Fn(&T) -> bool) -> impl Iterator<Item =
 
 impl SourceMap {
     named! {
-        parameters: ParameterId, parameter, parameters_at;
-        clocks: ClockId, clock, clocks_at;
-        variables: VariableId, variable, variables_at;
-        actions: ActionId, action, actions_at;
-        automata: AutomatonId, automaton, automata_at;
-        locations: LocationId, location, locations_at;
-        goals: GoalId, goal, goals_at;
+        clocks: ClockId, clock;
+        variables: VariableId, variable;
+        actions: ActionId, action;
+        automata: AutomatonId, automaton;
+        locations: LocationId, location;
+        goals: GoalId, goal;
     }
 
     pub fn edge(&self, id: EdgeId) -> &EdgeSource {
@@ -128,15 +120,13 @@ impl SourceMap {
         if self.automata.len() == 1 { &named.short } else { &named.name }
     }
 
+    /// The goal whose name touches `offset`.
+    pub fn goal_at(&self, offset: u32) -> Option<GoalId> {
+        positions(&self.goals, |goal| goal.span.touches(offset)).next().map(GoalId::new)
+    }
+
     /// The edges whose text touches `offset`: one for each member of a family and each instance of a `for`.
     pub fn edges_at(&self, offset: u32) -> impl Iterator<Item = EdgeId> {
         positions(&self.edges, move |edge| edge.whole.touches(offset)).map(EdgeId::new)
-    }
-
-    pub fn branches_at(&self, offset: u32) -> impl Iterator<Item = BranchId> {
-        self.edges_at(offset).filter_map(move |edge| {
-            let index = self.edge(edge).branches.iter().rposition(|branch| branch.whole.touches(offset))?;
-            Some(BranchId { edge, index })
-        })
     }
 }

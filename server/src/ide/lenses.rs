@@ -29,7 +29,7 @@ pub(crate) fn all(snapshot: &Snapshot) -> Vec<Lens> {
     }));
     let goals = tree.items.iter().filter_map(|item| if let Item::Goal(goal) = item { Some(goal) } else { None });
     lenses.extend(goals.map(|goal| {
-        let index = snapshot.lowered().and_then(|lowered| lowered.map.goals_at(goal.name.span.start).next());
+        let index = snapshot.lowered().and_then(|lowered| lowered.map.goal_at(goal.name.span.start));
         let title = verdict(
             snapshot,
             |findings| Some(&findings.goals.get(index?.index())?.answer),

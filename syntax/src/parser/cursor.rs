@@ -206,7 +206,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// How far off one of `kinds` is, if it is near, on this line and in this statement.
-    pub fn distance_to(&self, kinds: &[TokenKind]) -> Option<usize> {
+    fn distance_to(&self, kinds: &[TokenKind]) -> Option<usize> {
         const NEAR: usize = 32;
         let stop = (0..NEAR).find(|&distance| {
             let token = self.ahead(distance);
@@ -266,7 +266,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Whether the next token surely belongs to another statement.
-    pub fn at_boundary(&self) -> bool {
+    fn at_boundary(&self) -> bool {
         let Token { kind, starts_line, .. } = self.ahead(0);
         let begins = kind.starts_operand() || kind.starts_edge() || kind == OpenBracket;
         matches!(kind, End | CloseBrace | Invariant)
@@ -276,7 +276,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Passes over the rest of a statement, with its `;` or its braces.
-    pub fn skip_statement(&mut self) {
+    fn skip_statement(&mut self) {
         let mut open = 0;
         while if open == 0 { !self.at_boundary() } else { !matches!(self.peek(), End | Automaton) } {
             let kind = self.peek();
