@@ -15,7 +15,6 @@ const DEFAULT_STATES: usize = 10_000;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
-    /// For Graphviz
     Dot,
     Json,
 }
@@ -35,7 +34,7 @@ pub(super) struct Options {
     #[arg(long)]
     zones: bool,
 
-    /// What to print it as
+    /// What to print it as; dot is for Graphviz
     #[arg(long, value_enum, default_value = "dot")]
     format: Format,
 
