@@ -62,7 +62,7 @@ export interface Automaton {
   name: string;
   locations: Location[];
   edges: Edge[];
-  /** Locations left out because they are far from the cursor. */
+  /** Locations and edges left out because they are far from the cursor. */
   omitted: number;
 }
 
@@ -196,4 +196,5 @@ export interface Status {
   exact: boolean;
   text: string;
   states: number;
+  explored: number;
 }

@@ -3,7 +3,7 @@
 //! `PIPTA_CASES` sets how many networks are tried and `PIPTA_SEED` the first seed. A long run:
 //!
 //! ```text
-//! PIPTA_CASES=100000 cargo test --release --test verification
+//! PIPTA_CASES=100000 cargo test --profile long -p pipta --test verification
 //! ```
 //!
 //! Searches are limited by states and never by time, so a failure repeats. It prints its seed and a shrunk model.
