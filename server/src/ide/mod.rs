@@ -22,7 +22,7 @@ mod rewrite;
 pub(crate) mod selection;
 pub(crate) mod survey;
 pub(crate) mod symbols;
-mod written;
+pub(crate) mod written;
 
 use std::sync::Arc;
 

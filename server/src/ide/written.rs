@@ -57,12 +57,12 @@ pub(super) fn respelled<'a>(snapshot: &'a Snapshot, span: Span, spell: impl Fn(S
 }
 
 /// The text of `span` on one line and without comments.
-pub(super) fn one_line(snapshot: &Snapshot, span: Span) -> String {
+pub(crate) fn one_line(snapshot: &Snapshot, span: Span) -> String {
     respelled(snapshot, span, |_| None)
 }
 
 /// Counted from 1.
-pub(super) fn line_number(snapshot: &Snapshot, span: Span) -> u32 {
+pub(crate) fn line_number(snapshot: &Snapshot, span: Span) -> u32 {
     snapshot.lines.line(span.start) + 1
 }
 

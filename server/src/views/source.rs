@@ -4,7 +4,7 @@ use pipta_model::{AutomatonId, BranchId, EdgeId};
 use pipta_syntax::{Span, ast};
 
 use super::Views;
-use crate::report;
+use crate::ide::written;
 
 /// The one of `items`, which are in the order of the text, that starts last at or before `span`.
 fn around<T>(items: &[T], span: Span, start: impl Fn(&T) -> u32) -> Option<&T> {
@@ -13,22 +13,12 @@ fn around<T>(items: &[T], span: Span, start: impl Fn(&T) -> u32) -> Option<&T> {
 
 impl Views<'_> {
     pub(super) fn line(&self, span: Span) -> u32 {
-        report::line_and_column(&self.snapshot.lines, span.start).0
+        written::line_number(self.snapshot, span)
     }
 
     /// On one line, without comments.
     pub(super) fn text(&self, span: Span) -> String {
-        let tokens = &self.snapshot.checked.tree.tokens;
-        let inside = tokens[tokens.partition_point(|token| token.span.start < span.start)..].iter();
-        let (mut text, mut end) = (String::new(), span.start);
-        for token in inside.take_while(|token| token.span.end <= span.end) {
-            if token.span.start > end {
-                text.push(' ');
-            }
-            text += token.span.of(&self.snapshot.text);
-            end = token.span.end;
-        }
-        text
+        written::one_line(self.snapshot, span)
     }
 
     fn written_automaton(&self, span: Span) -> Option<&ast::Automaton> {
