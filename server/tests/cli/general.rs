@@ -32,11 +32,18 @@ fn a_pipe_gets_colour_only_on_request_and_never_a_models_escapes() {
     assert!(run(&["check", "-", "--color", "always"], SOMETIMES).out.contains("\x1b["));
 }
 
+/// A process that another test is just starting holds the reading end for a moment, so this writes until that is over.
+fn closed_pipe() -> std::io::PipeWriter {
+    let (reader, mut writer) = std::io::pipe().unwrap();
+    drop(reader);
+    while writer.write_all(b"\n").is_ok() {}
+    writer
+}
+
 #[test]
 fn a_closed_pipe_is_no_failure() {
     for arguments in [&["check", "-"][..], &["check", "-", "--format=json"], &["fmt", "-"], &["implement", "-"]] {
-        let mut child = pipta().args(arguments).spawn().unwrap();
-        drop(child.stdout.take());
+        let mut child = pipta().args(arguments).stdout(closed_pipe()).spawn().unwrap();
         child.stdin.take().unwrap().write_all(SOMETIMES.as_bytes()).unwrap();
         let output = child.wait_with_output().unwrap();
         assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()), "{arguments:?}");
@@ -47,8 +54,8 @@ fn a_closed_pipe_is_no_failure() {
 fn files_skipped_for_a_closed_pipe_do_not_pass() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("broken.pipta"), "automaton").unwrap();
-    let mut child = pipta().current_dir(&folder).args(["check", "-", "broken.pipta"]).spawn().unwrap();
-    drop(child.stdout.take());
+    let mut child =
+        pipta().current_dir(&folder).args(["check", "-", "broken.pipta"]).stdout(closed_pipe()).spawn().unwrap();
     child.stdin.take().unwrap().write_all(SOMETIMES.as_bytes()).unwrap();
     assert_eq!(child.wait().unwrap().code(), Some(3));
 }
