@@ -100,19 +100,6 @@ impl Region {
         })
     }
 
-    /// The section where some parameters have the given values. Its dimensions are the other parameters, in order.
-    pub fn sliced(&self, values: &[Option<Rational>], budget: &Budget) -> Result<Self, Stop> {
-        let free = values.iter().filter(|value| value.is_none()).count();
-        let base: Vec<_> = values.iter().map(|value| value.clone().unwrap_or_default()).collect();
-        let section = |Constraint { term, strict }| {
-            let kept = term.coefficients().iter().zip(values).filter(|(_, value)| value.is_none());
-            Constraint { term: Linear::new(kept.map(|(factor, _)| factor.clone()), term.evaluate(&base)), strict }
-        };
-        self.mapped(free, budget, |piece| {
-            Polyhedron::orthant(free).restricted(&piece.all_constraints().map(section).collect::<Vec<_>>(), budget)
-        })
-    }
-
     /// All non-negative valuations reached from the region by moving each parameter in its direction.
     pub fn cone(&self, directions: &[Direction], budget: &Budget) -> Result<Self, Stop> {
         self.mapped(self.dimensions, budget, |piece| {

@@ -36,7 +36,7 @@ fn reaches(union: &[Vec<Constraint>], directions: &[Direction], point: &[Rationa
 }
 
 #[test]
-fn cones_projections_and_slices_agree_with_elimination() {
+fn cones_and_projections_agree_with_elimination() {
     use Direction::{Both, Down, Fixed, Up};
     let budget = &Budget::unlimited();
     for mut case in cases(200, 3).filter(|case| case.dimensions > 0) {
@@ -49,9 +49,6 @@ fn cones_projections_and_slices_agree_with_elimination() {
         for point in case.points() {
             assert_eq!(cone.contains(&point), naive::holds(&[], &point) && reaches(&union, &directions, &point));
             assert_eq!(shadow.contains(&point[axis..=axis]), reaches(&union, &along, &point));
-            let values: Vec<_> = point.iter().map(|value| (case.below(2) == 0).then(|| value.clone())).collect();
-            let free: Vec<_> = (0..dimensions).filter(|&at| values[at].is_none()).map(|at| point[at].clone()).collect();
-            assert_eq!(whole.sliced(&values, budget).unwrap().contains(&free), holds_somewhere(&union, &point));
         }
     }
 }
