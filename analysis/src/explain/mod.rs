@@ -66,7 +66,7 @@ pub(crate) fn nothing_yet(model: &pipta_model::Model, domain: Polyhedron, budget
         consistency: answer,
         faults: faulty.map(|edge| crate::Fault { edge, status: crate::FaultStatus::Undecided }).collect(),
         lints: Vec::new(),
-        errors_possible: true,
+        errors_possible: crate::network::errors_possible(model),
         needs_history: false,
         domain,
     }
