@@ -9,6 +9,7 @@ mod ide;
 mod lsp;
 mod machine;
 mod report;
+mod snapshot;
 mod views;
 
 pub use cli::run;

@@ -12,8 +12,8 @@ use super::input::{self, Input, ModelOptions};
 use super::output::{self, Colour};
 use super::{Failure, Outcome, Status, human};
 use crate::crash;
-use crate::ide::Snapshot;
 use crate::report::{self, Audience, Words, codes, json, sarif};
+use crate::snapshot::Snapshot;
 
 #[derive(clap::Args)]
 #[command(after_help = "\

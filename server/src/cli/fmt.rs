@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::input::{self, Input};
 use super::{Failure, Outcome, Status, output};
-use crate::ide::Snapshot;
+use crate::snapshot::Snapshot;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  pipta fmt model.pipta\n  pipta fmt --check models/\n  pipta fmt - < model.pipta")]

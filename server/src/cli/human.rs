@@ -190,7 +190,7 @@ impl fmt::Display for Tally {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ide::Snapshot;
+    use crate::snapshot::Snapshot;
 
     /// ariadne panics at some spans, and silently drops others.
     #[test]

@@ -11,8 +11,8 @@ use pipta_syntax::Lowered;
 use super::analysis::{self, LimitOptions, ProgressLine};
 use super::input::{self, Input, ModelOptions};
 use super::{Failure, Outcome, Status, output};
-use crate::ide::Snapshot;
 use crate::report::{self, Audience, Source, Words};
+use crate::snapshot::Snapshot;
 
 #[derive(clap::Args)]
 #[command(after_help = "\

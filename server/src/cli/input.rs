@@ -11,7 +11,7 @@ use pipta_syntax::{Diagnostic, Lowered, Severity};
 use super::import::{self, ForeignOptions};
 use super::output::{self, Colour};
 use super::{Failure, human};
-use crate::ide::Snapshot;
+use crate::snapshot::Snapshot;
 
 /// How to read a model.
 #[derive(clap::Args, Default)]

@@ -2,7 +2,7 @@
 
 use pipta_syntax::{Span, TextEdit, apply};
 
-use super::Snapshot;
+use crate::snapshot::Snapshot;
 
 /// A model that uses the whole language.
 pub(super) const TOUR: &str = include_str!("../../../syntax/tests/tour.pipta");

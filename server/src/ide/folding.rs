@@ -2,7 +2,7 @@
 
 use pipta_syntax::TokenKind;
 
-use super::Snapshot;
+use crate::snapshot::Snapshot;
 
 /// The lines after `first`, up to and with `last`, are hidden. Both count from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -2,7 +2,7 @@
 
 use pipta_syntax::{Span, TextEdit};
 
-use super::Snapshot;
+use crate::snapshot::Snapshot;
 
 /// The edits to the lines that `within` touches. `None` if the text has a syntax error.
 pub(crate) fn format(snapshot: &Snapshot, within: Span) -> Option<Vec<TextEdit>> {

@@ -2,7 +2,8 @@
 
 use pipta_syntax::{Span, apply};
 
-use super::{Snapshot, completion, folding, formatting, highlighting, navigation, rename, selection, symbols};
+use super::{completion, folding, formatting, highlighting, navigation, rename, selection, symbols};
+use crate::snapshot::Snapshot;
 
 const MODEL: &str = "/// γ ≤ 😀\r\nparam γ; action a[1..2];\nautomaton A[i in 1..2] { clock x; var n: 0..1 = 0;\n\
     initial location L { invariant x ≤ γ; /* c */\nfor j in 1..2 on a[j] when min(n, 1) < 1 { [0, 1] → L do n := 1; } } }\n\

@@ -3,7 +3,7 @@
 use pipta_syntax::ast::{FUNCTIONS, Item};
 use pipta_syntax::{Access, Span, SymbolKind, Token, TokenKind};
 
-use super::Snapshot;
+use crate::snapshot::Snapshot;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {

@@ -6,8 +6,9 @@ use pipta_analysis::classify;
 use pipta_model::{Distribution, Interval};
 use pipta_syntax::{Span, ast};
 
-use super::{Snapshot, written};
+use super::written;
 use crate::report;
+use crate::snapshot::Snapshot;
 
 pub(crate) struct Hint {
     pub(crate) offset: u32,

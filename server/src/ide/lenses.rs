@@ -4,8 +4,8 @@ use pipta_analysis::{Answer, Class, Findings, Progress, classify};
 use pipta_syntax::Span;
 use pipta_syntax::ast::Item;
 
-use super::Snapshot;
 use crate::report::Words;
+use crate::snapshot::Snapshot;
 
 /// A lens has one line; the panel has the whole set.
 const MAX_CLAUSE: usize = 50;

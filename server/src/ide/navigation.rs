@@ -2,7 +2,7 @@
 
 use pipta_syntax::{Occurrence, Span};
 
-use super::Snapshot;
+use crate::snapshot::Snapshot;
 
 /// For a label, its first use in the automaton.
 pub(crate) fn definition(snapshot: &Snapshot, offset: u32) -> Option<Span> {

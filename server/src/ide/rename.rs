@@ -2,7 +2,7 @@
 
 use pipta_syntax::{Checked, Severity, Span, SymbolId, TextEdit, apply, check, is_name, is_reserved};
 
-use super::Snapshot;
+use crate::snapshot::Snapshot;
 
 const NO_NAME: &str = "there is no declared name here to rename";
 

@@ -3,7 +3,8 @@
 use pipta_syntax::ast::{self, Connective, ExprKind};
 use pipta_syntax::{Span, TextEdit, TokenKind, indentation, line_end};
 
-use super::{Snapshot, written};
+use super::written;
+use crate::snapshot::Snapshot;
 
 /// Comments within `span` follow the new text.
 pub(super) fn replace(snapshot: &Snapshot, span: Span, mut text: String) -> TextEdit {

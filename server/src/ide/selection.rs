@@ -3,7 +3,7 @@
 use pipta_syntax::Span;
 use pipta_syntax::ast::{Binder, Edge, Entry, Expr, Item, Location, Range};
 
-use super::Snapshot;
+use crate::snapshot::Snapshot;
 
 /// The innermost first. Each covers the one before, and the last is the whole text.
 pub(crate) fn selections(snapshot: &Snapshot, offset: u32) -> Vec<Span> {

@@ -2,7 +2,7 @@
 
 use pipta_syntax::{Span, Symbol, SymbolKind};
 
-use super::Snapshot;
+use crate::snapshot::Snapshot;
 
 pub(crate) struct Outline<'a> {
     pub(crate) symbol: &'a Symbol,

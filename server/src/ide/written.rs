@@ -5,7 +5,7 @@ use pipta_model::{Distribution, EdgeId, Interval, ParameterId, Rational};
 use pipta_syntax::{Lowered, Span, Token, ast, parse_number};
 use pipta_zones::Linear;
 
-use super::Snapshot;
+use crate::snapshot::Snapshot;
 
 /// In the order of the text, each with its location.
 pub(super) fn edges(snapshot: &Snapshot) -> impl Iterator<Item = (&ast::Location, &ast::Edge)> {

@@ -10,7 +10,7 @@ use super::view::View;
 pub(super) fn at(view: &View, span: Span, context: &CodeActionContext, editor: &Editor) -> Vec<CodeActionOrCommand> {
     let mut actions = Vec::new();
     if wanted(context, &CodeActionKind::QUICKFIX) {
-        let findings = view.snapshot.findings();
+        let findings = view.findings();
         let diagnostics = view.snapshot.checked.diagnostics.iter().chain(&findings);
         for diagnostic in diagnostics.filter(|diagnostic| touches(diagnostic.span, span)) {
             actions.extend(diagnostic.fixes.iter().map(|fix| quick_fix(view, diagnostic, fix, editor)));

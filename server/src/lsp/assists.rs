@@ -129,7 +129,7 @@ impl Request<'_> {
 
     fn repairs(&self) -> Option<Vec<CodeAction>> {
         let repairs = repair::at(&self.view.snapshot, self.span, &self.limits)?;
-        let findings = self.view.snapshot.findings();
+        let findings = self.view.findings();
         let about = findings.iter().filter(|finding| finding.span == repairs.span);
         let about: Vec<_> = about.map(|finding| self.view.diagnostic(finding)).collect();
         let action =

@@ -16,7 +16,7 @@ use super::subject::{Phase, Subject};
 use super::view::View;
 use super::worker::{self, JobId};
 use crate::crash;
-use crate::ide::Snapshot;
+use crate::snapshot::Snapshot;
 
 /// Text is often broken for a keystroke or two. For this long after the last one, the model before keeps its search
 /// and its warnings.
@@ -162,7 +162,7 @@ impl Document {
     fn diagnostics(&mut self) -> Vec<lsp::Diagnostic> {
         let mut diagnostics = Vec::from_iter(self.failure().map(convert::failure));
         let Some(view) = self.view() else { return diagnostics };
-        let fresh = view.snapshot.findings();
+        let fresh = view.findings();
         // A search under way has not got to everything yet, so what it says nothing of stays for now.
         let complete = view.snapshot.report.as_ref().is_some_and(|report| report.progress != Progress::Running);
         let ended = self.current().is_some_and(|subject| matches!(subject.phase, Phase::Ended | Phase::Crashed(_)));

@@ -10,8 +10,8 @@ use tower_lsp::lsp_types::{DocumentSymbol, DocumentSymbolResponse, SymbolInforma
 use super::capabilities::Editor;
 use super::convert;
 use super::view::View;
-use crate::ide::Snapshot;
 use crate::ide::symbols::{Outline, outline, search};
+use crate::snapshot::Snapshot;
 
 /// A search runs at each keystroke, and a folder may be a whole home directory. So it stops at so many results,
 /// directory entries, and bytes of models that are not open.

@@ -6,7 +6,8 @@ use tower_lsp::lsp_types::{self as lsp, DiagnosticSeverity, Location, OneOf, Pos
 
 use super::capabilities::Editor;
 use super::convert;
-use crate::ide::Snapshot;
+use crate::report::{self, Audience};
+use crate::snapshot::Snapshot;
 
 /// Cheap to clone, and free to take to another thread.
 #[derive(Clone)]
@@ -18,6 +19,11 @@ pub(super) struct View {
 }
 
 impl View {
+    /// The diagnostics of the analysis; those of the text are in the snapshot's `checked`.
+    pub(super) fn findings(&self) -> Vec<pipta_syntax::Diagnostic> {
+        report::diagnostics(&self.snapshot, Audience::Editor)
+    }
+
     /// A column past the end of its line means that end, as the protocol says; a line past the last is an error.
     pub(super) fn offset(&self, position: Position) -> Result<u32> {
         let last = self.snapshot.lines.line_count() - 1;

@@ -7,7 +7,7 @@ use pipta_zones::{Condition, Description, Stop};
 use serde_json::{Map, Value, json};
 
 use super::{Words, class_name, kind_name, line_and_column, severity_name, verdict_name};
-use crate::ide::Snapshot;
+use crate::snapshot::Snapshot;
 
 pub(crate) fn document(files: Vec<Value>) -> Value {
     json!({ "version": 1, "files": files })

@@ -24,7 +24,7 @@ pub(crate) use self::goals::reason;
 pub(crate) use self::words::{
     Words, class_name, count, interval, kind_name, list, severity_name, stop_text, verdict_name,
 };
-use crate::ide::Snapshot;
+use crate::snapshot::Snapshot;
 
 /// Who reads a message, which decides what a limit is called.
 #[derive(Clone, Copy, PartialEq, Eq)]

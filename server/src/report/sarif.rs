@@ -7,7 +7,7 @@ use pipta_syntax::{Code, Diagnostic, Fix, Severity, Span};
 use serde_json::{Value, json};
 
 use super::line_and_column;
-use crate::ide::Snapshot;
+use crate::snapshot::Snapshot;
 
 #[derive(Default)]
 pub(crate) struct Log {

@@ -24,8 +24,8 @@ use serde::Serialize;
 
 pub(crate) use self::explorer::{ZoneCache, ZoneQuery};
 pub(crate) use self::parameters::ParameterQuery;
-use crate::ide::Snapshot;
 use crate::report::{self, Source, Words};
+use crate::snapshot::Snapshot;
 
 /// A place in the text, in the convention of whoever asked.
 #[derive(Clone, Copy, Debug, Serialize)]

@@ -3,7 +3,8 @@ use pipta_syntax::Span;
 
 use super::{LARGE, RUNNING, analysed};
 use crate::ide::fixture::{TOUR, draw};
-use crate::ide::{Snapshot, hints, lenses};
+use crate::ide::{hints, lenses};
+use crate::snapshot::Snapshot;
 
 fn hinted(text: &str) -> String {
     let hints = hints::within(&Snapshot::new(text), Span::new(0, text.len()));

@@ -12,8 +12,8 @@ use std::sync::Arc;
 use pipta_analysis::{Limits, analyse};
 use pipta_syntax::{Fix, apply};
 
-use super::Snapshot;
 use super::fixture::cursor;
+use crate::snapshot::Snapshot;
 
 const RUNNING: &str = include_str!("../../../../examples/running-example.pipta");
 

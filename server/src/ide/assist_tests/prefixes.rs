@@ -7,7 +7,8 @@ use super::{analysed, limits};
 use crate::ide::hover::{self, Markup};
 use crate::ide::refactor::{self, implementation};
 use crate::ide::survey::Zones;
-use crate::ide::{Snapshot, hints, lenses, repair};
+use crate::ide::{hints, lenses, repair};
+use crate::snapshot::Snapshot;
 
 const MODEL: &str = "/// γ ≤ 😀\r\nparam γ, p; const N = 1 + 1; action a[1..N];\nautomaton A[i in 1..N] { clock x; var n: 0..1 = 0;\n\
     initial location L { invariant x ≤ γ; /* c */ for j in 1..2 on a[j] when x == p && min(n, 1) < 1 { [0, i / 2] → L do n := 1; } } }\n\

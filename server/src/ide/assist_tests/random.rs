@@ -14,8 +14,9 @@ use pipta_zones::Budget;
 use self::generator::Random;
 use super::{analysed, limits};
 use crate::ide::refactor::{self, implementation};
-use crate::ide::{Snapshot, repair};
+use crate::ide::repair;
 use crate::report::Words;
+use crate::snapshot::Snapshot;
 
 const DEFAULT_CASES: u64 = 48;
 

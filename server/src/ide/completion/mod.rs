@@ -8,7 +8,8 @@ use pipta_syntax::{Span, Symbol, SymbolId, SymbolKind, Token, TokenKind};
 
 use self::context::{Context, Use};
 use self::snippets::Snippet;
-use super::{Snapshot, symbols};
+use super::symbols;
+use crate::snapshot::Snapshot;
 
 pub(crate) struct Completions {
     /// The word at the cursor, which a completion replaces.

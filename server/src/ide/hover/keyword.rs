@@ -3,7 +3,7 @@
 use pipta_syntax::ast::Item;
 use pipta_syntax::{Token, TokenKind};
 
-use crate::ide::Snapshot;
+use crate::snapshot::Snapshot;
 
 pub(super) fn explanation(snapshot: &Snapshot, token: Token) -> Option<&'static str> {
     use TokenKind::*;

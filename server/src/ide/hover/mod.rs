@@ -13,8 +13,9 @@ use pipta_zones::Budget;
 
 pub(crate) use self::markup::Markup;
 use super::survey::{Survey, Zones};
-use super::{Snapshot, written};
+use super::written;
 use crate::report::{self, Words};
+use crate::snapshot::Snapshot;
 
 /// Rows of a list; the rest are counted.
 const MAX_ROWS: usize = 6;

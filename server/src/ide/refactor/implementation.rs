@@ -4,8 +4,8 @@ use pipta_analysis::Limits;
 use pipta_model::GoalId;
 use pipta_syntax::SymbolKind;
 
-use crate::ide::Snapshot;
 use crate::report::{self, Words};
+use crate::snapshot::Snapshot;
 
 pub(crate) struct NewFile {
     pub(crate) title: String,

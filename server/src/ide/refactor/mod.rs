@@ -8,7 +8,8 @@ use pipta_syntax::ast::{self, Item};
 use pipta_syntax::{Fix, Lowered, Span, TextEdit, TokenKind, show_number};
 use pipta_zones::{Budget, Region};
 
-use super::{Snapshot, rewrite, written};
+use super::{rewrite, written};
+use crate::snapshot::Snapshot;
 
 pub(crate) fn at(snapshot: &Snapshot, offset: u32, budget: &Budget) -> Vec<Fix> {
     let Some(lowered) = snapshot.lowered() else { return Vec::new() };

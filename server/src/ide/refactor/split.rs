@@ -9,7 +9,8 @@ use pipta_model::Relation;
 use pipta_syntax::ast::{Expr, ExprKind, Item};
 use pipta_syntax::{Fix, Lowered, Occurrence, Span, SymbolKind, TextEdit};
 
-use crate::ide::{Snapshot, rewrite, written};
+use crate::ide::{rewrite, written};
+use crate::snapshot::Snapshot;
 
 pub(super) fn parameter(snapshot: &Snapshot, lowered: &Lowered, parameter: usize) -> Option<Fix> {
     if classify(&lowered.model).parameters[parameter] != ParameterKind::Both {

@@ -16,7 +16,8 @@ use pipta_model::{Distribution, EdgeId};
 use pipta_syntax::{Fix, Lowered, Span, TextEdit, ast};
 
 use self::trial::Bench;
-use super::{Snapshot, written};
+use super::written;
+use crate::snapshot::Snapshot;
 
 /// The fixes for one faulty edge, the preferred one first.
 pub(crate) struct Repairs {

@@ -9,8 +9,8 @@ use pipta_syntax::{Fix, Lowered, TextEdit};
 use pipta_zones::Budget;
 
 use super::Candidate;
-use crate::ide::Snapshot;
 use crate::report::Words;
+use crate::snapshot::Snapshot;
 
 /// One search that does not end takes no more than this part of the time.
 const SHARES: u32 = 4;
