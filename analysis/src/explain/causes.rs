@@ -6,7 +6,7 @@ use pipta_zones::{SetId, Stop};
 use super::{MAX_SEARCHES, runs, solve_briefly, valuations};
 use crate::graph::ROOT;
 use crate::limits::Allowance;
-use crate::solve::{Blame, Inquiry, Knowledge};
+use crate::solve::{Blame, Inquiry, Knowledge, Solver};
 use crate::{Cause, Fault, FaultStatus, Run};
 
 fn status(faults: &mut [Fault], edge: EdgeId) -> &mut FaultStatus {
@@ -39,8 +39,10 @@ pub(super) fn add_causes(
             let story = runs::story(inquiry, &edges, &valuation, allowance)?;
             let run = |steps| Some(Run { valuation: valuation.clone(), steps });
             let mut story: Vec<_> = story.into_iter().map(|(edge, steps)| (edge, run(steps))).collect();
-            if story.is_empty() {
-                story.extend(edges.iter().map(|&edge| (edge, None)));
+            // Where no fewer edges can be shown to be enough, all are blamed.
+            if story.is_empty() || splits == MAX_SEARCHES {
+                let untold: Vec<_> = edges.iter().filter(|&&edge| story.iter().all(|told| told.0 != edge)).collect();
+                story.extend(untold.into_iter().map(|&edge| (edge, None)));
             }
             let mut needed: Vec<_> = story.iter().map(|told| told.0).collect();
             needed.sort_unstable();
@@ -49,9 +51,7 @@ pub(super) fn add_causes(
                 let enough = inconsistent_because(inquiry, &needed, when, allowance)?;
                 let point = inquiry.graph.point(&valuation)?;
                 splits += 1;
-                if splits <= MAX_SEARCHES {
-                    blames.push(Blame { edges, when });
-                }
+                blames.push(Blame { edges, when });
                 (edges, when) = (needed.clone(), inquiry.graph.space().or(enough, point)?);
             }
             for (edge, run) in story {
@@ -87,8 +87,14 @@ fn inconsistent_because(
     allowance: &Allowance,
 ) -> Result<SetId, Stop> {
     let (graph, problem) = (&mut inquiry.graph, inquiry.problem);
-    let (solver, _) = solve_briefly(graph, problem, edges, within, allowance)?;
-    graph.space().and(solver.bad(ROOT), within)
+    let (solver, ended) = solve_briefly(graph, problem, Solver::new(problem, edges), within, allowance)?;
+    let mut bad = solver.bad(ROOT);
+    if !ended {
+        // Ever larger zones may have drawn the search away from a fault nearby.
+        let (near, _) = solve_briefly(graph, problem, Solver::new(problem, edges).breadth_first(), within, allowance)?;
+        bad = graph.space().or(bad, near.bad(ROOT))?;
+    }
+    graph.space().and(bad, within)
 }
 
 /// The search leaves a valuation at its first inconsistency, which may hide that another edge would cause one too.

@@ -32,7 +32,9 @@ pub(super) fn explain(
     let (rules, holds) = (&problem.rules, claims.consistency.holds);
     // A search that the probes overtook may have seen only some of the ways to a fault.
     let overtaken = exact && !graph.space().subset(holds, search.solver.quiet())?;
-    let second = overtaken.then(|| solve_briefly(graph, problem, &problem.faults, holds, allowance)).transpose()?;
+    let second = overtaken
+        .then(|| solve_briefly(graph, problem, Solver::new(problem, &problem.faults), holds, allowance))
+        .transpose()?;
     let (solver, ended) = second.as_ref().map_or((&search.solver, exact), |(solver, ended)| (solver, *ended));
     let avoided = if ended { avoidances(graph, problem, solver, holds, &BTreeSet::new())? } else { Vec::new() };
     let sees_all = |edge| rules.is_faulty(edge) || rules.possible.branches(edge) == rules.listed.branches(edge);
@@ -46,7 +48,8 @@ pub(super) fn explain(
         // The solver looks no further where another fault is enough, though this one may lie behind it.
         if met.len() > 1 && !zeros.is_empty() && searches < MAX_SEARCHES {
             searches += 1;
-            if let (alone, true) = solve_briefly(graph, problem, &[fault.edge], holds, allowance)? {
+            if let (alone, true) = solve_briefly(graph, problem, Solver::new(problem, &[fault.edge]), holds, allowance)?
+            {
                 let further = avoidances(graph, problem, &alone, holds, &zeros)?;
                 zeros.extend(further.into_iter().flat_map(|(_, branches)| branches));
             }

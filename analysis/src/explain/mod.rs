@@ -12,7 +12,6 @@ pub(crate) use surveys::Survey;
 
 use std::time::Duration;
 
-use pipta_model::EdgeId;
 use pipta_zones::{Budget, Polyhedron, SetId, Space, Stop};
 
 use crate::graph::{Graph, Halt};
@@ -120,15 +119,14 @@ pub(crate) fn complete(
     harmless::explain(&mut findings.faults, inquiry, &surveys, claims, allowance)
 }
 
-/// A small search for consistency `within` a set, if only some faulty edges count. Tells whether it ended.
+/// Gives a solver a small search `within` a set. Tells whether it ended.
 fn solve_briefly(
     graph: &mut Graph,
     problem: &Problem,
-    faults: &[EdgeId],
+    mut solver: Solver,
     within: SetId,
     allowance: &Allowance,
 ) -> Result<(Solver, bool), Stop> {
-    let mut solver = Solver::new(problem, faults);
     let elsewhere = graph.space().minus(SetId::ALL, within)?;
     solver.forget(graph, elsewhere)?;
     // An answer found within the limit on states still deserves its explanation.

@@ -60,8 +60,8 @@ pub fn written_cases() -> BTreeMap<String, String> {
 /// Tries the written cases, then `PIPTA_CASES / divisor` random networks.
 pub fn check(divisor: u64, property: Property) -> Tally {
     let written = written_cases().into_iter();
-    // The two seeds give rounds of the usual length, and the shortest.
-    let failure = |text: &str| [0, 1].into_iter().find_map(|seed| attempt(text, seed, property).err());
+    // These seeds give rounds of each length.
+    let failure = |text: &str| [0, 1, 2].into_iter().find_map(|seed| attempt(text, seed, property).err());
     let failures = written.filter_map(|(name, text)| Some(format!("{name}: {}", failure(&text)?)));
     let failures: Vec<_> = failures.collect();
     let (enough, failures) = (failures.len() + FAILURES_SHOWN, Mutex::new(failures));
