@@ -24,25 +24,27 @@ pub(super) fn add_causes(
     blames.reverse();
     blames.sort_by_key(|blame| std::cmp::Reverse(blame.edges.len()));
     let (mut explained, mut splits) = (SetId::NONE, 0);
-    while let Some(Blame { mut edges, mut when }) = blames.pop() {
+    while let Some(Blame { mut edges, when: whole }) = blames.pop() {
         // A set of edges is worth naming only where no smaller one is to blame.
-        if edges.len() > 1 {
-            when = inquiry.graph.space().minus(when, explained)?;
-        }
+        let size = edges.len();
+        let mut when = if size > 1 { inquiry.graph.space().minus(whole, explained)? } else { whole };
         if when == SetId::NONE {
             continue;
         }
-        let size = edges.len();
+        // Where the search for smaller ones gave up is no border that a reader could make sense of.
+        if splits == MAX_SEARCHES {
+            when = whole;
+        }
         let is_told = |faults: &mut [Fault], edge| matches!(status(faults, edge), FaultStatus::Cause(cause) if cause.together.len() < size);
         if !edges.iter().all(|&edge| is_told(faults, edge)) {
             let valuation = inquiry.graph.witness(when);
-            let story = runs::story(inquiry, &edges, &valuation, allowance)?;
-            let run = |steps| Some(Run { valuation: valuation.clone(), steps });
-            let mut story: Vec<_> = story.into_iter().map(|(edge, steps)| (edge, run(steps))).collect();
-            // Where no fewer edges can be shown to be enough, all are blamed.
-            if story.is_empty() || splits == MAX_SEARCHES {
-                let untold: Vec<_> = edges.iter().filter(|&&edge| story.iter().all(|told| told.0 != edge)).collect();
-                story.extend(untold.into_iter().map(|&edge| (edge, None)));
+            let mut story = Vec::new();
+            if size == 1 || splits < MAX_SEARCHES {
+                let told = runs::story(inquiry, &edges, &valuation, allowance)?;
+                story.extend(told.into_iter().map(|(edge, steps)| (edge, Some(steps))));
+            }
+            if story.is_empty() {
+                story = runs::whole_story(inquiry, &edges, &valuation, allowance)?;
             }
             let mut needed: Vec<_> = story.iter().map(|told| told.0).collect();
             needed.sort_unstable();
@@ -50,11 +52,13 @@ pub(super) fn add_causes(
                 // Fewer edges are enough at this valuation, but perhaps not at the others.
                 let enough = inconsistent_because(inquiry, &needed, when, allowance)?;
                 let point = inquiry.graph.point(&valuation)?;
-                splits += 1;
-                blames.push(Blame { edges, when });
+                // One valuation at a time would never end.
+                splits = if inquiry.graph.space().subset(point, enough)? { splits + 1 } else { MAX_SEARCHES };
+                blames.push(Blame { edges, when: whole });
                 (edges, when) = (needed.clone(), inquiry.graph.space().or(enough, point)?);
             }
-            for (edge, run) in story {
+            for (edge, steps) in story {
+                let run = steps.map(|steps| Run { valuation: valuation.clone(), steps });
                 let together: Vec<_> = needed.iter().copied().filter(|&other| other != edge).collect();
                 let when = match status(faults, edge) {
                     FaultStatus::Cause(cause) if cause.together.len() <= together.len() => continue,

@@ -80,6 +80,23 @@ pub(super) fn story(
     Ok(at_valuation(inquiry, valuation, allowance, quota, search, recall)?.unwrap_or_default())
 }
 
+/// Like [`story`], but with every one of `edges`, even if fewer are enough at this valuation.
+pub(super) fn whole_story(
+    inquiry: &mut Inquiry,
+    edges: &[EdgeId],
+    valuation: &Valuation,
+    allowance: &Allowance,
+) -> Result<Vec<(EdgeId, Option<Vec<RunStep>>)>, Stop> {
+    let mut graph = inquiry.problem.graph_at(valuation, &allowance.without_state_limit())?;
+    graph.set_quota(SHORTEST_RUN_QUOTA);
+    let mut solver = Solver::new(inquiry.problem, edges).breadth_first().thorough();
+    optional(solver.run(&mut graph, inquiry.problem))?;
+    let mut story = retrace(&mut graph, inquiry.problem, &solver, edges, &[])?;
+    story.extend(retrace(&mut inquiry.graph, inquiry.problem, &inquiry.search.solver, edges, &point(valuation))?);
+    let steps = |edge| story.iter().find(|told| told.0 == edge).map(|told| told.1.clone());
+    Ok(edges.iter().map(|&edge| (edge, steps(edge))).collect())
+}
+
 /// In a graph without parameters: some of `edges` that cannot all be avoided, without those found to be needless.
 pub(crate) fn narrate(graph: &mut Graph, problem: &Problem, edges: &[EdgeId], quota: usize) -> Result<Story, Halt> {
     graph.set_quota(quota);
