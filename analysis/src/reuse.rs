@@ -14,6 +14,9 @@ use crate::graph::Graph;
 use crate::limits::Allowance;
 use crate::{FaultStatus, Progress, Report};
 
+/// In bytes.
+const LARGE: usize = 16 << 20;
+
 pub(crate) struct Kept {
     pub model: Arc<Model>,
     pub graph: Graph,
@@ -25,7 +28,10 @@ pub(crate) struct Kept {
 
 impl Kept {
     pub fn adapt(mut self, model: &Arc<Model>, allowance: &Allowance) -> Option<Self> {
-        let edited = edited_edges(&self.model, model).filter(|_| self.graph.len() < allowance.states)?;
+        let Some(edited) = edited_edges(&self.model, model).filter(|_| self.graph.len() < allowance.states) else {
+            self.discard();
+            return None;
+        };
         self.graph.set_allowance(allowance);
         self.untimed.take_if(|_| !edited.is_empty() || self.model.goals != model.goals);
         if !edited.is_empty() {
@@ -33,6 +39,13 @@ impl Kept {
             self.room.get_or_insert(2 * self.graph.len());
         }
         Some(Self { model: model.clone(), ..self })
+    }
+
+    /// Freeing a large graph would hold up the next verdict.
+    fn discard(self) {
+        if self.graph.bytes() > LARGE {
+            drop(std::thread::Builder::new().spawn(move || drop(self)));
+        }
     }
 }
 
