@@ -143,7 +143,7 @@ pub fn cancel(bench: &Bench, table: &mut Table) -> Result<()> {
         }
         let name = delays.name();
         table.latency(&format!("an edit to the next verdict, {name}"), percentile(&edits, 100), LIMIT);
-        table.latency(&format!("Ctrl-C to the partial answer, {name}"), percentile(&interruptions, 100), LIMIT);
+        table.latency(&format!("Ctrl-C to the exit, {name}"), percentile(&interruptions, 100), LIMIT);
     }
     Ok(())
 }
