@@ -22,6 +22,9 @@ const LONGEST_RUN_QUOTA: usize = 50_000;
 /// Faulty edges that cannot all be avoided, each with the steps that lead to it.
 pub(crate) type Story = Vec<(EdgeId, Vec<RunStep>)>;
 
+/// A faulty edge, with the steps that lead to it if they were found.
+type Suspect = (EdgeId, Option<Vec<RunStep>>);
+
 fn point(valuation: &Valuation) -> Vec<Rational> {
     valuation.iter().map(Rational::from).collect()
 }
@@ -86,7 +89,7 @@ pub(super) fn whole_story(
     edges: &[EdgeId],
     valuation: &Valuation,
     allowance: &Allowance,
-) -> Result<Vec<(EdgeId, Option<Vec<RunStep>>)>, Stop> {
+) -> Result<Vec<Suspect>, Stop> {
     let mut graph = inquiry.problem.graph_at(valuation, &allowance.without_state_limit())?;
     graph.set_quota(SHORTEST_RUN_QUOTA);
     let mut solver = Solver::new(inquiry.problem, edges).breadth_first().thorough();
