@@ -27,7 +27,7 @@ pub fn consistency(model: &Arc<Model>, limits: &Limits) -> Result<Answer, ModelE
     let allowance = limits.start();
     let domain = model_domain(model, &allowance)?;
     let (problem, kinds) = (Problem::new(model), classify(model).parameters);
-    let mut answer = explain::nothing_yet(model, domain.clone(), &domain_budget(model, &allowance)).consistency;
+    let mut answer = explain::nothing_yet(&problem, domain.clone(), &domain_budget(model, &allowance)).consistency;
     let mut search = || -> Result<(), Abort> {
         let graph = Graph::new(model, domain.clone(), Precision::Abstract, &allowance)?;
         let mut inquiry = Inquiry::new(&problem, &kinds, graph, 0, &allowance)?;
@@ -87,7 +87,7 @@ impl Analyser {
             }
         };
         let problem = Problem::new(model);
-        let nothing = explain::nothing_yet(model, domain.clone(), &domain_budget(model, &allowance));
+        let nothing = explain::nothing_yet(&problem, domain.clone(), &domain_budget(model, &allowance));
         let mut kept = self.kept.take().and_then(|kept| kept.adapt(model, &allowance));
         let mut untimed = kept.as_mut().and_then(|kept| kept.untimed.take());
         let mut attempt = |graph: Result<Graph, Stop>, allowance: &Allowance, progress: &mut dyn FnMut(&Report)| {
@@ -118,6 +118,11 @@ impl Analyser {
         let (report, graph) = attempt(graph, &allowance, progress);
         self.kept = graph.map(|graph| Kept { model: model.clone(), graph, room: None, untimed });
         report
+    }
+
+    /// Drops it without waiting for a large zone graph to be freed.
+    pub fn discard(self) {
+        self.kept.into_iter().for_each(Kept::discard);
     }
 
     /// The memory that the kept zone graph takes, roughly.

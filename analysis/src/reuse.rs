@@ -15,7 +15,7 @@ use crate::limits::Allowance;
 use crate::{FaultStatus, Progress, Report};
 
 /// In bytes.
-const LARGE: usize = 16 << 20;
+const LARGE: usize = 1 << 20;
 
 pub(crate) struct Kept {
     pub model: Arc<Model>,
@@ -41,8 +41,8 @@ impl Kept {
         Some(Self { model: model.clone(), ..self })
     }
 
-    /// Freeing a large graph would hold up the next verdict.
-    fn discard(self) {
+    /// Freeing a large graph takes long enough to delay a keystroke or the next verdict.
+    pub fn discard(self) {
         if self.graph.bytes() > LARGE {
             drop(std::thread::Builder::new().spawn(move || drop(self)));
         }

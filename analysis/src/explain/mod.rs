@@ -54,18 +54,22 @@ pub(crate) fn answer(graph: &mut Graph, proved: Proved) -> Result<Answer, Stop> 
 }
 
 /// Findings that claim nothing.
-pub(crate) fn nothing_yet(model: &pipta_model::Model, domain: Polyhedron, budget: &Budget) -> Findings {
+pub(crate) fn nothing_yet(problem: &Problem, domain: Polyhedron, budget: &Budget) -> Findings {
+    let model = problem.model;
     let nothing = valuations(&Space::new(domain.clone()), SetId::NONE);
     let answer = Answer { holds: nothing.clone(), fails: nothing, exact: false, witness: None };
-    let faulty = model.edge_ids().filter(|&edge| model.edge(edge).distribution().is_faulty());
     Findings {
         domain_description: pipta_zones::Region::from(domain.clone())
             .describe(&Polyhedron::orthant(model.parameters), budget),
         goals: vec![GoalAnswer { answer: answer.clone(), run: None, obstacle: None }; model.goals.len()],
         consistency: answer,
-        faults: faulty.map(|edge| crate::Fault { edge, status: crate::FaultStatus::Undecided }).collect(),
+        faults: problem
+            .faults
+            .iter()
+            .map(|&edge| crate::Fault { edge, status: crate::FaultStatus::Undecided })
+            .collect(),
         lints: Vec::new(),
-        errors_possible: crate::network::errors_possible(model),
+        errors_possible: problem.errors_possible,
         needs_history: false,
         domain,
     }

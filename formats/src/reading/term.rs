@@ -236,9 +236,8 @@ impl<'a> Parser<'a> {
 
     pub(crate) fn postfixed(&mut self) -> Result<Term<'a>> {
         let mut term = self.atom()?;
-        while self.format != Format::Prism && self.eat("[") {
-            term = Term::new(term.place, Head::Index, vec![term, self.term()?])?;
-            self.expect("]")?;
+        while self.format != Format::Prism && self.sees("[") {
+            term = self.indexed(term)?;
         }
         if self.format == Format::Imitator && matches!(term.head, Head::Index) && self.sees("is") {
             return self.is_in(term);

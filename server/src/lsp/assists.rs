@@ -86,9 +86,7 @@ impl Backend {
     /// An editor asks for lenses and hints when a document comes on screen, so hovers may follow.
     fn view_for_reading(&self, document: &TextDocumentIdentifier) -> Result<View> {
         let view = self.view(document)?;
-        if view.snapshot.report.is_some() {
-            self.surveys.request(&view);
-        }
+        self.surveys.prepare(&view);
         Ok(view)
     }
 

@@ -334,8 +334,8 @@ impl Backend {
                 }
                 let next = workspace.settle();
                 // Hovers tend to follow a verdict.
-                if has_news && let Some(view) = workspace.focused().filter(|view| view.snapshot.report.is_some()) {
-                    self.surveys.request(&view);
+                if has_news && let Some(view) = workspace.focused() {
+                    self.surveys.prepare(&view);
                 }
                 next
             });

@@ -14,7 +14,7 @@ use super::settings::{Settings, When};
 use super::status::Status;
 use super::subject::{Phase, Subject};
 use super::view::View;
-use super::worker::{self, JobId};
+use super::worker::JobId;
 use crate::crash;
 use crate::snapshot::Snapshot;
 
@@ -174,7 +174,7 @@ impl Document {
     }
 
     pub(super) fn drop_analyser(&mut self) {
-        self.analyser.take().into_iter().for_each(worker::discard);
+        self.analyser.take().into_iter().for_each(|analyser| analyser.discard());
     }
 }
 

@@ -40,6 +40,13 @@ impl Drop for Entry {
 }
 
 impl Surveys {
+    /// Starts ahead of any hover, once the analysis has something to show.
+    pub(super) fn prepare(&self, view: &View) {
+        if view.snapshot.report.is_some() {
+            self.request(view);
+        }
+    }
+
     /// Starts on the view's model unless that was done before. `None` if the text has errors.
     pub(super) fn request(&self, view: &View) -> Option<watch::Receiver<Zones>> {
         let model = view.snapshot.model()?;

@@ -46,10 +46,3 @@ impl Workers {
         }
     }
 }
-
-/// Freeing a large zone graph takes long enough to delay a keystroke.
-pub(super) fn discard(analyser: Box<Analyser>) {
-    if analyser.bytes() > crate::machine::MIB {
-        drop(std::thread::Builder::new().spawn(move || drop(analyser)));
-    }
-}

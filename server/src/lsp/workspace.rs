@@ -22,7 +22,7 @@ use super::outbox::Outbox;
 use super::settings::{Settings, When};
 use super::subject::{Phase, Search, Subject};
 use super::view::View;
-use super::worker::{self, Event, JobId, Workers};
+use super::worker::{Event, JobId, Workers};
 use super::{convert, error, progress};
 use crate::report;
 
@@ -156,7 +156,7 @@ impl Workspace {
 
     fn end(&mut self, job: JobId, report: std::result::Result<Arc<Report>, String>, analyser: Option<Box<Analyser>>) {
         let Some(document) = self.documents.values_mut().find(|document| document.job == Some(job)) else {
-            return analyser.into_iter().for_each(worker::discard);
+            return analyser.into_iter().for_each(|analyser| analyser.discard());
         };
         (document.job, document.analyser) = (None, analyser);
         // The report of a search that an edit cancelled is of another model.
