@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use pipta_analysis::Limits;
-use pipta_zones::{Cancel, Stop};
+use pipta_polyhedra::{Cancel, LimitReached};
 
 use super::{Failure, Status, output};
 use crate::machine;
@@ -44,7 +44,7 @@ impl LimitOptions {
 }
 
 /// A search that has no partial answer to give met a limit before it found `what`.
-pub(super) fn stopped(stop: Stop, what: &str) -> Failure {
+pub(super) fn stopped(stop: LimitReached, what: &str) -> Failure {
     let advice = Audience::Terminal.advice(stop);
     Failure {
         status: Status::Unknown,

@@ -7,8 +7,8 @@ use std::time::Instant;
 use pipta_analysis::{Answer, Findings};
 use pipta_formats::Inequality;
 use pipta_model::{GoalId, Rational};
+use pipta_polyhedra::{Budget, Constraint, Direction, LimitReached, Linear, Polyhedron, Region};
 use pipta_syntax::Lowered;
-use pipta_zones::{Budget, Constraint, Direction, Linear, Polyhedron, Region, Stop};
 use serde::Deserialize;
 use serde_json::Value;
 
@@ -192,7 +192,7 @@ fn contradicts(
     [inside, outside]: [&Region; 2],
     findings: &Findings,
     budget: &Budget,
-) -> Result<bool, Stop> {
+) -> Result<bool, LimitReached> {
     let dimensions = findings.domain.dimensions();
     let constraint = |Inequality { coefficients, constant, strict }: &Inequality| Constraint {
         term: Linear::new(coefficients.iter().map(Into::into), constant.into()),

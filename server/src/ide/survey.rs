@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use pipta_analysis::{Limits, Step, Valuations, ZoneGraph};
 use pipta_model::{BranchId, EdgeId, LocationId, Model};
-use pipta_zones::{Budget, Rational, Region, Stop};
+use pipta_polyhedra::{Budget, LimitReached, Rational, Region};
 
 /// What a hover has to go on.
 #[derive(Clone)]
@@ -47,7 +47,7 @@ impl Zones {
 }
 
 impl Survey {
-    fn new(model: &Model, graph: ZoneGraph, budget: &Budget) -> Result<Self, Stop> {
+    fn new(model: &Model, graph: ZoneGraph, budget: &Budget) -> Result<Self, LimitReached> {
         let mut states = HashMap::<_, Vec<_>>::new();
         let mut fires = HashMap::<_, Region>::new();
         let mut zeros = HashMap::<_, (Region, Vec<usize>, Option<EdgeId>)>::new();
@@ -82,7 +82,7 @@ impl Survey {
 }
 
 /// In a joint step a branch is 0 only where every outcome with it is.
-fn zeroed(step: &Step, budget: &Budget) -> Result<Vec<(BranchId, Region)>, Stop> {
+fn zeroed(step: &Step, budget: &Budget) -> Result<Vec<(BranchId, Region)>, LimitReached> {
     if step.outcomes.iter().all(|outcome| outcome.zero.region.is_empty()) {
         return Ok(Vec::new());
     }

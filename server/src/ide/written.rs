@@ -2,8 +2,8 @@
 
 use num_traits::{One, Signed};
 use pipta_model::{Distribution, EdgeId, Interval, ParameterId, Rational};
+use pipta_polyhedra::Linear;
 use pipta_syntax::{Lowered, Span, Token, ast, parse_number};
-use pipta_zones::Linear;
 
 use crate::snapshot::Snapshot;
 

@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 
 use pipta_analysis::Limits;
+use pipta_polyhedra::{Budget, Cancel};
 use pipta_syntax::{Fix, Span};
-use pipta_zones::{Budget, Cancel};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use pipta_analysis::{Progress, Report};
-use pipta_zones::Cancel;
+use pipta_polyhedra::Cancel;
 
 use super::cache::Key;
 use super::settings::Budget;

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use pipta_analysis::Limits;
 use pipta_model::Model;
-use pipta_zones::Cancel;
+use pipta_polyhedra::Cancel;
 use tokio::sync::watch;
 use tower_lsp::lsp_types::Url;
 

@@ -3,8 +3,8 @@
 use std::collections::{HashSet, VecDeque};
 use std::path::{Path, PathBuf};
 
+use pipta_polyhedra::Cancel;
 use pipta_syntax::{Symbol, SymbolKind as Kind, encoding};
-use pipta_zones::Cancel;
 use tower_lsp::lsp_types::{DocumentSymbol, DocumentSymbolResponse, SymbolInformation, SymbolKind, Url};
 
 use super::capabilities::Editor;

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use pipta_analysis::{Analyser, Limits, Progress, Report};
-use pipta_zones::{Cancel, Stop};
+use pipta_polyhedra::{Cancel, LimitReached};
 use tokio::sync::watch;
 use tower_lsp::Client;
 use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
@@ -164,7 +164,7 @@ impl Workspace {
             (document.changed, self.outdated) = (true, true);
             match report {
                 Ok(report) => {
-                    if report.progress != Progress::Stopped(Stop::Cancelled) {
+                    if report.progress != Progress::Stopped(LimitReached::Cancelled) {
                         self.cache.insert(subject.key.clone(), report.clone());
                     }
                     subject.phase = Phase::Ended;

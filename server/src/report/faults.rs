@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use pipta_analysis::{Cause, Fault, FaultStatus, Findings, Run, Valuations, Verdict};
 use pipta_model::{BranchId, EdgeId};
+use pipta_polyhedra::{Budget, Cancel};
 use pipta_syntax::{Diagnostic, Label, Severity, Span};
-use pipta_zones::{Budget, Cancel};
 
 use super::removal::Removal;
 use super::{Source, Stopped, by_span, codes, words};

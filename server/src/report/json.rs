@@ -2,8 +2,8 @@
 
 use pipta_analysis::{Answer, Findings, GoalAnswer, Obstacle, Progress, Report, Run};
 use pipta_model::{GoalId, Rational};
+use pipta_polyhedra::{Condition, Description, LimitReached};
 use pipta_syntax::{Diagnostic, Lowered, Span};
-use pipta_zones::{Condition, Description, Stop};
 use serde_json::{Map, Value, json};
 
 use super::{Words, class_name, kind_name, line_and_column, severity_name, verdict_name};
@@ -84,10 +84,10 @@ impl Answers<'_> {
         }
         if let Progress::Stopped(stop) = report.progress {
             file["stopped"] = json!(match stop {
-                Stop::Time => "timeout",
-                Stop::States => "max-states",
-                Stop::Memory => "max-memory",
-                Stop::Cancelled => "interrupted",
+                LimitReached::Time => "timeout",
+                LimitReached::States => "max-states",
+                LimitReached::Memory => "max-memory",
+                LimitReached::Cancelled => "interrupted",
             });
         }
     }

@@ -17,8 +17,8 @@ use std::collections::BTreeMap;
 
 use pipta_analysis::{Answer, Progress};
 use pipta_model::Model;
+use pipta_polyhedra::LimitReached;
 use pipta_syntax::{ColumnUnit, Diagnostic, LineIndex, Lowered, Names, Severity, SourceMap, Span};
-use pipta_zones::Stop;
 
 pub(crate) use self::goals::reason;
 pub(crate) use self::words::{
@@ -35,15 +35,21 @@ pub(crate) enum Audience {
 
 impl Audience {
     /// How to get further than `stop`.
-    pub(crate) fn advice(self, stop: Stop) -> &'static str {
+    pub(crate) fn advice(self, stop: LimitReached) -> &'static str {
         match (self, stop) {
-            (Self::Terminal, Stop::Time) => "Raise --timeout, or bound the parameters with `assume`.",
-            (Self::Terminal, Stop::States) => "Raise --max-states, or bound the parameters with `assume`.",
-            (Self::Terminal, Stop::Memory) => "Raise --max-memory, or bound the parameters with `assume`.",
-            (Self::Editor, Stop::Time) => "Raise pipta.analysis.timeout, or bound the parameters with `assume`.",
-            (Self::Editor, Stop::States) => "Raise pipta.analysis.maxStates, or bound the parameters with `assume`.",
-            (Self::Editor, Stop::Memory) => "Raise pipta.analysis.maxMemory, or bound the parameters with `assume`.",
-            (_, Stop::Cancelled) => "Let the analysis run for longer, or bound the parameters with `assume`.",
+            (Self::Terminal, LimitReached::Time) => "Raise --timeout, or bound the parameters with `assume`.",
+            (Self::Terminal, LimitReached::States) => "Raise --max-states, or bound the parameters with `assume`.",
+            (Self::Terminal, LimitReached::Memory) => "Raise --max-memory, or bound the parameters with `assume`.",
+            (Self::Editor, LimitReached::Time) => {
+                "Raise pipta.analysis.timeout, or bound the parameters with `assume`."
+            }
+            (Self::Editor, LimitReached::States) => {
+                "Raise pipta.analysis.maxStates, or bound the parameters with `assume`."
+            }
+            (Self::Editor, LimitReached::Memory) => {
+                "Raise pipta.analysis.maxMemory, or bound the parameters with `assume`."
+            }
+            (_, LimitReached::Cancelled) => "Let the analysis run for longer, or bound the parameters with `assume`.",
         }
     }
 }
@@ -139,7 +145,7 @@ fn by_span<T>(items: impl IntoIterator<Item = T>, span: impl Fn(&T) -> Span) -> 
 /// Why a search ended early.
 #[derive(Clone, Copy)]
 struct Stopped {
-    stop: Stop,
+    stop: LimitReached,
     audience: Audience,
     errors_possible: bool,
 }

@@ -5,8 +5,8 @@ use std::fmt::Display;
 use num_traits::One;
 use pipta_analysis::{Answer, Class, ParameterKind, Report, Valuations, Verdict};
 use pipta_model::{EdgeId, Interval, Rational, VariableId};
+use pipta_polyhedra::LimitReached;
 use pipta_syntax::{Lowered, Severity, show_number};
-use pipta_zones::Stop;
 
 /// A set that takes more characters than this is cut short in a sentence.
 const MAX_SET: usize = 120;
@@ -163,12 +163,12 @@ pub(crate) fn severity_name(severity: Severity) -> &'static str {
     }
 }
 
-pub(crate) fn stop_text(stop: Stop) -> &'static str {
+pub(crate) fn stop_text(stop: LimitReached) -> &'static str {
     match stop {
-        Stop::Time => "the time limit was reached",
-        Stop::States => "the state limit was reached",
-        Stop::Memory => "the memory limit was reached",
-        Stop::Cancelled => "the search was interrupted",
+        LimitReached::Time => "the time limit was reached",
+        LimitReached::States => "the state limit was reached",
+        LimitReached::Memory => "the memory limit was reached",
+        LimitReached::Cancelled => "the search was interrupted",
     }
 }
 

@@ -1,7 +1,7 @@
 //! Exact numbers for drawing, and the ranges of axes and sliders.
 
 use num_traits::ToPrimitive;
-use pipta_zones::{Budget, Linear, Polyhedron, Rational, Region, Stop};
+use pipta_polyhedra::{Budget, LimitReached, Linear, Polyhedron, Rational, Region};
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 
@@ -80,7 +80,12 @@ fn unit(parameter: usize, dimensions: usize) -> Linear {
 }
 
 /// The largest value of the parameter where a piece starts or ends, or one of its sides meets the axis.
-fn last_change(pieces: &[&Polyhedron], parameter: usize, dimensions: usize, budget: &Budget) -> Result<Rational, Stop> {
+fn last_change(
+    pieces: &[&Polyhedron],
+    parameter: usize,
+    dimensions: usize,
+    budget: &Budget,
+) -> Result<Rational, LimitReached> {
     let terms = pieces.iter().flat_map(|piece| piece.constraints()).map(|constraint| &constraint.term);
     let mut values: Vec<_> =
         terms.filter_map(|term| term.offset().checked_div(&term.coefficients()[parameter])).collect();
@@ -107,7 +112,7 @@ pub(super) fn parameters(
     regions: &[&Region],
     zoom: Zoom,
     budget: &Budget,
-) -> Result<Vec<Parameter>, Stop> {
+) -> Result<Vec<Parameter>, LimitReached> {
     let pieces: Vec<_> = regions.iter().flat_map(|region| region.pieces()).collect();
     let changes = (0..names.len()).map(|parameter| last_change(&pieces, parameter, names.len(), budget));
     let changes = changes.collect::<Result<Vec<_>, _>>()?;

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use pipta_analysis::{self as analysis, Choice, Limits, ModelError, ZoneGraph};
 use pipta_model::{ClockId, Model};
-use pipta_zones::{Budget, Rational, Stop};
+use pipta_polyhedra::{Budget, LimitReached, Rational};
 use serde::{Deserialize, Serialize};
 
 use super::axis::{self, Axis, Parameter, Zoom};
@@ -182,7 +182,7 @@ impl Views<'_> {
         wanted: &[String],
         values: &[Rational],
         budget: &Budget,
-    ) -> Result<Option<Plot>, Stop> {
+    ) -> Result<Option<Plot>, LimitReached> {
         let names = self.map.clock_names();
         let chosen = axis::choose(&names, wanted);
         let is_chosen = |clock: Option<ClockId>| clock.is_none_or(|clock| chosen.contains(&clock.index()));

@@ -18,8 +18,8 @@ use std::time::Instant;
 
 use pipta_analysis::{Findings, Limits, ModelError};
 use pipta_model::{BranchId, EdgeId, Model, Rational};
+use pipta_polyhedra::{Budget, LimitReached};
 use pipta_syntax::{Lowered, SourceMap, Span};
-use pipta_zones::{Budget, Stop};
 use serde::Serialize;
 
 pub(crate) use self::explorer::{ZoneCache, ZoneQuery};
@@ -45,8 +45,8 @@ struct Range {
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Problem(String);
 
-impl From<Stop> for Problem {
-    fn from(stop: Stop) -> Self {
+impl From<LimitReached> for Problem {
+    fn from(stop: LimitReached) -> Self {
         Self(format!("No answer, as {}.", report::stop_text(stop)))
     }
 }
@@ -103,7 +103,11 @@ impl<'a> Views<'a> {
     }
 
     /// The same in the numbers of the geometry.
-    fn point(&self, given: &Values, fallback: &[pipta_zones::Rational]) -> Result<Vec<pipta_zones::Rational>, Problem> {
+    fn point(
+        &self,
+        given: &Values,
+        fallback: &[pipta_polyhedra::Rational],
+    ) -> Result<Vec<pipta_polyhedra::Rational>, Problem> {
         let fallback: Vec<_> = fallback.iter().map(|value| value.to_big()).collect();
         Ok(self.valuation(given, Some(&fallback))?.iter().map(Into::into).collect())
     }

@@ -2,7 +2,7 @@
 
 use pipta_analysis::{Answer, Limits};
 use pipta_model::GoalId;
-use pipta_zones::{Budget, Constraint, Polyhedron, Rational, Region, Stop};
+use pipta_polyhedra::{Budget, Constraint, LimitReached, Polyhedron, Rational, Region};
 use serde::{Deserialize, Serialize};
 
 use super::axis::{self, Parameter, Zoom};
@@ -56,7 +56,7 @@ impl Slice<'_> {
         Piece::new(kind, self.axes.len(), polyhedron.constraints().iter().map(side))
     }
 
-    fn plot(&self, answer: &Answer, domain: &Polyhedron, budget: &Budget) -> Result<Plot, Stop> {
+    fn plot(&self, answer: &Answer, domain: &Polyhedron, budget: &Budget) -> Result<Plot, LimitReached> {
         let (holds, fails) = (&answer.holds.region, &answer.fails.region);
         let undecided = match answer.exact {
             true => Region::empty(self.origin.len()),
@@ -100,7 +100,7 @@ impl Views<'_> {
                 plot: (!names.is_empty()).then(|| slice.plot(answer, &findings.domain, &budget)).transpose()?,
             })
         };
-        let maps = answers.into_iter().map(map).collect::<Result<_, Stop>>()?;
+        let maps = answers.into_iter().map(map).collect::<Result<_, LimitReached>>()?;
         Ok(Parameters { parameters, domain: findings.domain_description.text(&names), maps })
     }
 }

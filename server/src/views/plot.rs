@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 
-use pipta_zones::{Budget, Rational, Stop};
+use pipta_polyhedra::{Budget, LimitReached, Rational};
 use serde::Serialize;
 
 use super::axis::{Axis, Exact};
@@ -162,7 +162,7 @@ impl Scene<'_> {
     }
 
     /// Each border once and at its full length, from its lesser end.
-    fn borders(&self, budget: &Budget) -> Result<Vec<Segment>, Stop> {
+    fn borders(&self, budget: &Budget) -> Result<Vec<Segment>, LimitReached> {
         let mut parts = BTreeSet::new();
         for (from, to) in self.0.iter().flat_map(|(_, polygon)| edges(polygon)) {
             let sides = self.0.iter().flat_map(|(piece, _)| &piece.sides);
@@ -220,7 +220,7 @@ fn lies_between(from: &Point, point: &Point, to: &Point) -> bool {
 }
 
 /// With one axis the plot is a strip of height 1.
-pub(super) fn draw(axes: Vec<Axis>, pieces: &[Piece], budget: &Budget) -> Result<Plot, Stop> {
+pub(super) fn draw(axes: Vec<Axis>, pieces: &[Piece], budget: &Budget) -> Result<Plot, LimitReached> {
     let ends = |index: usize| {
         axes.get(index).map_or([Rational::ZERO, Rational::ONE], |axis| [axis.min.0.clone(), axis.max.0.clone()])
     };

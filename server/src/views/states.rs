@@ -2,7 +2,7 @@
 
 use pipta_analysis::{self as analysis, Valuations, Verdict};
 use pipta_model::{AutomatonId, BranchId, EdgeId, Interval, VariableId};
-use pipta_zones::Budget;
+use pipta_polyhedra::Budget;
 use serde::Serialize;
 
 use super::{Range, Views, choice_text};

@@ -5,7 +5,7 @@ use std::fs;
 use crate::support::{ROOT, Ran, items, run_in, with_code};
 
 fn pipta(arguments: &str, input: &str) -> Ran {
-    run_in(format!("{ROOT}/formats/tests/fixtures"), &arguments.split(' ').collect::<Vec<_>>(), input)
+    run_in(format!("{ROOT}/syntax/formats/tests/fixtures"), &arguments.split(' ').collect::<Vec<_>>(), input)
 }
 
 #[test]

@@ -6,8 +6,8 @@ mod generator;
 use pipta_analysis::Answer;
 use pipta_formats::{Target, export};
 use pipta_model::{Interval, Model};
+use pipta_polyhedra::{Budget, Constraint, Linear, Polyhedron, Rational, Region};
 use pipta_syntax::Lowered;
-use pipta_zones::{Budget, Constraint, Linear, Polyhedron, Rational, Region};
 
 use super::{analyse, import};
 

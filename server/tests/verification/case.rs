@@ -8,7 +8,7 @@ use std::sync::Arc;
 use num_traits::{Signed, Zero};
 use pipta_analysis::{Limits, Valuation, Valuations};
 use pipta_model::{LocationId, Model, Rational};
-use pipta_zones::Comparison;
+use pipta_polyhedra::Comparison;
 
 use crate::generator::Random;
 use crate::reference::{Graph, NoGraph, Reference, whole};
@@ -62,7 +62,7 @@ pub fn show(valuation: &[Rational]) -> String {
     format!("({})", valuation.iter().map(Rational::to_string).collect::<Vec<_>>().join(", "))
 }
 
-pub fn exact(valuation: &[Rational]) -> Vec<pipta_zones::Rational> {
+pub fn exact(valuation: &[Rational]) -> Vec<pipta_polyhedra::Rational> {
     valuation.iter().map(Into::into).collect()
 }
 

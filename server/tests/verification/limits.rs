@@ -1,7 +1,7 @@
 //! What is said, and how soon, of models that a search cannot see to their end.
 
 use pipta_analysis::{Cause, FaultStatus, Limits, Progress, Verdict, analyse};
-use pipta_zones::Stop;
+use pipta_polyhedra::LimitReached;
 
 use crate::case::{lower, states};
 
@@ -14,7 +14,7 @@ fn the_memory_limit_holds_within_one_state() {
     for (text, states) in [(clocks, 0), (outcomes, 1)] {
         let limits = Limits { max_memory: Some(1 << 20), ..Limits::default() };
         let report = analyse(&lower(&[text, fault].concat()).unwrap(), &limits);
-        assert_eq!(report.progress, Progress::Stopped(Stop::Memory));
+        assert_eq!(report.progress, Progress::Stopped(LimitReached::Memory));
         assert_eq!((report.statistics.states, report.statistics.explored), (states, 0));
     }
 }
@@ -35,7 +35,7 @@ fn nothing_is_claimed_of_a_domain_that_was_not_found() {
     let limits = Limits::default();
     limits.cancel.cancel();
     let report = analyse(&model.unwrap(), &limits);
-    assert_eq!(report.progress, Progress::Stopped(Stop::Cancelled));
+    assert_eq!(report.progress, Progress::Stopped(LimitReached::Cancelled));
     assert!(report.findings.unwrap().consistency.holds.region.is_empty());
 }
 

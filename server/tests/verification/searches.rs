@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use pipta_analysis::{Analyser, Progress, Report, analyse, at_valuation, consistency};
 use pipta_model::{EdgeId, Expr, Goal, Guard, Interval, LocationId, Model};
-use pipta_zones::{Budget, Region};
+use pipta_polyhedra::{Budget, Region};
 
 use crate::answers::{judge, judge_answer, judge_completeness, judge_error, questions};
 use crate::case::{Case, show};

@@ -1,5 +1,5 @@
 use insta::assert_snapshot;
-use pipta_zones::Budget;
+use pipta_polyhedra::Budget;
 
 use super::{LARGE, RUNNING, limits, place};
 use crate::ide::fixture::{TOUR, cursor, each};

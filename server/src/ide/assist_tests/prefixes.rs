@@ -1,7 +1,7 @@
 //! Every feature, at every position of every prefix of a model that is whole, and faulty, at several of them.
 
+use pipta_polyhedra::Budget;
 use pipta_syntax::Span;
-use pipta_zones::Budget;
 
 use super::{analysed, limits};
 use crate::ide::hover::{self, Markup};

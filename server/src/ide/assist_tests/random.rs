@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use pipta_analysis::{Answer, FaultStatus, Findings, ParameterKind, Verdict, at_valuation, classify, consistency};
 use pipta_model::{EdgeId, Model, Rational};
+use pipta_polyhedra::Budget;
 use pipta_syntax::{Fix, Span, apply, check_with, parse_number};
-use pipta_zones::Budget;
 
 use self::generator::Random;
 use super::{analysed, limits};

@@ -1,5 +1,5 @@
 use insta::assert_snapshot;
-use pipta_zones::Budget;
+use pipta_polyhedra::Budget;
 
 use super::{RUNNING, changes, limits, place};
 use crate::ide::fixture::each;

@@ -8,8 +8,8 @@ mod markup;
 mod parameter;
 
 use pipta_analysis::{Findings, Valuations};
+use pipta_polyhedra::Budget;
 use pipta_syntax::{Span, SymbolKind, Token, TokenKind};
-use pipta_zones::Budget;
 
 pub(crate) use self::markup::Markup;
 use super::survey::{Survey, Zones};

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use pipta_analysis::{ParameterKind, Verdict, classify};
+use pipta_polyhedra::Polyhedron;
 use pipta_syntax::{Lowered, SymbolId};
-use pipta_zones::Polyhedron;
 
 use super::{MAX_ROWS, Page};
 

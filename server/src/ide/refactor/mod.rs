@@ -4,9 +4,9 @@ pub(crate) mod implementation;
 mod split;
 
 use pipta_model::Interval;
+use pipta_polyhedra::{Budget, Region};
 use pipta_syntax::ast::{self, Item};
 use pipta_syntax::{Fix, Lowered, Span, TextEdit, TokenKind, show_number};
-use pipta_zones::{Budget, Region};
 
 use super::{rewrite, written};
 use crate::snapshot::Snapshot;

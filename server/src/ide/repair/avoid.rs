@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use num_traits::{Signed, Zero};
 use pipta_analysis::{Cause, Findings, Forced, Valuations};
 use pipta_model::{BranchId, Rational};
+use pipta_polyhedra::Description;
 use pipta_syntax::ast::Item;
-use pipta_zones::Description;
 
 use super::{Candidate, Subject, bounds};
 use crate::ide::{rewrite, written};

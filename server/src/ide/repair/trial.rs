@@ -5,8 +5,8 @@ use std::time::Instant;
 
 use pipta_analysis::{Answer, Limits, ModelError, Verdict};
 use pipta_model::Model;
+use pipta_polyhedra::Budget;
 use pipta_syntax::{Fix, Lowered, TextEdit};
-use pipta_zones::Budget;
 
 use super::Candidate;
 use crate::report::Words;

@@ -1,0 +1,296 @@
+//! What an analysis finds. Everything in it is proved; what is not is left out.
+
+use std::time::Duration;
+
+use pipta_model::{BranchId, EdgeId, Interval, LocationId, ParameterId, Rational, Site, VariableId};
+use pipta_polyhedra::{Description, LimitReached, Polyhedron, Region};
+
+/// One value per parameter.
+pub type Valuation = Vec<Rational>;
+
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub classification: Classification,
+    pub findings: Result<Findings, ModelError>,
+    pub progress: Progress,
+    pub statistics: Statistics,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Progress {
+    /// A later report will say at least as much.
+    Running,
+    /// Every answer is exact, or the model has an error.
+    Finished,
+    Stopped(LimitReached),
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Statistics {
+    /// States of the zone graph that the answers rest on.
+    pub states: usize,
+    /// States whose successors this analysis had to compute; the others were reused.
+    pub explored: usize,
+    pub elapsed: Duration,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Classification {
+    pub class: Class,
+    pub parameters: Vec<ParameterKind>,
+    pub uses: Vec<ParameterUse>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    NoParameters,
+    Lower,
+    Upper,
+    LowerUpper,
+    General,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ParameterKind {
+    Unused,
+    Lower,
+    Upper,
+    Both,
+}
+
+/// A comparison that makes a parameter lower, upper or (with `==`) both.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ParameterUse {
+    pub parameter: ParameterId,
+    pub kind: ParameterKind,
+    pub site: Site,
+}
+
+#[derive(Clone, Debug)]
+pub struct Findings {
+    pub domain: Polyhedron,
+    /// The domain, read within the non-negative valuations.
+    pub domain_description: Description,
+    pub consistency: Answer,
+    pub goals: Vec<GoalAnswer>,
+    /// One per faulty edge, in order.
+    pub faults: Vec<Fault>,
+    /// Empty while the analysis runs.
+    pub lints: Vec<Lint>,
+    /// The search for run-time errors has not ended. Nothing is in a `holds` where it has not.
+    pub errors_possible: bool,
+    /// Proved only while consistency is unknown: at no valuation is there an implementation that keeps the model's
+    /// structure, with one support per edge. This is what the paper's Equation 1 shows.
+    pub needs_history: bool,
+}
+
+/// A set of valuations within the domain, and how to write it.
+#[derive(Clone, Debug)]
+pub struct Valuations {
+    pub region: Region,
+    pub description: Description,
+}
+
+#[derive(Clone, Debug)]
+pub struct Answer {
+    pub holds: Valuations,
+    pub fails: Valuations,
+    /// `holds` and `fails` cover the domain.
+    pub exact: bool,
+    pub witness: Option<Valuation>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Always,
+    Never,
+    Sometimes,
+    Unknown,
+}
+
+impl Answer {
+    pub fn verdict(&self) -> Verdict {
+        match (self.holds.region.is_empty(), self.fails.region.is_empty()) {
+            (false, false) => Verdict::Sometimes,
+            _ if !self.exact => Verdict::Unknown,
+            (false, true) => Verdict::Always,
+            (true, _) => Verdict::Never,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct GoalAnswer {
+    pub answer: Answer,
+    /// A run to the goal that an implementation can follow, at a valuation in `holds`.
+    pub run: Option<Run>,
+    /// Why the goal is never reached, where that is known.
+    pub obstacle: Option<Obstacle>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Obstacle {
+    /// No run leads there even with the clocks ignored.
+    Structure,
+    /// Guards and invariants rule out every run there, whatever the intervals.
+    Time,
+    /// Every run there takes a branch that cannot be positive, or a faulty edge.
+    Intervals,
+    /// Runs lead there, but no implementation has one.
+    Consistency,
+}
+
+/// Steps from the initial state that fire one after the other at `valuation`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Run {
+    pub valuation: Valuation,
+    pub steps: Vec<RunStep>,
+}
+
+impl Run {
+    pub(crate) fn along(valuation: Valuation, path: Vec<crate::Choice>) -> Self {
+        let step = |choice: crate::Choice| RunStep {
+            moves: choice.into_iter().map(|branch| Move { branch, forced: None }).collect(),
+        };
+        Self { valuation, steps: path.into_iter().map(step).collect() }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RunStep {
+    /// One move per automaton that takes part, in the order of the automata.
+    pub moves: Vec<Move>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Move {
+    pub branch: BranchId,
+    /// On the run to an inconsistency: why this branch cannot be given probability 0.
+    pub forced: Option<Forced>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Forced {
+    /// The edge has no other branch.
+    Only,
+    /// Its own lower bound is positive.
+    LowerBound(Rational),
+    /// The other branches add up to at most this.
+    OthersAtMost(Rational),
+    /// It could be 0, but only in favour of outcomes that lead to an inconsistency too; these branches are in them.
+    Alternatives(Vec<BranchId>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub edge: EdgeId,
+    pub status: FaultStatus,
+}
+
+#[derive(Clone, Debug)]
+pub enum FaultStatus {
+    Cause(Cause),
+    /// It can fire, but wherever the model is consistent these branches get 0 before it does.
+    Avoided(Vec<BranchId>),
+    NeverFires,
+    /// Consistency is decided without it: other faults account for all of `fails`, and it does no harm in `holds`.
+    Irrelevant,
+    /// Consistency is not decided, and this edge may be why.
+    Undecided,
+}
+
+#[derive(Clone, Debug)]
+pub struct Cause {
+    /// The model is inconsistent here because of this edge, alone or with those in `together`.
+    pub when: Valuations,
+    /// The shortest run to a state where the edge fires; the edge itself is not in it. `None` if the search for it gave up.
+    pub run: Option<Run>,
+    /// At the run's valuation this edge can be avoided, but not along with all of these. Empty if it alone is enough.
+    pub together: Vec<EdgeId>,
+}
+
+impl Cause {
+    pub fn steps(&self) -> &[RunStep] {
+        self.run.as_ref().map_or(&[], |run| &run.steps)
+    }
+
+    /// For choosing the cause that is simplest to show.
+    pub fn length(&self) -> usize {
+        self.run.as_ref().map_or(usize::MAX, |run| run.steps.len())
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Lint {
+    /// The edge never fires, though its location is reached. Never given for a faulty edge.
+    DeadEdge(EdgeId),
+    Unreachable(LocationId, Obstacle),
+    /// After the run nothing can fire, and this location's invariant or urgency stops time.
+    TimeStops(LocationId, Run),
+    /// No distribution attains an end of the branch's interval; this is what it can take.
+    Unattainable(BranchId, Interval),
+}
+
+/// Why a model gets no verdict.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ModelError {
+    /// No valuation satisfies the assumptions and the initial invariants. Names the first that leaves none.
+    EmptyDomain(DomainConstraint),
+    Runtime(Box<RuntimeError>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DomainConstraint {
+    Assumption(usize),
+    Invariant(LocationId),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RuntimeError {
+    pub kind: ErrorKind,
+    pub site: Site,
+    /// Leads to the state where the failing step is tried, or the failing goal evaluated.
+    pub run: Run,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ErrorKind {
+    /// The value is outside the variable's range, or not whole.
+    Range {
+        variable: VariableId,
+        value: Rational,
+    },
+    /// The index is outside `low..high`, or not whole.
+    Index {
+        value: Rational,
+        low: i64,
+        high: i64,
+    },
+    DivisionByZero,
+    /// The exponent is not whole.
+    Exponent(Rational),
+    /// A number grew past the size limit.
+    TooLarge,
+    /// Two automata write different values; `other` is the earlier write.
+    Conflict {
+        variable: VariableId,
+        values: (i64, i64),
+        other: Site,
+    },
+    /// A joint step has more outcomes, or a state more steps, than the limit. `site` means nothing; the place is this edge.
+    TooManyOutcomes {
+        edge: EdgeId,
+        limit: usize,
+    },
+}
+
+impl Verdict {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Always => "always",
+            Self::Never => "never",
+            Self::Sometimes => "sometimes",
+            Self::Unknown => "unknown",
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! The solver's work on one node: covering it, or opening it and weighing its steps.
+
+use pipta_model::EdgeId;
+use pipta_polyhedra::{LimitReached, SetId};
+use smallvec::SmallVec;
+
+use super::{Mark, Role, Solver};
+use crate::graph::{Graph, Halt, NodeId, ROOT, Slot};
+use crate::solve::Problem;
+use crate::solve::waiting::Lane;
+
+impl Solver {
+    /// Whether `larger` is bad somewhere in the node's scope and `within`, so that it cannot stand in.
+    #[inline]
+    fn lets_down(&self, graph: &mut Graph, larger: NodeId, node: NodeId, within: SetId) -> Result<bool, LimitReached> {
+        if self.bad(larger) == SetId::NONE {
+            return Ok(false);
+        }
+        let scope = self.scope(graph, node)?;
+        let scope = graph.space().and(scope, within)?;
+        graph.space().meets(self.bad(larger), scope)
+    }
+
+    fn find_cover(&self, graph: &mut Graph, node: NodeId) -> Result<Option<NodeId>, LimitReached> {
+        let (mut cover, mut next) = (None, graph.above(node));
+        while let Some(larger) = next.filter(|_| cover.is_none_or(|cover| !self.is_open(cover))) {
+            if self.lets_down(graph, larger, node, SetId::ALL)? {
+                break;
+            }
+            (cover, next) = (Some(larger), graph.above(larger));
+        }
+        if cover.is_some() || graph.above(node).is_none() {
+            return Ok(cover);
+        }
+        let mut peers = Vec::new();
+        for peer in graph.peers(node).filter(|&peer| self.is_open(peer)).collect::<Vec<_>>() {
+            if !self.lets_down(graph, peer, node, SetId::ALL)? {
+                peers.push(peer);
+            }
+        }
+        graph.first_above(node, &peers)
+    }
+
+    pub(super) fn visit(&mut self, graph: &mut Graph, problem: &Problem, node: NodeId) -> Result<(), Halt> {
+        graph.space().budget().check()?;
+        if !self.matters(graph, node)? {
+            return Ok(());
+        }
+        if !self.is_open(node) {
+            if !self.breadth_first
+                && let Some(cover) = self.find_cover(graph, node)?
+            {
+                return Ok(self.lean_on(graph, node, cover)?);
+            }
+            graph.expand(node)?;
+            self.mark_mut(node).role = Role::Open;
+            for step in graph.steps(node) {
+                let step = graph.step(step);
+                for slot in step.slots.clone() {
+                    self.adopt(graph, slot);
+                    if problem.rules.possible.follows(graph, step.turn(slot)) {
+                        self.watch(self.slot(slot).target(), node);
+                    }
+                }
+            }
+        }
+        self.evaluate(graph, problem, node)?;
+        if self.bad(node) == SetId::NONE || self.matters(graph, node)? {
+            self.descend(graph, problem, node)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn lean_on(&mut self, graph: &mut Graph, node: NodeId, cover: NodeId) -> Result<(), LimitReached> {
+        if std::mem::replace(&mut self.mark_mut(node).role, Role::Covered(cover)) != Role::Covered(cover) {
+            self.watch(cover, node);
+        }
+        let live = self.live(graph, node)?;
+        self.demand(graph, cover, live)?;
+        // It takes this node's turn. Otherwise ever larger nodes could put the work off for ever.
+        if self.mark(cover).queued {
+            self.waiting.push(Lane::Promoted, cover);
+        }
+        self.raise(graph, node, SetId::NONE, self.mark(cover).tainted)
+    }
+
+    /// Brings an open node up to date with its successors.
+    fn evaluate(&mut self, graph: &mut Graph, problem: &Problem, node: NodeId) -> Result<(), LimitReached> {
+        let exactly_bad = |slot: Slot| if slot.is_exact() { self.bad(slot.target()) } else { SetId::NONE };
+        let mut bad = self.infeasible(graph, problem, node, &self.faults, exactly_bad)?;
+        if self.is_unavoidable(node) && bad != SetId::NONE {
+            // These valuations no longer matter, so the nodes on the way here need not learn of them.
+            for node in [node, ROOT] {
+                self.mark_mut(node).bad = graph.space().or(self.bad(node), bad)?;
+            }
+            self.forget(graph, bad)?;
+            bad = SetId::NONE;
+        }
+        let mut tainted = SetId::NONE;
+        if self.tracks_taint {
+            tainted = bad;
+            for step in graph.steps(node) {
+                let step = graph.step(step);
+                for slot in step.slots.clone() {
+                    let ahead = self.mark(self.slot(slot).target()).tainted;
+                    if ahead != SetId::NONE && problem.rules.possible.follows(graph, step.turn(slot)) {
+                        tainted = graph.space().or(tainted, ahead)?;
+                    }
+                }
+            }
+        }
+        self.raise(graph, node, bad, tainted)
+    }
+
+    fn raise(&mut self, graph: &mut Graph, node: NodeId, bad: SetId, tainted: SetId) -> Result<(), LimitReached> {
+        let old = *self.mark(node);
+        let (bad, tainted) = (graph.space().or(old.bad, bad)?, graph.space().or(old.tainted, tainted)?);
+        if (bad, tainted) != (old.bad, old.tainted) {
+            *self.mark_mut(node) = Mark { bad, tainted, ..old };
+            for watcher in self.watchers(node).collect::<SmallVec<[_; 16]>>() {
+                self.enqueue(graph, watcher);
+            }
+        }
+        Ok(())
+    }
+
+    /// Passes an open node's need on to its successors.
+    fn descend(&mut self, graph: &mut Graph, problem: &Problem, node: NodeId) -> Result<(), Halt> {
+        let live = self.live(graph, node)?;
+        for step in graph.steps(node) {
+            let step = graph.step(step);
+            for slot in step.slots.clone() {
+                let mut target = self.slot(slot).target();
+                let idle = self.mark(target).need == SetId::ALL && self.bad(target) == SetId::NONE;
+                if idle || !problem.rules.possible.follows(graph, step.turn(slot)) {
+                    continue;
+                }
+                if !self.slot(slot).is_exact() && self.lets_down(graph, target, node, step.fires)? {
+                    target = graph.refine(node, &step, slot)?;
+                    self.adopt(graph, slot);
+                    self.watch(target, node);
+                    self.enqueue(graph, node);
+                }
+                if self.is_unavoidable(node)
+                    && self.slot(slot).is_exact()
+                    && problem.rules.forced.follows(graph, step.turn(slot))
+                {
+                    self.mark_mut(target).unavoidable = true;
+                }
+                self.demand(graph, target, live)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Where some step of an open node fires and has no pick, given where the successor in each slot is bad.
+    pub(super) fn infeasible(
+        &self,
+        graph: &mut Graph,
+        problem: &Problem,
+        node: NodeId,
+        faults: &[EdgeId],
+        bad: impl Fn(Slot) -> SetId,
+    ) -> Result<SetId, LimitReached> {
+        let mut result = SetId::NONE;
+        for step in graph.steps(node) {
+            let step = graph.step(step);
+            let edges = graph.edges(step.label);
+            let set = if edges.iter().any(|&edge| problem.rules.is_faulty(edge)) {
+                if edges.iter().any(|edge| faults.binary_search(edge).is_ok()) { step.fires } else { continue }
+            } else if step.slots.clone().any(|slot| bad(self.slot(slot)) != SetId::NONE) {
+                let sets: SmallVec<[_; 8]> = step.slots.clone().map(|slot| bad(self.slot(slot))).collect();
+                problem.rules.infeasible(graph, &step, &sets)?
+            } else {
+                continue;
+            };
+            result = graph.space().or(result, set)?;
+        }
+        Ok(result)
+    }
+}

@@ -1,0 +1,22 @@
+//! Exact geometry: rationals, linear forms, simplex and sets of valuations.
+//!
+//! Parameters are numbered from 0, and every set of valuations lies in the non-negative orthant.
+
+mod budget;
+mod description;
+mod equalities;
+mod linear;
+mod polyhedron;
+mod rational;
+mod region;
+mod simplex;
+mod space;
+mod witness;
+
+pub use budget::{Budget, Cancel, LimitReached};
+pub use description::{Comparison, Condition, Description};
+pub use linear::{Constraint, Linear};
+pub use polyhedron::Polyhedron;
+pub use rational::Rational;
+pub use region::{Direction, Region};
+pub use space::{PolyId, SetId, Space, TermId};

@@ -1,0 +1,130 @@
+//! A valuation of a region that a person would have picked: small and round.
+
+use crate::{Budget, Constraint, LimitReached, Linear, Polyhedron, Rational, Region};
+
+/// The denominators to try, roundest first.
+const GRIDS: [i64; 8] = [1, 2, 10, 4, 3, 100, 12, 1000];
+/// Integer programming is hard, so the search of one grid in one piece gives up after this many values.
+const TRIES: usize = 96;
+const VALUES_PER_PARAMETER: usize = 16;
+
+impl Region {
+    /// A valuation with small, round values, positive where that costs nothing. `None` if the region is empty.
+    pub fn witness(&self, budget: &Budget) -> Result<Option<Vec<Rational>>, LimitReached> {
+        for grid in GRIDS {
+            let mut found = Vec::new();
+            for piece in self.pieces() {
+                found.extend(on_grid(piece, 0, &grid.into(), &mut { TRIES }, budget)?);
+            }
+            if !found.is_empty() {
+                return Ok(simplest(found));
+            }
+        }
+        Ok(simplest(self.pieces().iter().map(|piece| off_grid(piece, budget)).collect::<Result<_, _>>()?))
+    }
+}
+
+fn simplest(points: Vec<Vec<Rational>>) -> Option<Vec<Rational>> {
+    points.into_iter().min_by_key(|point| {
+        let fractions = point.iter().filter(|value| !value.is_integer()).count();
+        let zeros = point.iter().filter(|value| value.is_zero()).count();
+        (fractions, zeros, point.iter().fold(Rational::ZERO, |sum, value| &sum + value), point.clone())
+    })
+}
+
+/// The values of one parameter in a polyhedron. Each end says whether it is included.
+struct Range {
+    low: (Rational, bool),
+    high: Option<(Rational, bool)>,
+}
+
+impl Range {
+    fn of(piece: &Polyhedron, parameter: usize, budget: &Budget) -> Result<Self, LimitReached> {
+        let term = Linear::parameter(piece.dimensions(), parameter);
+        let (negated_low, included) = piece.supremum(&-&term, budget)?.unwrap_or_default();
+        Ok(Self { low: (-&negated_low, included), high: piece.supremum(&term, budget)? })
+    }
+
+    /// Its first multiples of `1 / grid`, ascending.
+    fn multiples(&self, grid: &Rational) -> impl Iterator<Item = Rational> {
+        let low = &self.low.0 * grid;
+        let first = if self.low.1 { low.ceil() } else { &low.floor() + &Rational::ONE };
+        std::iter::successors(Some(first), |count| Some(count + &Rational::ONE))
+            .map(|count| count.over(grid))
+            .take_while(|value| {
+                self.high.as_ref().is_none_or(|(high, closed)| value < high || *closed && value == high)
+            })
+            .take(VALUES_PER_PARAMETER)
+    }
+
+    /// Its values on a grid, best first: whole before fractional, then positive before zero, then small.
+    fn candidates(&self, grid: &Rational) -> Vec<Rational> {
+        let mut values: Vec<_> = self.multiples(&Rational::ONE).take(2).chain(self.multiples(grid)).collect();
+        values.sort_by_key(|value| (value.denominator(), value.is_zero(), value.clone()));
+        values.dedup();
+        // Zero is a poor example of a duration, but a better one than a large number.
+        if let Some(zero) = values.iter().position(Rational::is_zero).filter(|&zero| zero > 1) {
+            values[1..=zero].rotate_right(1);
+        }
+        values
+    }
+
+    /// Its only value, or the first with the fewest decimals.
+    fn shortest_decimal(&self, budget: &Budget) -> Result<Rational, LimitReached> {
+        if self.high.as_ref().is_some_and(|(high, _)| *high == self.low.0) {
+            return Ok(self.low.0.clone());
+        }
+        let mut grid = Rational::ONE;
+        loop {
+            budget.check()?;
+            if let Some(value) = self.candidates(&grid).into_iter().next() {
+                return Ok(value);
+            }
+            grid = &grid * &10.into();
+        }
+    }
+}
+
+fn fixed(
+    piece: &Polyhedron,
+    parameter: usize,
+    value: &Rational,
+    budget: &Budget,
+) -> Result<Option<Polyhedron>, LimitReached> {
+    piece.restricted(&Constraint::equality(&Linear::parameter(piece.dimensions(), parameter).shifted(&-value)), budget)
+}
+
+/// Fixes the parameters from `parameter` on to multiples of `1 / grid`, backtracking.
+fn on_grid(
+    piece: &Polyhedron,
+    parameter: usize,
+    grid: &Rational,
+    tries: &mut usize,
+    budget: &Budget,
+) -> Result<Option<Vec<Rational>>, LimitReached> {
+    if parameter == piece.dimensions() {
+        return Ok(Some(piece.sample()));
+    }
+    for value in Range::of(piece, parameter, budget)?.candidates(grid) {
+        if let Some(section) = fixed(piece, parameter, &value, budget)?
+            && let Some(point) = on_grid(&section, parameter + 1, grid, tries, budget)?
+        {
+            return Ok(Some(point));
+        }
+        *tries = tries.saturating_sub(1);
+        if *tries == 0 {
+            break;
+        }
+    }
+    Ok(None)
+}
+
+/// Fixes each parameter in turn to a value in its range, which never needs backtracking.
+fn off_grid(piece: &Polyhedron, budget: &Budget) -> Result<Vec<Rational>, LimitReached> {
+    let mut section = piece.clone();
+    for parameter in 0..piece.dimensions() {
+        let value = Range::of(&section, parameter, budget)?.shortest_decimal(budget)?;
+        section = fixed(&section, parameter, &value, budget)?.unwrap_or(section);
+    }
+    Ok(section.sample())
+}

@@ -1,0 +1,409 @@
+//! Parametric zones: a polyhedron of valuations, and a matrix that is closed at each of them.
+//!
+//! They also serve models without parameters whose constants do not fit a machine word.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::entries::{Entries, Entry, Limit, table_bytes};
+use crate::{Arrival, Atom, Bound, Ceiling, Ceilings, ZoneId, Zones};
+use pipta_polyhedra::{LimitReached, Linear, PolyId, Rational, SetId, Space, TermId};
+
+/// `x_left - x_right < term`, or `<=`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Difference {
+    pub left: usize,
+    pub right: usize,
+    pub term: Linear,
+    pub strict: bool,
+}
+
+struct Matrix {
+    valuations: PolyId,
+    size: usize,
+    cells: Vec<Entry>,
+}
+
+impl Matrix {
+    fn new() -> Self {
+        Self { valuations: PolyId::DOMAIN, size: 1, cells: vec![Entry::ZERO] }
+    }
+
+    /// Adds the atoms of one side. Those that bound from below are those from above in the transposed matrix.
+    fn constrain(
+        &mut self,
+        entries: &mut Entries,
+        space: &mut Space,
+        atoms: &[Atom],
+        upper: bool,
+    ) -> Result<bool, LimitReached> {
+        let size = self.size;
+        let at = |row: usize, column: usize| if upper { row * size + column } else { column * size + row };
+        let side = || atoms.iter().filter(|atom| atom.upper == upper).map(|a| (a.clock as usize, entry_of(a.bound)));
+        for (clock, bound) in side() {
+            let cycle = entries.sum(space, self.cells[at(0, clock)], bound);
+            match entries.admit(space, self.valuations, cycle)? {
+                Some(valuations) => self.valuations = valuations,
+                None => return Ok(false),
+            }
+        }
+        let mut changed = SmallVec::<[usize; 16]>::new();
+        for (clock, bound) in side().filter(|&(clock, _)| clock != 0) {
+            let known = self.cells[at(clock, 0)];
+            if entries.least(space, self.valuations, known, bound)? == known {
+                continue;
+            }
+            for row in 1..size {
+                let through = entries.sum(space, self.cells[at(row, clock)], bound);
+                let least = entries.least(space, self.valuations, self.cells[at(row, 0)], through)?;
+                if std::mem::replace(&mut self.cells[at(row, 0)], least) != least && !changed.contains(&row) {
+                    changed.push(row);
+                }
+            }
+        }
+        for row in changed {
+            space.budget().check()?;
+            for column in (1..size).filter(|&column| column != row) {
+                let through = entries.sum(space, self.cells[at(row, 0)], self.cells[at(0, column)]);
+                self.cells[at(row, column)] =
+                    entries.least(space, self.valuations, self.cells[at(row, column)], through)?;
+            }
+        }
+        Ok(true)
+    }
+
+    /// Forgets upper bounds of clocks that no lower bound is ahead of, and the reverse. The matrix stays closed.
+    fn relax(&mut self, ceilings: &[Ceilings]) {
+        let size = self.size;
+        for (clock, ceilings) in ceilings.iter().enumerate().skip(1) {
+            for other in (0..size).filter(|&other| other != clock) {
+                if ceilings.lower == Ceiling::NONE {
+                    self.cells[clock * size + other] = Entry::INFINITY;
+                }
+                if ceilings.upper == Ceiling::NONE {
+                    self.cells[other * size + clock] = self.cells[other * size];
+                }
+            }
+        }
+    }
+}
+
+fn entry_of(bound: Bound) -> Entry {
+    Entry(bound.0 as u32)
+}
+
+#[derive(Clone, Copy)]
+struct Stored {
+    start: usize,
+    size: u32,
+    valuations: PolyId,
+}
+
+/// One cell `(y, x)` in the test of whether a small zone is simulated by a large one.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Cell {
+    valuations: PolyId,
+    small: Entry,
+    large: Entry,
+    /// The small zone's bound on `-x`.
+    floor: Entry,
+    /// The ceilings: upper of `x`, lower of `y`. `INFINITY` stands for unbounded.
+    upper: Entry,
+    lower: Entry,
+}
+
+/// A ceiling, the greatest of some terms, is kept as the entry that is the least of their negations.
+pub struct ParametricZones {
+    entries: Entries,
+    stored: Vec<Stored>,
+    cells: Vec<Entry>,
+    firing: Matrix,
+    candidate: Matrix,
+    ceilings: Vec<Ceilings>,
+    harmless: FxHashMap<Cell, bool>,
+}
+
+impl Default for ParametricZones {
+    fn default() -> Self {
+        Self {
+            entries: Entries::new(),
+            stored: Vec::new(),
+            cells: Vec::new(),
+            firing: Matrix::new(),
+            candidate: Matrix::new(),
+            ceilings: Vec::new(),
+            harmless: FxHashMap::default(),
+        }
+    }
+}
+
+fn negated_ceiling(ceiling: Ceiling) -> Option<Entry> {
+    match ceiling {
+        Ceiling::NONE => None,
+        Ceiling::UNBOUNDED => Some(Entry::INFINITY),
+        Ceiling(entry) => Some(Entry(entry as u32)),
+    }
+}
+
+impl ParametricZones {
+    /// Whether the stored zone simulates the candidate (`above`), or the candidate the stored zone.
+    fn simulates(&mut self, space: &mut Space, zone: ZoneId, above: bool) -> Result<bool, LimitReached> {
+        let Self { entries, candidate, ceilings, harmless, .. } = self;
+        let (stored, size) = (self.stored[zone as usize], candidate.size);
+        let mut small = (candidate.valuations, &candidate.cells[..]);
+        let mut large = (stored.valuations, &self.cells[stored.start..][..size * size]);
+        if !above {
+            std::mem::swap(&mut small, &mut large);
+        }
+        if small.0 != large.0 && !space.includes(large.0, small.0)? {
+            return Ok(false);
+        }
+        for y in 0..size {
+            let Some(lower) = negated_ceiling(ceilings[y].lower) else { continue };
+            for (x, of_x) in ceilings.iter().enumerate() {
+                let (own, other) = (small.1[y * size + x], large.1[y * size + x]);
+                if own == other || other == Entry::INFINITY {
+                    continue;
+                }
+                let Some(upper) = negated_ceiling(of_x.upper) else { continue };
+                if entries.union(space, own, other)? == own {
+                    continue;
+                }
+                let cell = Cell { valuations: small.0, small: own, large: other, floor: small.1[x], upper, lower };
+                let passes = match harmless.get(&cell) {
+                    Some(&passes) => passes,
+                    None => *harmless.entry(cell).or_insert(!cell.tells_apart(entries, space)?),
+                };
+                if !passes {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    fn find(&mut self, space: &mut Space, zones: &[ZoneId], above: bool) -> Result<Option<usize>, LimitReached> {
+        for (index, &zone) in zones.iter().enumerate() {
+            space.budget().check()?;
+            if self.simulates(space, zone, above)? {
+                return Ok(Some(index));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The atoms that put a clock past a ceiling. `None` if it is unbounded.
+    pub fn past(&mut self, clock: u32, ceiling: Ceiling) -> Option<Vec<Atom>> {
+        let Some(negated) = negated_ceiling(ceiling) else { return Some(Vec::new()) };
+        let limits = (negated != Entry::INFINITY).then(|| self.entries.limits(negated).clone())?;
+        let atom = |limit: Limit| {
+            let entry = self.entries.single(Limit { weak: false, ..limit });
+            Atom { clock, upper: false, bound: Bound(entry.0.into()) }
+        };
+        Some(limits.into_iter().map(atom).collect())
+    }
+
+    /// Advances the chosen clocks of the firing zone together, by `amount` or else by any amount.
+    pub fn advance(&mut self, space: &mut Space, chosen: &[bool], amount: Option<&Rational>) {
+        let mut shift = |amount: Rational| {
+            let term = space.term(Linear::constant(space.dimensions(), amount));
+            self.entries.single(Limit { term, weak: true })
+        };
+        let (ahead, behind) = amount.map_or((Entry::INFINITY, Entry::ZERO), |by| (shift(by.clone()), shift(-by)));
+        let size = self.firing.size;
+        for (index, cell) in self.firing.cells.iter_mut().enumerate() {
+            match (chosen[index / size], chosen[index % size]) {
+                (true, false) => *cell = self.entries.sum(space, *cell, ahead),
+                (false, true) => *cell = self.entries.sum(space, *cell, behind),
+                _ => {}
+            }
+        }
+    }
+
+    /// Whether the candidate has the very points of a stored zone with the same clocks.
+    pub fn is_same(&mut self, space: &mut Space, zone: ZoneId) -> Result<bool, LimitReached> {
+        let unbounded = vec![Ceilings::UNBOUNDED; self.candidate.size];
+        let ceilings = std::mem::replace(&mut self.ceilings, unbounded);
+        let same = self.simulates(space, zone, true).and_then(|above| Ok(above && self.simulates(space, zone, false)?));
+        self.ceilings = ceilings;
+        same
+    }
+
+    /// The bounds of a stored zone: all of them, and a few that say the same for non-negative clocks.
+    pub fn differences(&mut self, space: &mut Space, zone: ZoneId) -> Result<[Vec<Difference>; 2], LimitReached> {
+        self.load(Some(zone));
+        let Matrix { valuations, size, cells } = &mut self.firing;
+        let (valuations, size, entries) = (*valuations, *size, &mut self.entries);
+        let list = |cells: &[Entry], entries: &Entries, space: &Space, implicit: Entry| {
+            let shown =
+                |&(index, &cell): &(usize, &Entry)| index % (size + 1) != 0 && (index >= size || cell != implicit);
+            let limits = cells.iter().enumerate().filter(shown);
+            let limits = limits.flat_map(|(index, &cell)| entries.limits(cell).iter().map(move |limit| (index, limit)));
+            let difference = |(index, limit): (usize, &Limit)| Difference {
+                left: index / size,
+                right: index % size,
+                term: space.linear(limit.term).clone(),
+                strict: !limit.weak,
+            };
+            limits.map(difference).collect::<Vec<_>>()
+        };
+        let closed = list(cells, entries, space, Entry::INFINITY);
+
+        // Differences go first, so that bounds on single clocks stay where either would do.
+        let pairs = (1..size).rev().flat_map(|i| (1..i).rev().flat_map(move |j| [(i, j), (j, i)]));
+        for (i, j) in pairs.chain((1..size).rev().flat_map(|i| [(i, 0), (0, i)])) {
+            space.budget().check()?;
+            let given = if i == 0 { Entry::ZERO } else { Entry::INFINITY };
+            let mut implied = given;
+            for k in (0..size).filter(|&k| k != i && k != j) {
+                let path = entries.sum(space, cells[i * size + k], cells[k * size + j]);
+                implied = entries.least(space, valuations, implied, path)?;
+            }
+            let mut needed = given;
+            for limit in entries.limits(cells[i * size + j]).clone() {
+                let tighter: Vec<_> = entries.limits(implied).iter().map(|&other| limit.below(other, space)).collect();
+                if space.satisfiable(valuations, &tighter)? {
+                    let single = entries.single(limit);
+                    needed = if needed == given { single } else { entries.union(space, needed, single)? };
+                }
+            }
+            cells[i * size + j] = needed;
+        }
+        Ok([closed, list(cells, entries, space, Entry::ZERO)])
+    }
+}
+
+impl Cell {
+    /// Whether at some valuation the large zone is tighter here, in a way that a comparison ahead can notice.
+    fn tells_apart(self, entries: &Entries, space: &mut Space) -> Result<bool, LimitReached> {
+        let alternatives = |ceiling: Entry| -> SmallVec<[Option<Limit>; 4]> {
+            match entries.limits(ceiling) {
+                limits if limits.is_empty() => SmallVec::from_slice(&[None]),
+                limits => limits.iter().copied().map(Some).collect(),
+            }
+        };
+        let floors = entries.limits(self.floor);
+        let mut constraints = SmallVec::<[(TermId, bool); 8]>::new();
+        for &large in entries.limits(self.large) {
+            for upper in alternatives(self.upper) {
+                for lower in alternatives(self.lower) {
+                    constraints.clear();
+                    constraints.extend(entries.limits(self.small).iter().map(|&small| large.below(small, space)));
+                    if let Some(upper) = upper {
+                        constraints.extend(floors.iter().map(|&floor| upper.at_most(floor, space)));
+                    }
+                    if let Some(lower) = lower {
+                        let reach = Limit { term: space.add(large.term, lower.term), weak: false };
+                        constraints.extend(floors.iter().map(|&floor| reach.below(floor, space)));
+                    }
+                    if space.satisfiable(self.valuations, &constraints)? {
+                        return Ok(true);
+                    }
+                }
+            }
+        }
+        Ok(false)
+    }
+}
+
+impl Zones for ParametricZones {
+    fn bound(&mut self, space: &mut Space, term: Linear, strict: bool) -> Bound {
+        Bound(self.entries.single(Limit { term: space.term(term), weak: !strict }).0.into())
+    }
+
+    fn term(&self, space: &Space, bound: Bound) -> (Linear, bool) {
+        let limit = self.entries.limits(entry_of(bound))[0];
+        (space.linear(limit.term).clone(), !limit.weak)
+    }
+
+    fn ceiling(&mut self, space: &mut Space, term: Linear) -> Ceiling {
+        Ceiling(self.bound(space, -&term, false).0)
+    }
+
+    fn join(&mut self, space: &mut Space, a: Ceiling, b: Ceiling) -> Result<Ceiling, LimitReached> {
+        Ok(match (negated_ceiling(a), negated_ceiling(b)) {
+            (None, _) | (_, Some(Entry::INFINITY)) => b,
+            (_, None) | (Some(Entry::INFINITY), _) => a,
+            (Some(a), Some(b)) => Ceiling(self.entries.union(space, a, b)?.0.into()),
+        })
+    }
+
+    fn load(&mut self, zone: Option<ZoneId>) {
+        let Some(Stored { start, size, valuations }) = zone.map(|zone| self.stored[zone as usize]) else {
+            self.firing = Matrix::new();
+            return;
+        };
+        (self.firing.size, self.firing.valuations) = (size as usize, valuations);
+        self.firing.cells.clear();
+        self.firing.cells.extend_from_slice(&self.cells[start..][..self.firing.size.pow(2)]);
+    }
+
+    fn constrain(&mut self, space: &mut Space, atoms: &[Atom]) -> Result<bool, LimitReached> {
+        Ok(self.firing.constrain(&mut self.entries, space, atoms, false)?
+            && self.firing.constrain(&mut self.entries, space, atoms, true)?)
+    }
+
+    fn valuations(&self, space: &mut Space) -> SetId {
+        space.set(self.firing.valuations)
+    }
+
+    fn arrive(&mut self, space: &mut Space, arrival: &Arrival) -> Result<(), LimitReached> {
+        let Self { candidate, firing, entries, .. } = self;
+        (candidate.size, candidate.valuations) = (arrival.origins.len(), firing.valuations);
+        candidate.cells.clear();
+        for &origin in arrival.origins {
+            let row = &firing.cells[origin as usize * firing.size..][..firing.size];
+            candidate.cells.extend(arrival.origins.iter().map(|&column| row[column as usize]));
+        }
+        if arrival.delay {
+            candidate.cells.chunks_exact_mut(candidate.size).skip(1).for_each(|row| row[0] = Entry::INFINITY);
+        }
+        for upper in [false, true] {
+            let inhabited = candidate.constrain(entries, space, arrival.invariant, upper)?;
+            debug_assert!(inhabited, "invariants are folded into the guard");
+        }
+        candidate.valuations = firing.valuations;
+        candidate.relax(arrival.ceilings);
+        for cell in &mut candidate.cells {
+            *cell = entries.prune(space, candidate.valuations, *cell)?;
+        }
+        let zero = Ceiling(Entry::ZERO.0.into());
+        self.ceilings.clear();
+        self.ceilings.push(Ceilings { lower: zero, upper: zero });
+        self.ceilings.extend_from_slice(&arrival.ceilings[1..]);
+        Ok(())
+    }
+
+    fn find_above(&mut self, space: &mut Space, zones: &[ZoneId]) -> Result<Option<usize>, LimitReached> {
+        self.find(space, zones, true)
+    }
+
+    fn find_below(&mut self, space: &mut Space, zones: &[ZoneId]) -> Result<Option<usize>, LimitReached> {
+        self.find(space, zones, false)
+    }
+
+    fn is_universal(&self) -> bool {
+        let Matrix { valuations, size, cells } = &self.candidate;
+        let is_free =
+            |x: usize| cells[x] == Entry::ZERO && (1..*size).all(|y| y == x || cells[y * size + x] == Entry::INFINITY);
+        *valuations == PolyId::DOMAIN && (0..*size).all(|x| self.ceilings[x].upper == Ceiling::NONE || is_free(x))
+    }
+
+    fn keep(&mut self, _: &Space) -> Result<ZoneId, LimitReached> {
+        let Matrix { valuations, size, cells } = &self.candidate;
+        self.stored.push(Stored { start: self.cells.len(), size: *size as u32, valuations: *valuations });
+        self.cells.extend_from_slice(cells);
+        Ok((self.stored.len() - 1) as ZoneId)
+    }
+
+    fn bytes(&self) -> usize {
+        size_of_val(&self.cells[..])
+            + size_of_val(&self.stored[..])
+            + self.entries.bytes()
+            + table_bytes(&self.harmless)
+    }
+
+    fn as_parametric(&mut self) -> Option<&mut ParametricZones> {
+        Some(self)
+    }
+}

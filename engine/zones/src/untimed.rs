@@ -1,0 +1,61 @@
+use crate::{Arrival, Atom, Bound, Ceiling, ZoneId, Zones};
+use pipta_polyhedra::{LimitReached, Linear, Rational, SetId, Space};
+
+/// Ignores clocks and parameters, so that every comparison of them holds. What cannot happen here cannot happen.
+#[derive(Default)]
+pub struct Untimed {
+    kept: ZoneId,
+}
+
+impl Zones for Untimed {
+    fn bound(&mut self, _: &mut Space, _: Linear, _: bool) -> Bound {
+        Bound(0)
+    }
+
+    fn term(&self, space: &Space, _: Bound) -> (Linear, bool) {
+        (Linear::constant(space.dimensions(), Rational::ZERO), false)
+    }
+
+    fn ceiling(&mut self, _: &mut Space, _: Linear) -> Ceiling {
+        Ceiling::NONE
+    }
+
+    fn join(&mut self, _: &mut Space, _: Ceiling, _: Ceiling) -> Result<Ceiling, LimitReached> {
+        Ok(Ceiling::NONE)
+    }
+
+    fn load(&mut self, _: Option<ZoneId>) {}
+
+    fn constrain(&mut self, _: &mut Space, _: &[Atom]) -> Result<bool, LimitReached> {
+        Ok(true)
+    }
+
+    fn valuations(&self, _: &mut Space) -> SetId {
+        SetId::ALL
+    }
+
+    fn arrive(&mut self, _: &mut Space, _: &Arrival) -> Result<(), LimitReached> {
+        Ok(())
+    }
+
+    fn find_above(&mut self, _: &mut Space, zones: &[ZoneId]) -> Result<Option<usize>, LimitReached> {
+        Ok(zones.first().map(|_| 0))
+    }
+
+    fn find_below(&mut self, space: &mut Space, zones: &[ZoneId]) -> Result<Option<usize>, LimitReached> {
+        self.find_above(space, zones)
+    }
+
+    fn is_universal(&self) -> bool {
+        true
+    }
+
+    fn keep(&mut self, _: &Space) -> Result<ZoneId, LimitReached> {
+        self.kept += 1;
+        Ok(self.kept - 1)
+    }
+
+    fn bytes(&self) -> usize {
+        0
+    }
+}
