@@ -64,7 +64,3 @@ pub fn show_number(value: &Rational) -> String {
     }
     fraction
 }
-
-pub(crate) fn bits(value: &Rational) -> u64 {
-    value.numer().bits().max(value.denom().bits())
-}

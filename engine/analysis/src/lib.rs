@@ -24,6 +24,7 @@ pub use classify::classify;
 pub use implement::implement;
 pub use inspection::*;
 pub use limits::Limits;
+pub use pipta_model::ErrorKind;
 pub use report::*;
 pub use valuation::at_valuation;
 pub use view::{explore, zone_graph};

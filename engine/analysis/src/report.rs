@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use pipta_model::{BranchId, EdgeId, Interval, LocationId, ParameterId, Rational, Site, VariableId};
+use pipta_model::{BranchId, EdgeId, ErrorKind, Interval, LocationId, ParameterId, Rational, Site};
 use pipta_polyhedra::{Description, LimitReached, Polyhedron, Region};
 
 /// One value per parameter.
@@ -251,37 +251,6 @@ pub struct RuntimeError {
     pub site: Site,
     /// Leads to the state where the failing step is tried, or the failing goal evaluated.
     pub run: Run,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum ErrorKind {
-    /// The value is outside the variable's range, or not whole.
-    Range {
-        variable: VariableId,
-        value: Rational,
-    },
-    /// The index is outside `low..high`, or not whole.
-    Index {
-        value: Rational,
-        low: i64,
-        high: i64,
-    },
-    DivisionByZero,
-    /// The exponent is not whole.
-    Exponent(Rational),
-    /// A number grew past the size limit.
-    TooLarge,
-    /// Two automata write different values; `other` is the earlier write.
-    Conflict {
-        variable: VariableId,
-        values: (i64, i64),
-        other: Site,
-    },
-    /// A joint step has more outcomes, or a state more steps, than the limit. `site` means nothing; the place is this edge.
-    TooManyOutcomes {
-        edge: EdgeId,
-        limit: usize,
-    },
 }
 
 impl Verdict {

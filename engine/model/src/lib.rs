@@ -4,13 +4,19 @@
 //! `Model`, which is what lets results be reused.
 
 mod distribution;
+mod estimate;
+mod evaluate;
 mod expr;
+mod failure;
 mod guard;
 mod ids;
 mod network;
 
 pub use distribution::{Distribution, Interval};
+pub use estimate::{Estimate, Estimator, errors_possible};
+pub use evaluate::{DiscreteState, bits, whole};
 pub use expr::{Array, Expr, Operator, Relation};
+pub use failure::{ErrorKind, Failure, Fallible};
 pub use guard::{Bound, Guard};
 pub use ids::{ActionId, AutomatonId, BranchId, ClockId, EdgeId, GoalId, LocationId, ParameterId, Site, VariableId};
 pub use network::{Automaton, Branch, Edge, Goal, Location, Model, Place, Update, Urgency, Variable};

@@ -1,12 +1,11 @@
 //! Operations on numbers: folded where the operands are constants, and kept linear in the parameters.
 
-use num_traits::{Pow, Signed, ToPrimitive, Zero};
-use pipta_model::{Bound, Expr, Operator, Rational};
+use num_traits::{Signed, Zero};
+use pipta_model::{Bound, ErrorKind, Expr, Operator, Rational, bits};
 
 use super::expression::Value;
 use super::{Lowerer, Need};
 use crate::diagnostic::codes;
-use crate::number::bits;
 use crate::{Code, Span, ast, limits, show_number};
 
 codes! {
@@ -130,42 +129,17 @@ impl Lowerer<'_> {
         right: &Rational,
         span: Span,
     ) -> Option<Option<Rational>> {
-        let whole = left.is_integer() && right.is_integer();
-        let value = match operator {
-            Operator::Divide | Operator::Remainder if right.is_zero() => {
-                return self.fail(&DIVISION_BY_ZERO, span, || "this divides by zero".into());
+        match operator.apply(left, right, limits::NUMBER_BITS) {
+            Ok(value) => self.sized(value, span).map(Some),
+            Err(ErrorKind::DivisionByZero) if operator == Operator::Power => {
+                self.fail(&DIVISION_BY_ZERO, span, || "a negative power of 0 divides by zero".into())
             }
-            // Whole numbers need no reducing, which is most of the cost.
-            Operator::Add if whole => Rational::from_integer(left.numer() + right.numer()),
-            Operator::Subtract if whole => Rational::from_integer(left.numer() - right.numer()),
-            Operator::Multiply if whole => Rational::from_integer(left.numer() * right.numer()),
-            Operator::Add => left + right,
-            Operator::Subtract => left - right,
-            Operator::Multiply => left * right,
-            Operator::Divide => left / right,
-            Operator::Remainder => left - right * (left / right).floor(),
-            Operator::Min => left.min(right).clone(),
-            Operator::Max => left.max(right).clone(),
-            Operator::Power => return self.power(left, right, span),
-        };
-        self.sized(value, span).map(Some)
-    }
-
-    fn power(&mut self, base: &Rational, exponent: &Rational, span: Span) -> Option<Option<Rational>> {
-        if !exponent.is_integer() {
-            return self.fail(&NOT_WHOLE, span, || {
-                format!("an exponent must be whole, but this is {}", show_number(exponent))
-            });
+            Err(ErrorKind::DivisionByZero) => self.fail(&DIVISION_BY_ZERO, span, || "this divides by zero".into()),
+            Err(ErrorKind::Exponent(exponent)) => self.fail(&NOT_WHOLE, span, || {
+                format!("an exponent must be whole, but this is {}", show_number(&exponent))
+            }),
+            Err(_) => self.too_large(span),
         }
-        if base.is_zero() && exponent.is_negative() {
-            return self.fail(&DIVISION_BY_ZERO, span, || "a negative power of 0 divides by zero".into());
-        }
-        // The powers of 0, 1 and -1 stay small.
-        let least_bits = exponent.numer().abs() * (bits(base) - 1);
-        if least_bits.to_u64().is_none_or(|bits| bits > limits::NUMBER_BITS) {
-            return self.too_large(span);
-        }
-        self.sized(Pow::pow(base, exponent.numer()), span).map(Some)
     }
 
     pub(super) fn negate(&mut self, inner: &ast::Expr) -> Option<Value> {

@@ -6,12 +6,11 @@ use std::collections::VecDeque;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Zero};
-use pipta_model::{ClockId, Expr, Guard, LocationId, Model};
+use pipta_model::{ClockId, Estimator, Expr, Guard, LocationId, Model};
 use pipta_polyhedra::{LimitReached, Rational};
 use pipta_zones::{Ceiling, Ceilings, Dbms, ParametricZones, Zones};
 
 use super::condition::{Geometry, linear, sides};
-use super::estimate::Estimator;
 use crate::classify::guards;
 
 /// The quickest store that is exact, given the [`constants`] of a model without parameters.

@@ -1,10 +1,10 @@
 //! Guards and invariants, compiled to tests on the discrete state and atoms for a zone store.
 
-use pipta_model::{Expr, Guard, Model, Relation};
+use pipta_model::{Expr, Fallible, Guard, Model, Relation};
 use pipta_polyhedra::{Linear, Rational, Space};
 use pipta_zones::{Atom, Zones};
 
-use super::formula::{Fallible, Formula};
+use super::formula::Formula;
 use super::layout::Layout;
 
 /// The zones and the valuations that bounds are made in.

@@ -1,9 +1,8 @@
 use num_traits::Zero;
-use pipta_model::{Guard, Model};
+use pipta_model::{Expr, Fallible, Guard, Model};
 use pipta_polyhedra::{Budget, Constraint, Polyhedron};
 
 use super::condition::{linear, sides};
-use super::formula::{Fallible, evaluate};
 use super::layout::Layout;
 use crate::{DomainConstraint, ModelError, Run, RuntimeError};
 
@@ -36,7 +35,7 @@ pub(crate) fn domain(
 }
 
 fn at_time_zero(guard: &Guard, model: &Model, layout: &Layout, constraints: &mut Vec<Constraint>) -> Fallible<bool> {
-    let value = |expr| evaluate(expr, &layout.initial, layout);
+    let value = |expr: &Expr| expr.evaluate(&layout.view(&layout.initial));
     match guard {
         Guard::Test(test) => return Ok(!value(test)?.is_zero()),
         Guard::If(test, then, otherwise) => {

@@ -1,6 +1,6 @@
 //! A *discrete state* is each automaton's location and each variable's value, packed into words.
 
-use pipta_model::{AutomatonId, LocationId, Model, VariableId};
+use pipta_model::{AutomatonId, DiscreteState, LocationId, Model, VariableId};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Field {
@@ -71,7 +71,27 @@ impl Layout {
         self.variables[variable.index()].get(state)
     }
 
+    /// A packed state, as the exact evaluator reads it.
+    pub fn view<'a>(&'a self, state: &'a [u64]) -> impl DiscreteState + 'a {
+        Packed { layout: self, state }
+    }
+
     pub fn unpack(&self, state: &[u64]) -> (Vec<LocationId>, Vec<i64>) {
         (self.locations(state).collect(), self.variables.iter().map(|field| field.get(state)).collect())
+    }
+}
+
+struct Packed<'a> {
+    layout: &'a Layout,
+    state: &'a [u64],
+}
+
+impl DiscreteState for Packed<'_> {
+    fn value(&self, variable: VariableId) -> i64 {
+        self.layout.value(self.state, variable)
+    }
+
+    fn is_at(&self, location: LocationId) -> bool {
+        self.layout.locations(self.state).any(|current| current == location)
     }
 }

@@ -3,7 +3,6 @@
 mod ceilings;
 mod condition;
 mod domain;
-mod estimate;
 mod formula;
 mod layout;
 mod outcomes;
@@ -12,10 +11,10 @@ mod steps;
 pub(crate) use ceilings::constants;
 pub(crate) use condition::Geometry;
 pub(crate) use domain::domain;
-pub(crate) use estimate::errors_possible;
-pub(crate) use formula::{Failure, Formula};
+pub(crate) use formula::Formula;
 pub(crate) use layout::Layout;
 pub(crate) use outcomes::Outcomes;
+pub(crate) use pipta_model::{Failure, errors_possible};
 pub(crate) use steps::Steps;
 
 use pipta_model::{
@@ -161,7 +160,7 @@ impl Network {
                 return Ok(false);
             }
         }
-        let mut estimator = estimate::Estimator::new(model);
+        let mut estimator = pipta_model::Estimator::new(model);
         for &id in edited {
             let edge = model.edge(id);
             let mut asked = ceilings::of_guard(&edge.guard, model, &mut estimator, geometry);

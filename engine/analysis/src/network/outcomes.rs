@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use pipta_model::{AutomatonId, ClockId, EdgeId, Site, Urgency, VariableId};
+use pipta_model::{AutomatonId, ClockId, EdgeId, Fallible, Site, Urgency, VariableId};
 use pipta_zones::Atom;
 
-use super::formula::{Fallible, bad_index, element, fail};
 use super::steps::too_many;
 use super::{Effect, Geometry, MAX_COMBINATIONS, Network, Target};
 use crate::ErrorKind;
@@ -120,16 +119,16 @@ impl Network {
                 Target::Variable(variable) => *variable,
                 Target::Element(array, index, site) => {
                     let index = index.value(state, &self.layout)?;
-                    match index.as_ref().ok().and_then(|&index| element(*array, index)) {
+                    match index.as_ref().ok().and_then(|&index| array.element(index)) {
                         Some(variable) => variable,
-                        None => return bad_index(*array, exact(index), *site),
+                        None => return Err(array.bad_index(exact(index)).at(*site)),
                     }
                 }
             };
             let field = &self.layout.variables[variable.index()];
             match assignment.value.value(state, &self.layout)? {
                 Ok(value) if (field.low..=field.high).contains(&value) => field.set(state, value),
-                value => return fail(ErrorKind::Range { variable, value: exact(value) }, assignment.site),
+                value => return Err(ErrorKind::Range { variable, value: exact(value) }.at(assignment.site)),
             }
             wrote((variable, assignment.site));
         }
@@ -150,7 +149,7 @@ impl Network {
         for (variable, value, site) in own.iter_mut().rev() {
             *value = self.layout.value(view, *variable);
             if let Some(&(_, theirs, other)) = earlier.iter().rfind(|write| write.0 == *variable && write.1 != *value) {
-                return fail(ErrorKind::Conflict { variable: *variable, values: (theirs, *value), other }, *site);
+                return Err(ErrorKind::Conflict { variable: *variable, values: (theirs, *value), other }.at(*site));
             }
             self.layout.variables[variable.index()].set(after, *value);
         }

@@ -5,7 +5,7 @@
 use std::rc::Rc;
 
 use num_traits::{One, Signed, ToPrimitive, Zero};
-use pipta_model::{Rational, Relation};
+use pipta_model::{Operator, Rational, Relation};
 
 use crate::error::{Place, Result, refuse};
 use crate::limits::{DEPTH, EXPRESSION_SIZE, NUMBER_BITS};
@@ -365,34 +365,25 @@ impl Expr {
     }
 }
 
-fn bits(value: &Rational) -> u64 {
-    value.numer().bits().max(value.denom().bits())
-}
-
 /// `None` unless the operands are constants on which the operator has a rational value of moderate size.
 fn evaluate(op: Op, operands: &[Expr]) -> Option<Rational> {
     let (a, b) = (operands.first()?.value()?, operands.last()?.value()?);
-    let ratio = || (!b.is_zero()).then(|| a / b);
-    let value = match op {
-        Op::Negate => -a,
-        Op::Abs => a.abs(),
-        Op::Floor => a.floor(),
-        Op::Ceil => a.ceil(),
-        Op::Add => a + b,
-        Op::Subtract => a - b,
-        Op::Multiply => a * b,
-        Op::Divide => ratio()?,
-        Op::Quotient => ratio()?.trunc(),
-        Op::Modulo => a - b * ratio()?.floor(),
-        Op::Remainder => a - b * ratio()?.trunc(),
-        Op::Min => a.min(b).clone(),
-        Op::Max => a.max(b).clone(),
-        Op::Power => {
-            let exponent = b.is_integer().then(|| b.numer().to_i32())??;
-            let fits = bits(a).saturating_mul(exponent.unsigned_abs().into()) <= NUMBER_BITS;
-            (fits && !(a.is_zero() && exponent < 0)).then(|| a.pow(exponent))?
-        }
-        _ => return None,
-    };
-    (bits(&value) <= NUMBER_BITS).then_some(value)
+    let apply = |operator: Operator| operator.apply(a, b, NUMBER_BITS).ok();
+    match op {
+        Op::Negate => Some(-a),
+        Op::Abs => Some(a.abs()),
+        Op::Floor => Some(a.floor()),
+        Op::Ceil => Some(a.ceil()),
+        Op::Add => apply(Operator::Add),
+        Op::Subtract => apply(Operator::Subtract),
+        Op::Multiply => apply(Operator::Multiply),
+        Op::Divide => apply(Operator::Divide),
+        Op::Quotient => Some(apply(Operator::Divide)?.trunc()),
+        Op::Modulo => apply(Operator::Remainder),
+        Op::Remainder => Some(a - b * apply(Operator::Divide)?.trunc()),
+        Op::Min => apply(Operator::Min),
+        Op::Max => apply(Operator::Max),
+        Op::Power => apply(Operator::Power),
+        _ => None,
+    }
 }

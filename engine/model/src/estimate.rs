@@ -3,10 +3,10 @@
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
-use pipta_model::{Array, Expr, Guard, Model, Operator, Place, Rational, Relation, VariableId};
 use rustc_hash::FxHashMap;
 
-use super::formula::{MAX_BITS, apply, bits};
+use crate::evaluate::{MAX_BITS, bits, whole};
+use crate::{Array, Bound, Expr, Guard, Model, Operator, Place, Rational, Relation, VariableId};
 
 /// How many facts about variables are kept at once; more would make long conditions quadratic.
 const MAX_FACTS: usize = 32;
@@ -17,7 +17,7 @@ const MAX_WORK: u64 = 4 * MAX_BITS * MAX_BITS;
 const FREE_BITS: u64 = 256;
 
 #[derive(Clone, Debug)]
-pub(super) struct Estimate {
+pub struct Estimate {
     pub low: Rational,
     pub high: Rational,
     /// A multiple of the denominator of every value, if one is known.
@@ -67,7 +67,7 @@ impl Estimate {
     }
 }
 
-pub(super) struct Estimator<'a> {
+pub struct Estimator<'a> {
     model: &'a Model,
     /// Narrower ranges that hold at this point; the last for a variable counts.
     facts: Vec<(VariableId, i64, i64)>,
@@ -169,6 +169,7 @@ impl<'a> Estimator<'a> {
                 return None;
             }
         }
+        let apply = |left: &Rational, right: &Rational| operator.apply(left, right, MAX_BITS).ok();
         let corners = |denominator| {
             let pairs = [
                 (&left.low, &right.low),
@@ -176,7 +177,7 @@ impl<'a> Estimator<'a> {
                 (&left.high, &right.low),
                 (&left.high, &right.high),
             ];
-            let values: Option<Vec<_>> = pairs.into_iter().map(|(a, b)| apply(operator, a, b).ok()).collect();
+            let values: Option<Vec<_>> = pairs.into_iter().map(|(a, b)| apply(a, b)).collect();
             Estimate::around(values?, denominator)
         };
         let symmetric = |size: Rational, denominator| Estimate::around([-&size, size], denominator);
@@ -198,10 +199,10 @@ impl<'a> Estimator<'a> {
             Operator::Power => {
                 self.may_fail |= !right.is_whole() || (right.low.is_negative() && left.may_be_zero());
                 let (least, most) = (right.low.ceil(), right.high.floor().max(Rational::zero()));
-                let mut size = apply(operator, &left.magnitude().max(Rational::one()), &most).ok()?;
-                let mut denominator = left.denominator.clone().and_then(|d| apply(operator, &d.into(), &most).ok());
+                let mut size = apply(&left.magnitude().max(Rational::one()), &most)?;
+                let mut denominator = left.denominator.clone().and_then(|d| apply(&d.into(), &most));
                 if least.is_negative() {
-                    size = size.max(apply(operator, &left.least_size()?.min(Rational::one()), &least).ok()?);
+                    size = size.max(apply(&left.least_size()?.min(Rational::one()), &least)?);
                     denominator = None;
                 }
                 let low = if left.low.is_negative() { -&size } else { Rational::zero() };
@@ -239,7 +240,7 @@ impl<'a> Estimator<'a> {
     }
 
     fn narrow(&mut self, variable: VariableId, relation: Relation, value: &Rational, truth: bool) {
-        let Some(value) = value.is_integer().then(|| value.numer().to_i64()).flatten() else { return };
+        let Some(value) = whole(value) else { return };
         let (low, high) = self.range(variable);
         let parts = [
             (low, high.min(value.saturating_sub(1))),
@@ -261,7 +262,7 @@ impl<'a> Estimator<'a> {
                 self.estimate(condition);
                 self.assume(condition, true);
             }
-            Guard::Compare { bound: pipta_model::Bound { offset: Expr::Constant(_), .. }, .. } => {}
+            Guard::Compare { bound: Bound { offset: Expr::Constant(_), .. }, .. } => {}
             Guard::Compare { bound, .. } => _ = self.estimate(&bound.offset),
             Guard::All(parts) => parts.iter().for_each(|part| self.guard(part)),
             Guard::If(condition, then, otherwise) => {
@@ -300,7 +301,7 @@ fn written(place: &Place) -> std::ops::Range<u32> {
 }
 
 /// Whether the declared ranges leave room for a run-time error.
-pub(crate) fn errors_possible(model: &Model) -> bool {
+pub fn errors_possible(model: &Model) -> bool {
     let mut estimator = Estimator::new(model);
     for location in &model.locations {
         estimator.guard(&location.invariant);
