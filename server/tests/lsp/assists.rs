@@ -86,7 +86,7 @@ fn only_the_kinds_asked_for_are_offered() {
 #[test]
 fn an_implementation_goes_to_a_file_that_does_not_exist() {
     let folder = tempfile::tempdir().unwrap();
-    let uri = |name: &str| tower_lsp::lsp_types::Url::from_file_path(folder.path().join(name)).unwrap().to_string();
+    let uri = |name: &str| url::Url::from_file_path(folder.path().join(name)).unwrap().to_string();
     let creates =
         json!({ "workspace": { "workspaceEdit": { "documentChanges": true, "resourceOperations": ["create"] } } });
     let mut client = opened(creates, &uri("m.pipta"));

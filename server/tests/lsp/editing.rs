@@ -1,7 +1,7 @@
 //! The features that need only the text, as an editor gets them.
 
 use serde_json::{Value, json};
-use tower_lsp::lsp_types::Url;
+use url::Url;
 
 use crate::support::client::{Client, URI, apply, document, position, range, slice};
 use crate::support::{items, string};

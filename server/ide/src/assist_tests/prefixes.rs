@@ -1,0 +1,40 @@
+//! Every feature, at every position of every prefix of a model that is whole, and faulty, at several of them.
+
+use pipta_polyhedra::Budget;
+use pipta_report::Snapshot;
+use pipta_syntax::Span;
+
+use super::{analysed, limits};
+use crate::exploration::Zones;
+use crate::hover::{self, Markup};
+use crate::refactor::{self, implementation};
+use crate::{hints, lenses, repair};
+
+const MODEL: &str = "/// γ ≤ 😀\r\nparam γ, p; const N = 1 + 1; action a[1..N];\nautomaton A[i in 1..N] { clock x; var n: 0..1 = 0;\n\
+    initial location L { invariant x ≤ γ; /* c */ for j in 1..2 on a[j] when x == p && min(n, 1) < 1 { [0, i / 2] → L do n := 1; } } }\n\
+    goal never g: A[1].L;";
+
+#[test]
+fn every_feature_answers_with_places_that_exist() {
+    let boundaries = |end: usize| (0..=end).filter(|offset| MODEL.is_char_boundary(*offset));
+    for end in boundaries(MODEL.len()) {
+        let text = &MODEL[..end];
+        let snapshot = analysed(Snapshot::new(text));
+        let zones = snapshot.model().map_or(Zones::Computing, |model| Zones::of(model, &limits()));
+        let exists = |span: Span| assert!(text.get(span.range()).is_some(), "{span:?} in {text}");
+        hints::within(&snapshot, Span::new(0, end)).iter().for_each(|hint| exists(Span::empty(hint.offset)));
+        lenses::all(&snapshot).iter().for_each(|lens| exists(lens.span));
+        // The edits are the same from all over an edge, and only the analyses take time.
+        let spent = pipta_analysis::Limits { timeout: Some(Default::default()), ..limits() };
+        for offset in boundaries(end).map(|offset| offset as u32) {
+            if let Some(hover) = hover::at(&snapshot, offset, &zones, Markup::Markdown("a:b"), &Budget::unlimited()) {
+                assert!(hover.span.touches(offset) && !hover.text.is_empty(), "{offset} in {text}");
+                exists(hover.span);
+            }
+            let repairs = repair::at(&snapshot, Span::empty(offset), &spent).into_iter().flat_map(|found| found.fixes);
+            let fixes = repairs.chain(refactor::at(&snapshot, offset, &Budget::unlimited()));
+            fixes.flat_map(|fix| fix.edits).for_each(|edit| exists(edit.span));
+            assert!(implementation::at(&snapshot, offset, &limits()).is_none() || snapshot.lowered().is_some());
+        }
+    }
+}

@@ -1,0 +1,205 @@
+//! What the analysis adds to a picture of the automata: marks on elements, and runs to highlight.
+
+use std::collections::{HashMap, HashSet};
+
+use num_traits::Zero;
+use pipta_analysis::{self as analysis, FaultStatus, Findings, Lint, ModelError, Obstacle};
+use pipta_model::{BranchId, EdgeId, GoalId, LocationId};
+use pipta_report::Source;
+use pipta_syntax::{Span, show_number};
+use serde::Serialize;
+
+use super::context::{Range, Values, Views, choice_text};
+use super::ids::Ids;
+
+/// Of the members of a family that share an element.
+const MAX_MARKS: usize = 4;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "camelCase")]
+enum Kind {
+    Faulty,
+    Harmless,
+    Zero,
+    Unreachable,
+    TimeStops,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub(super) struct Mark {
+    kind: Kind,
+    text: String,
+}
+
+#[derive(Debug, Serialize)]
+pub(super) struct Run {
+    title: String,
+    /// Of the diagnostic or goal that it explains.
+    range: Range,
+    valuation: Values,
+    path: Vec<String>,
+    steps: Vec<Vec<String>>,
+}
+
+#[derive(Default)]
+pub(super) struct Marks {
+    locations: HashMap<LocationId, Mark>,
+    edges: HashMap<EdgeId, Mark>,
+    branches: HashMap<BranchId, Mark>,
+}
+
+fn mark(kind: Kind, text: impl Into<String>) -> Mark {
+    Mark { kind, text: text.into() }
+}
+
+/// The marks of the ids that share an element. It is unreachable, or 0, only if they all are.
+fn merge<'a>(marks: impl Iterator<Item = Option<&'a Mark>> + Clone) -> Vec<Mark> {
+    let all = |kind| marks.clone().all(|mark| mark.is_some_and(|mark| mark.kind == kind));
+    let hidden = [
+        (Kind::Unreachable, !all(Kind::Unreachable)),
+        (Kind::Zero, !all(Kind::Zero)),
+        (Kind::Harmless, marks.clone().flatten().any(|mark| mark.kind == Kind::Faulty)),
+    ];
+    let mut merged = Vec::new();
+    for mark in marks.flatten().filter(|mark| !hidden.contains(&(mark.kind, true))) {
+        if merged.len() < MAX_MARKS && !merged.contains(mark) {
+            merged.push(mark.clone());
+        }
+    }
+    merged
+}
+
+impl Marks {
+    pub(super) fn new(views: &Views) -> Self {
+        let mut marks = Self::default();
+        for edge in views.model.edge_ids() {
+            let distribution = views.model.edge(edge).distribution();
+            let zero = |index: &usize| distribution.attainable(*index).is_some_and(|range| range.high.is_zero());
+            for index in (0..distribution.intervals().len()).filter(zero) {
+                marks
+                    .branches
+                    .insert(BranchId { edge, index }, mark(Kind::Zero, "the intervals leave it only probability 0"));
+            }
+        }
+        if let Ok(findings) = views.findings() {
+            marks.add_lints(views, findings);
+            marks.add_faults(views, findings);
+        }
+        marks
+    }
+
+    fn add_lints(&mut self, views: &Views, findings: &Findings) {
+        for lint in &findings.lints {
+            match lint {
+                Lint::DeadEdge(edge) => drop(self.edges.insert(*edge, mark(Kind::Unreachable, "never fires"))),
+                Lint::Unreachable(location, obstacle) => {
+                    let text = match obstacle {
+                        Obstacle::Structure | Obstacle::Time => "never reached",
+                        Obstacle::Intervals | Obstacle::Consistency => "no implementation reaches it",
+                    };
+                    self.locations.insert(*location, mark(Kind::Unreachable, text));
+                    let edges = &views.model.location(*location).edges;
+                    self.edges.extend(
+                        edges.iter().map(|edge| (*edge, mark(Kind::Unreachable, "its location is not reached"))),
+                    );
+                }
+                Lint::TimeStops(location, _) => {
+                    self.locations.entry(*location).or_insert(mark(Kind::TimeStops, "time can stop here"));
+                }
+                Lint::Unattainable(..) => {}
+            }
+        }
+    }
+
+    fn add_faults(&mut self, views: &Views, findings: &Findings) {
+        for fault in &findings.faults {
+            let (kind, effect) = match &fault.status {
+                FaultStatus::Cause(cause) => (Kind::Faulty, format!("inconsistent{}", views.words.when(&cause.when))),
+                FaultStatus::Avoided(branches) => {
+                    let line = views.line(views.map.edge(fault.edge).whole);
+                    let zero = mark(
+                        Kind::Zero,
+                        format!("gets probability 0 where it would lead to the faulty edge on line {line}"),
+                    );
+                    self.branches.extend(branches.iter().map(|branch| (*branch, zero.clone())));
+                    (Kind::Harmless, "it is avoided".into())
+                }
+                FaultStatus::NeverFires => (Kind::Harmless, "it never fires".into()),
+                FaultStatus::Irrelevant => (Kind::Harmless, "other faults decide the verdict".into()),
+                FaultStatus::Undecided => continue,
+            };
+            self.edges.insert(fault.edge, mark(kind, format!("{}; {effect}", views.words.fault(fault.edge))));
+        }
+    }
+
+    pub(super) fn location(&self, instances: &[LocationId]) -> Vec<Mark> {
+        merge(instances.iter().map(|location| self.locations.get(location)))
+    }
+
+    pub(super) fn edge(&self, instances: &[EdgeId]) -> Vec<Mark> {
+        merge(instances.iter().map(|edge| self.edges.get(edge)))
+    }
+
+    /// A branch shares the marks of its edge.
+    pub(super) fn branch(&self, instances: &[EdgeId], index: usize) -> Vec<Mark> {
+        let own = merge(instances.iter().map(|edge| self.branches.get(&BranchId { edge: *edge, index })));
+        [self.edge(instances), own].concat()
+    }
+}
+
+impl Views<'_> {
+    /// One run for each place in the text that has any: errors and inconsistencies first, then goals.
+    pub(super) fn runs(&self, ids: &Ids) -> Vec<Run> {
+        let mut found: Vec<(Span, String, &analysis::Run)> = Vec::new();
+        match self.snapshot.report.as_ref().map(|report| &report.findings) {
+            Some(Err(error @ ModelError::Runtime(runtime))) => {
+                let span = Source::new(self.snapshot, self.lowered).model_error(error).span;
+                found.push((span, format!("to the error on line {}", self.line(span)), &runtime.run));
+            }
+            Some(Ok(findings)) => {
+                for fault in &findings.faults {
+                    if let FaultStatus::Cause(pipta_analysis::Cause { run: Some(run), .. }) = &fault.status {
+                        let span = self.map.edge(fault.edge).whole;
+                        found.push((span, format!("to the inconsistency on line {}", self.line(span)), run));
+                    }
+                }
+                for lint in &findings.lints {
+                    if let Lint::TimeStops(location, run) = lint {
+                        let span = self.map.location(*location).span;
+                        found.push((span, format!("to where time stops on line {}", self.line(span)), run));
+                    }
+                }
+                for (index, goal) in findings.goals.iter().enumerate() {
+                    let declared = self.map.goal(GoalId::new(index));
+                    found
+                        .extend(goal.run.iter().map(|run| (declared.whole, format!("to goal {}", declared.name), run)));
+                }
+            }
+            Some(Err(ModelError::EmptyDomain(_))) | None => {}
+        }
+        let mut seen = HashSet::new();
+        found.retain(|(span, ..)| seen.insert(*span));
+        found.into_iter().map(|(span, title, run)| self.run(ids, span, title, run)).collect()
+    }
+
+    fn run(&self, ids: &Ids, span: Span, title: String, run: &analysis::Run) -> Run {
+        let branches = |step: &analysis::RunStep| step.moves.iter().map(|taken| taken.branch).collect::<Vec<_>>();
+        let passed = |branch: BranchId| {
+            let (source, target) = (self.model.edge(branch.edge).source, self.model.branch(branch).target);
+            [ids.location(source), ids.edge(branch.edge), ids.branch(branch), ids.location(target)]
+        };
+        Run {
+            title,
+            range: self.range(span),
+            valuation: self
+                .map
+                .parameters
+                .iter()
+                .map(|named| named.name.clone())
+                .zip(run.valuation.iter().map(show_number))
+                .collect(),
+            path: run.steps.iter().map(|step| choice_text(branches(step))).collect(),
+            steps: run.steps.iter().map(|step| branches(step).into_iter().flat_map(passed).collect()).collect(),
+        }
+    }
+}

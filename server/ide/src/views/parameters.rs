@@ -1,0 +1,106 @@
+//! The parameter map: each answer on a line or in a plane, with the other parameters fixed.
+
+use pipta_analysis::{Answer, Limits};
+use pipta_model::GoalId;
+use pipta_polyhedra::{Budget, Constraint, LimitReached, Polyhedron, Rational, Region};
+use pipta_report as report;
+use serde::{Deserialize, Serialize};
+
+use super::axis::{self, Parameter, Zoom};
+use super::context::{Problem, Values, Views};
+use super::plot::{self, HalfPlane, Kind, Piece, Plot};
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct ParameterQuery {
+    axes: Vec<String>,
+    valuation: Values,
+    zoom: i32,
+    centre: Values,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Parameters {
+    parameters: Vec<Parameter>,
+    domain: String,
+    maps: Vec<Map>,
+}
+
+#[derive(Debug, Serialize)]
+struct Map {
+    /// `None` for consistency.
+    goal: Option<String>,
+    verdict: &'static str,
+    exact: bool,
+    holds: String,
+    fails: String,
+    plot: Option<Plot>,
+}
+
+/// A line or plane through a valuation, along one or two parameters.
+struct Slice<'a> {
+    axes: Vec<usize>,
+    /// The valuation, with the axes at 0.
+    origin: Vec<Rational>,
+    parameters: &'a [Parameter],
+}
+
+impl Slice<'_> {
+    fn piece(&self, kind: Kind, polyhedron: &Polyhedron) -> Piece {
+        let side = |Constraint { term, strict }: &Constraint| HalfPlane {
+            normal: [0, 1]
+                .map(|axis| self.axes.get(axis).map_or(Rational::ZERO, |index| term.coefficients()[*index].clone())),
+            offset: term.evaluate(&self.origin),
+            strict: *strict,
+        };
+        Piece::new(kind, self.axes.len(), polyhedron.constraints().iter().map(side))
+    }
+
+    fn plot(&self, answer: &Answer, domain: &Polyhedron, budget: &Budget) -> Result<Plot, LimitReached> {
+        let (holds, fails) = (&answer.holds.region, &answer.fails.region);
+        let undecided = match answer.exact {
+            true => Region::empty(self.origin.len()),
+            false => Region::from(domain.clone()).difference(holds, budget)?.difference(fails, budget)?,
+        };
+        let layers = [(Kind::Holds, holds), (Kind::Fails, fails), (Kind::Undecided, &undecided)];
+        let pieces =
+            layers.iter().flat_map(|(kind, region)| region.pieces().iter().map(|piece| self.piece(*kind, piece)));
+        let axes = self.axes.iter().map(|index| self.parameters[*index].axis.clone());
+        plot::draw(axes.collect(), &pieces.collect::<Vec<_>>(), budget)
+    }
+}
+
+impl Views<'_> {
+    pub fn parameters(&self, query: &ParameterQuery, limits: &Limits) -> Result<Parameters, Problem> {
+        let (findings, names, budget) = (self.findings()?, self.map.parameter_names(), super::context::budget(limits));
+        let goal = |(index, goal)| (Some(self.map.goal(GoalId::new(index)).name.clone()), goal);
+        let goals = findings.goals.iter().map(|goal| &goal.answer).enumerate().map(goal);
+        let answers: Vec<_> = std::iter::once((None, &findings.consistency)).chain(goals).collect();
+
+        let witness = match &findings.consistency.witness {
+            Some(witness) => witness.iter().map(Rational::from).collect(),
+            None => Region::from(findings.domain.clone()).witness(&budget)?.unwrap_or_else(|| findings.domain.sample()),
+        };
+        let mut origin = self.point(&query.valuation, &witness)?;
+        let regions: Vec<_> =
+            answers.iter().flat_map(|(_, answer)| [&answer.holds.region, &answer.fails.region]).collect();
+        let zoom = Zoom { level: query.zoom, centre: &self.point(&query.centre, &origin)? };
+        let parameters = axis::parameters(&names, &origin, &findings.domain, &regions, zoom, &budget)?;
+        let axes = axis::choose(&names, &query.axes);
+        axes.iter().for_each(|axis| origin[*axis] = Rational::ZERO);
+        let slice = Slice { axes, origin, parameters: &parameters };
+
+        let map = |(goal, answer): (Option<String>, &Answer)| {
+            Ok(Map {
+                goal,
+                verdict: report::verdict_name(answer.verdict()),
+                exact: answer.exact,
+                holds: self.words.set(&answer.holds),
+                fails: self.words.set(&answer.fails),
+                plot: (!names.is_empty()).then(|| slice.plot(answer, &findings.domain, &budget)).transpose()?,
+            })
+        };
+        let maps = answers.into_iter().map(map).collect::<Result<_, LimitReached>>()?;
+        Ok(Parameters { parameters, domain: findings.domain_description.text(&names), maps })
+    }
+}

@@ -1,0 +1,154 @@
+//! The states and steps of a zone graph, in words.
+
+use pipta_analysis::{self as analysis, Valuations, Verdict};
+use pipta_model::{AutomatonId, BranchId, EdgeId, Interval, VariableId};
+use pipta_polyhedra::Budget;
+use pipta_report as report;
+use serde::Serialize;
+
+use super::context::{Range, Views, choice_text};
+
+#[derive(Debug, Serialize)]
+pub struct State {
+    pub(super) id: usize,
+    pub(super) locations: Vec<Place>,
+    pub(super) variables: Vec<Variable>,
+    pub(super) zone: String,
+    pub(super) widened: bool,
+    pub(super) reached: String,
+    consistent: String,
+    pub(super) inconsistent: String,
+    verdict: &'static str,
+    /// `None` if the state was not explored.
+    pub(super) steps: Option<Vec<Step>>,
+}
+
+#[derive(Debug, Serialize)]
+pub(super) struct Place {
+    automaton: String,
+    pub(super) name: String,
+    range: Range,
+}
+
+#[derive(Debug, Serialize)]
+pub(super) struct Variable {
+    pub(super) name: String,
+    pub(super) value: String,
+}
+
+#[derive(Debug, Serialize)]
+pub(super) struct Step {
+    pub(super) label: String,
+    fires: String,
+    pub(super) faulty: bool,
+    range: Range,
+    pub(super) outcomes: Vec<Outcome>,
+}
+
+#[derive(Debug, Serialize)]
+pub(super) struct Outcome {
+    pub(super) choice: String,
+    pub(super) target: usize,
+    label: String,
+    pub(super) probability: Option<String>,
+    updates: Option<String>,
+    zero: Option<String>,
+}
+
+fn joined(parts: impl Iterator<Item = String>, separator: &str) -> Option<String> {
+    parts.reduce(|all, part| all + separator + &part)
+}
+
+/// Of consistency, over the valuations where the state is reached.
+fn verdict(state: &analysis::State, budget: &Budget) -> Verdict {
+    let covers = |part: &Valuations| {
+        part.description == state.reached.description
+            || state.reached.region.is_subset(&part.region, budget) == Ok(true)
+    };
+    match (state.consistent.region.is_empty(), state.inconsistent.region.is_empty()) {
+        (false, false) => Verdict::Sometimes,
+        (false, true) if covers(&state.consistent) => Verdict::Always,
+        (true, false) if covers(&state.inconsistent) => Verdict::Never,
+        _ => Verdict::Unknown,
+    }
+}
+
+impl Views<'_> {
+    fn set(&self, valuations: &Valuations) -> String {
+        valuations.description.text(&self.words.parameters)
+    }
+
+    pub fn state(&self, id: usize, state: &analysis::State, budget: &Budget) -> State {
+        let place = |(automaton, location)| {
+            let source = self.map.location(location);
+            let automaton = self.map.automaton(AutomatonId::new(automaton)).name.clone();
+            Place { automaton, name: source.short.clone(), range: self.range(source.span) }
+        };
+        let variable = |(index, value): (usize, &i64)| {
+            let id = VariableId::new(index);
+            Variable {
+                name: self.map.display(self.map.variable(id)).to_owned(),
+                value: if self.map.is_boolean(id) { (*value != 0).to_string() } else { value.to_string() },
+            }
+        };
+        State {
+            id,
+            locations: state.locations.iter().copied().enumerate().map(place).collect(),
+            variables: state.variables.iter().enumerate().map(variable).collect(),
+            zone: state.zone.text(&self.map.clock_names(), &self.words.parameters),
+            widened: state.widened,
+            reached: self.set(&state.reached),
+            consistent: self.set(&state.consistent),
+            inconsistent: self.set(&state.inconsistent),
+            verdict: report::verdict_name(verdict(state, budget)),
+            steps: state.steps.as_ref().map(|steps| steps.iter().map(|step| self.step(step)).collect()),
+        }
+    }
+
+    fn step(&self, step: &analysis::Step) -> Step {
+        let is_faulty = |edge: &EdgeId| self.model.edge(*edge).distribution().is_faulty();
+        let faulty = step.edges.iter().copied().find(is_faulty);
+        let edge = faulty.unwrap_or(step.edges[0]);
+        Step {
+            label: self.step_label(edge),
+            fires: self.set(&step.fires),
+            faulty: faulty.is_some(),
+            range: self.range(self.map.edge(edge).whole),
+            outcomes: step.outcomes.iter().map(|outcome| self.outcome(outcome)).collect(),
+        }
+    }
+
+    /// The action, or the edge's own label or line after its automaton.
+    fn step_label(&self, edge: EdgeId) -> String {
+        let label = self
+            .map
+            .edge(edge)
+            .label
+            .clone()
+            .unwrap_or_else(|| format!("line {}", self.line(self.map.edge(edge).whole)));
+        let automaton = &self.map.automaton(self.model.automaton_of(edge)).name;
+        if self.model.automata.len() > 1 && self.model.edge(edge).action.is_none() {
+            format!("{automaton}: {label}")
+        } else {
+            label
+        }
+    }
+
+    fn outcome(&self, outcome: &analysis::Outcome) -> Outcome {
+        let branches = || outcome.choice.iter().copied();
+        let target = |branch: BranchId| self.map.location(self.model.branch(branch).target).short.clone();
+        let probability = |branch: BranchId| {
+            let interval = &self.model.branch(branch).probability;
+            let certain = self.model.edge(branch.edge).branches.len() == 1 && *interval == Interval::certain();
+            (!certain).then(|| report::interval(interval))
+        };
+        Outcome {
+            choice: choice_text(branches()),
+            target: outcome.target,
+            label: joined(branches().map(target), ", ").unwrap_or_default(),
+            probability: joined(branches().filter_map(probability), " * "),
+            updates: joined(branches().filter_map(|branch| self.updates(branch)), "; "),
+            zero: (!outcome.zero.region.is_empty()).then(|| self.set(&outcome.zero)),
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! One valuation: its verdicts, and an implementation there.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use pipta_analysis::{self as analysis, FaultStatus, Limits, ModelError, NoImplementation, Verdict};
+use pipta_model::{EdgeId, GoalId};
+use pipta_report as report;
+use serde::Serialize;
+
+use super::context::{Problem, Range, Values, Views};
+
+#[derive(Debug, Serialize)]
+pub struct AtValuation {
+    consistency: &'static str,
+    goals: Vec<Goal>,
+    causes: Vec<Cause>,
+}
+
+#[derive(Debug, Serialize)]
+struct Goal {
+    name: String,
+    verdict: &'static str,
+}
+
+#[derive(Debug, Serialize)]
+struct Cause {
+    text: String,
+    range: Range,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Implementation {
+    text: String,
+}
+
+fn outside() -> Problem {
+    Problem("These values are outside the model's domain.".into())
+}
+
+impl Views<'_> {
+    pub fn at_valuation(&self, values: &Values, limits: &Limits) -> Result<AtValuation, Problem> {
+        let model = Arc::new(analysis::at_valuation(self.model, &self.valuation(values, None)?));
+        let findings = analysis::analyse(&model, limits).findings.map_err(|error| match error {
+            ModelError::EmptyDomain(_) => outside(),
+            ModelError::Runtime(_) => self.model_error(&error),
+        })?;
+        let goal = |(index, goal): (usize, &analysis::GoalAnswer)| Goal {
+            name: self.map.goal(GoalId::new(index)).name.clone(),
+            verdict: report::verdict_name(goal.answer.verdict()),
+        };
+        let mut seen = HashSet::new();
+        let causes = findings.faults.iter().filter(|fault| matches!(fault.status, FaultStatus::Cause(_)));
+        let causes =
+            causes.map(|fault| (fault.edge, self.map.edge(fault.edge).whole)).filter(|(_, span)| seen.insert(*span));
+        Ok(AtValuation {
+            consistency: report::verdict_name(findings.consistency.verdict()),
+            goals: findings.goals.iter().enumerate().map(goal).collect(),
+            causes: causes.map(|(edge, span)| Cause { text: self.cause(edge), range: self.range(span) }).collect(),
+        })
+    }
+
+    fn cause(&self, edge: EdgeId) -> String {
+        format!("line {}: {}", self.line(self.map.edge(edge).distribution), self.words.fault(edge))
+    }
+
+    /// Without values, at a witness of the document's own analysis.
+    pub fn implement(
+        &self,
+        values: Option<&Values>,
+        goal: Option<&str>,
+        limits: &Limits,
+    ) -> Result<Implementation, Problem> {
+        let find = |name: &str| {
+            let found = (0..self.model.goals.len()).map(GoalId::new).find(|goal| self.map.goal(*goal).name == name);
+            found.ok_or_else(|| Problem(format!("There is no goal {name}.")))
+        };
+        let goal = goal.map(find).transpose()?;
+        let valuation = match values {
+            Some(values) => self.valuation(values, None)?,
+            None if self.model.parameters == 0 => Vec::new(),
+            None => self.witness(goal)?,
+        };
+        let found = analysis::implement(&self.lowered.model, &valuation, goal, limits).map_err(|why| match why {
+            NoImplementation::Error(error) => self.model_error(&error),
+            NoImplementation::OutsideDomain => outside(),
+            NoImplementation::Inconsistent { edge, .. } => {
+                Problem(format!("There is no implementation; see {}.", self.cause(edge)))
+            }
+            NoImplementation::GoalUnreachable => Problem("No implementation at these values reaches the goal.".into()),
+            NoImplementation::Stopped(stop) => stop.into(),
+        })?;
+        Ok(Implementation {
+            text: report::implementation::print(self.lowered, &self.words.valuation(&valuation), &found),
+        })
+    }
+
+    fn witness(&self, goal: Option<GoalId>) -> Result<analysis::Valuation, Problem> {
+        let findings = self.findings()?;
+        let answer = goal.map_or(&findings.consistency, |goal| &findings.goals[goal.index()].answer);
+        let reason = match (answer.verdict(), goal) {
+            (Verdict::Never, None) => "There is no implementation, as the model is never consistent.",
+            (Verdict::Never, Some(_)) => "No implementation reaches the goal.",
+            _ => {
+                "No valuation with an implementation is known yet. Analyse longer, or choose one in the parameter map."
+            }
+        };
+        answer.witness.clone().ok_or_else(|| Problem(reason.into()))
+    }
+}

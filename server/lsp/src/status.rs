@@ -1,0 +1,35 @@
+//! The notification `pipta/status`: the one source for whatever an editor shows of a document's verdict.
+
+use serde::{Deserialize, Serialize};
+use tower_lsp::lsp_types::Url;
+use tower_lsp::lsp_types::notification::Notification;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Status {
+    pub(crate) uri: Url,
+    pub(crate) version: i32,
+    pub(crate) state: State,
+    pub(crate) class: Option<String>,
+    /// Always of the text with this version.
+    pub(crate) verdict: Option<String>,
+    pub(crate) exact: bool,
+    pub(crate) text: String,
+    pub(crate) states: usize,
+    pub(crate) explored: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum State {
+    Waiting,
+    Analysing,
+    Done,
+    Stopped,
+    Broken,
+    Idle,
+}
+
+impl Notification for Status {
+    type Params = Self;
+    const METHOD: &'static str = "pipta/status";
+}

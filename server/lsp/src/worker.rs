@@ -1,0 +1,47 @@
+//! One analysis on a thread of its own.
+
+use std::sync::Arc;
+
+use pipta_analysis::{Analyser, Limits, Report};
+use pipta_model::Model;
+use pipta_process::panics;
+use tokio::sync::mpsc::UnboundedSender;
+
+/// `Analyser::analyse`, unless a test wants one that panics.
+pub(crate) type Analyse = fn(&mut Analyser, &Arc<Model>, &Limits, &mut dyn FnMut(&Report)) -> Report;
+
+pub(crate) type JobId = u64;
+
+pub(crate) enum Event {
+    /// A document or setting changed.
+    Changed,
+    Partial(JobId, Arc<Report>),
+    /// Every job ends with exactly one of these; an error is the message of a panic.
+    Ended(JobId, Result<(Arc<Report>, Box<Analyser>), String>),
+}
+
+#[derive(Clone)]
+pub(crate) struct Workers {
+    pub(crate) events: UnboundedSender<Event>,
+    pub(crate) analyse: Analyse,
+}
+
+impl Workers {
+    pub(crate) fn send(&self, event: Event) {
+        // Nobody listens once the server is on its way out.
+        let _ = self.events.send(event);
+    }
+
+    pub(crate) fn start(&self, job: JobId, mut analyser: Box<Analyser>, model: Arc<Model>, limits: Limits) {
+        let workers = self.clone();
+        let thread = std::thread::Builder::new().name("analysis".into()).stack_size(panics::STACK).spawn(move || {
+            let mut partial = |report: &Report| workers.send(Event::Partial(job, Arc::new(report.clone())));
+            let report =
+                panics::guard("The analysis", || (workers.analyse)(&mut analyser, &model, &limits, &mut partial));
+            workers.send(Event::Ended(job, report.map(|report| (Arc::new(report), analyser))));
+        });
+        if let Err(error) = thread {
+            self.send(Event::Ended(job, Err(format!("The analysis could not start: {error}"))));
+        }
+    }
+}

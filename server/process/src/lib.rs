@@ -1,0 +1,6 @@
+//! What the command line and the language server share as processes: limits, and a net under panics.
+//!
+//! Invariant: nothing here knows a model or its text.
+
+pub mod limits;
+pub mod panics;

@@ -1,0 +1,73 @@
+//! Diagnostics for a model that gets no verdict.
+
+use pipta_analysis::{DomainConstraint, ErrorKind, ModelError, RuntimeError};
+use pipta_model::Rational;
+use pipta_syntax::{Diagnostic, Label, Severity, show_number};
+
+use crate::codes;
+use crate::source::Source;
+use crate::words::count;
+
+impl Source<'_> {
+    pub fn model_error(&self, error: &ModelError) -> Diagnostic {
+        let (span, message) = match error {
+            ModelError::Runtime(error) => return self.runtime_error(error),
+            ModelError::EmptyDomain(DomainConstraint::Assumption(index)) => {
+                let message = match (self.model.parameters, index) {
+                    (0, _) => "this assumption does not hold",
+                    (_, 0) => "no valuation satisfies this assumption; parameters are never negative",
+                    _ => "no valuation satisfies this assumption along with those before it",
+                };
+                (self.map.assumptions[*index], message.to_owned())
+            }
+            ModelError::EmptyDomain(DomainConstraint::Invariant(id)) => {
+                let location = self.map.location(*id);
+                let scope = if self.model.parameters == 0 { "" } else { ", at any valuation that is left" };
+                let message =
+                    format!("the invariant of initial location `{}` is false at time 0{scope}", location.name);
+                (self.map.invariants[id.index()].unwrap_or(location.span), message)
+            }
+        };
+        Diagnostic::new(&codes::EMPTY_DOMAIN, Severity::Error, span, message)
+    }
+
+    fn runtime_error(&self, error: &RuntimeError) -> Diagnostic {
+        let outside = |value: &Rational, low: i64, high: i64| match value.is_integer() {
+            true => format!("{}, outside the range {low}..{high}", show_number(value)),
+            false => format!("{}, which is not a whole number", show_number(value)),
+        };
+        let mut labels = Vec::new();
+        let (code, message) = match &error.kind {
+            ErrorKind::Range { variable, value } => {
+                let (name, range) = (&self.map.variable(*variable).name, self.model.variables[variable.index()]);
+                (&codes::RUNTIME_RANGE, format!("this sets `{name}` to {}", outside(value, range.low, range.high)))
+            }
+            ErrorKind::Index { value, low, high } => {
+                (&codes::RUNTIME_INDEX, format!("this index can be {}", outside(value, *low, *high)))
+            }
+            ErrorKind::DivisionByZero => (&codes::RUNTIME_DIVISION, "this can divide by zero".to_owned()),
+            ErrorKind::Exponent(value) => (
+                &codes::RUNTIME_EXPONENT,
+                format!("this exponent can be {}, which is not a whole number", show_number(value)),
+            ),
+            ErrorKind::TooLarge => (&codes::RUNTIME_OVERFLOW, "this number grows too large to compute with".to_owned()),
+            ErrorKind::Conflict { variable, values, other } => {
+                let (first, second) = (self.words.value(*variable, values.0), self.words.value(*variable, values.1));
+                let name = &self.map.variable(*variable).name;
+                labels.push(Label { span: self.map.site(*other), message: format!("one sets it to {first}") });
+                labels.push(Label { span: self.map.site(error.site), message: format!("the other to {second}") });
+                let message = format!("in one joint step, two automata set `{name}` to {first} and to {second}");
+                (&codes::CONFLICTING_WRITES, message)
+            }
+            ErrorKind::TooManyOutcomes { limit, .. } => (
+                &codes::TOO_MANY_OUTCOMES,
+                format!("the joint steps with this edge have more than {}", count(*limit, "outcome")),
+            ),
+        };
+        let span = match error.kind {
+            ErrorKind::TooManyOutcomes { edge, .. } => self.map.edge(edge).whole,
+            _ => self.map.site(error.site),
+        };
+        self.with_run(Diagnostic { labels, ..Diagnostic::new(code, Severity::Error, span, message) }, &error.run)
+    }
+}

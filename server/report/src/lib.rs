@@ -1,0 +1,31 @@
+//! Answers in the user's terms: diagnostics, words, JSON, SARIF and model text.
+//!
+//! Invariants:
+//! - The command line and the editor say a thing in the same words, because both take the words from here.
+//! - No search runs here, and nothing is read or printed.
+//! - A diagnostic's code and a field of the JSON are never renamed or removed.
+
+pub mod codes;
+mod diagnostics;
+mod errors;
+mod faults;
+mod goals;
+pub mod implementation;
+pub mod json;
+mod lints;
+mod removal;
+mod runs;
+pub mod sarif;
+mod snapshot;
+mod source;
+mod undecided;
+mod words;
+
+pub use diagnostics::diagnostics;
+pub use goals::reason;
+pub use snapshot::Snapshot;
+pub use source::{Source, by_span, line_and_column};
+pub use undecided::Audience;
+pub use words::{
+    Words, class_name, count, did_you_mean, interval, kind_name, list, severity_name, stop_text, verdict_name,
+};

@@ -1,0 +1,59 @@
+//! A model beside its text, which turns ids into places.
+
+use std::collections::BTreeMap;
+
+use pipta_model::Model;
+use pipta_syntax::{ColumnUnit, LineIndex, Lowered, Names, SourceMap, Span};
+
+use crate::snapshot::Snapshot;
+use crate::words::{self, Words};
+
+/// A model with the text that it came from.
+pub struct Source<'a> {
+    pub(crate) text: &'a str,
+    pub(crate) lines: &'a LineIndex,
+    pub(crate) names: &'a Names,
+    pub(crate) model: &'a Model,
+    pub(crate) map: &'a SourceMap,
+    pub(crate) words: Words<'a>,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(snapshot: &'a Snapshot, lowered: &'a Lowered) -> Self {
+        let (text, lines) = (&*snapshot.text, &*snapshot.lines);
+        Self {
+            text,
+            lines,
+            names: &snapshot.checked.names,
+            model: &lowered.model,
+            map: &lowered.map,
+            words: Words::new(lowered),
+        }
+    }
+
+    /// "line 9" or "lines 9 and 12".
+    pub(crate) fn lines(&self, spans: impl IntoIterator<Item = Span>) -> String {
+        let mut lines: Vec<_> = spans.into_iter().map(|span| self.lines.line(span.start) + 1).collect();
+        lines.sort_unstable();
+        lines.dedup();
+        format!("{} {}", if lines.len() == 1 { "line" } else { "lines" }, words::list(&lines))
+    }
+
+    /// Where a diagnostic about the whole model goes.
+    pub(crate) fn anywhere(&self) -> Span {
+        self.map.automata.first().map_or(Span::default(), |automaton| automaton.span)
+    }
+}
+
+/// Both count from 1, and the column in characters.
+pub fn line_and_column(lines: &LineIndex, offset: u32) -> (u32, u32) {
+    let position = lines.position(offset, ColumnUnit::Chars);
+    (position.line + 1, position.column + 1)
+}
+
+/// A family or a `for` gives one piece of text many ids; it gets one diagnostic.
+pub fn by_span<T>(items: impl IntoIterator<Item = T>, span: impl Fn(&T) -> Span) -> BTreeMap<Span, Vec<T>> {
+    let mut groups = BTreeMap::<_, Vec<_>>::new();
+    items.into_iter().for_each(|item| groups.entry(span(&item)).or_default().push(item));
+    groups
+}

@@ -1,0 +1,192 @@
+//! How answers are put into words, so that every place says a thing the same way.
+
+use std::fmt::Display;
+
+use num_traits::One;
+use pipta_analysis::{Answer, Class, ParameterKind, Report, Valuations, Verdict};
+use pipta_model::{EdgeId, Interval, Rational, VariableId};
+use pipta_polyhedra::LimitReached;
+use pipta_syntax::{Lowered, Severity, show_number};
+
+/// A set that takes more characters than this is cut short in a sentence.
+const MAX_SET: usize = 120;
+const MAX_LISTED: usize = 5;
+
+pub struct Words<'a> {
+    lowered: &'a Lowered,
+    /// The names of the parameters.
+    pub parameters: Vec<&'a str>,
+    in_full: bool,
+}
+
+impl<'a> Words<'a> {
+    pub fn new(lowered: &'a Lowered) -> Self {
+        Self { lowered, parameters: lowered.map.parameter_names(), in_full: false }
+    }
+
+    /// Writes an exact answer whole, however long it is.
+    pub fn in_full(self) -> Self {
+        Self { in_full: true, ..self }
+    }
+
+    /// `1 < p <= 3 || q == 2 * p`.
+    pub fn set(&self, valuations: &Valuations) -> String {
+        let text = valuations.description.text(&self.parameters);
+        let cut = text.match_indices(" || ").map(|(offset, _)| offset).find(|offset| *offset > MAX_SET);
+        match cut {
+            Some(cut) => format!("{} || … ({} more)", &text[..cut], text[cut..].matches(" || ").count()),
+            None => text,
+        }
+    }
+
+    /// ` when p < 2`, or nothing for the whole domain.
+    pub fn when(&self, valuations: &Valuations) -> String {
+        if valuations.description.is_everything() { String::new() } else { format!(" when {}", self.set(valuations)) }
+    }
+
+    /// `p = 1, q = 0.5`.
+    pub fn valuation(&self, valuation: &[Rational]) -> String {
+        let values =
+            self.parameters.iter().zip(valuation).map(|(name, value)| format!("{name} = {}", show_number(value)));
+        values.collect::<Vec<_>>().join(", ")
+    }
+
+    /// `true` for a Boolean, else the number.
+    pub fn value(&self, variable: VariableId, value: i64) -> String {
+        if self.lowered.map.is_boolean(variable) { (value != 0).to_string() } else { value.to_string() }
+    }
+
+    /// `consistent when gamma < 2`.
+    pub fn consistency(&self, answer: &Answer) -> String {
+        self.answer(answer, "consistent", "inconsistent", "consistency unknown")
+    }
+
+    /// `reached when gamma < 2`.
+    pub fn goal(&self, answer: &Answer) -> String {
+        self.answer(answer, "reached", "not reached", "unknown")
+    }
+
+    fn answer(&self, answer: &Answer, holds: &str, fails: &str, unknown: &str) -> String {
+        match answer.verdict() {
+            Verdict::Always if self.parameters.is_empty() => holds.to_owned(),
+            Verdict::Always => format!("{holds} for every valuation"),
+            Verdict::Never => format!("never {holds}"),
+            _ if answer.exact && self.in_full => {
+                format!("{holds} when {}", answer.holds.description.text(&self.parameters))
+            }
+            _ if answer.exact => format!("{holds}{}", self.when(&answer.holds)),
+            _ => {
+                let proved = [(holds, &answer.holds), (fails, &answer.fails)].into_iter();
+                let proved = proved.filter(|(_, set)| !set.region.is_empty());
+                let proved: String = proved.map(|(word, set)| format!("{word}{}; ", self.when(set))).collect();
+                if proved.is_empty() { unknown.to_owned() } else { proved + "unknown elsewhere" }
+            }
+        }
+    }
+
+    /// For the progress line.
+    pub fn progress(&self, report: &Report) -> String {
+        let so_far = report.findings.iter().map(|findings| format!(", {}", self.consistency(&findings.consistency)));
+        count(report.statistics.states, "state") + &so_far.collect::<String>()
+    }
+
+    /// What is wrong with a faulty edge.
+    pub fn fault(&self, edge: EdgeId) -> String {
+        let distribution = self.lowered.model.edge(edge).distribution();
+        let Interval { low, high } = distribution.sum();
+        let sum = match (low == high, *high < Rational::one()) {
+            (true, _) => format!("{} instead of 1", show_number(low)),
+            (false, true) => format!("at most {}", show_number(high)),
+            (false, false) => format!("at least {}", show_number(low)),
+        };
+        format!("these probabilities add up to {sum}")
+    }
+}
+
+/// `[0, 0.7]`, or one number for a point.
+pub fn interval(interval: &Interval) -> String {
+    let low = show_number(&interval.low);
+    if interval.is_point() { low } else { format!("[{low}, {}]", show_number(&interval.high)) }
+}
+
+/// `1 state`, `12,345 states`.
+pub fn count(number: usize, noun: &str) -> String {
+    let mut digits = number.to_string();
+    (1..digits.len()).rev().skip(2).step_by(3).for_each(|index| digits.insert(index, ','));
+    format!("{digits} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// `a, b and c`, or the first few `and 7 more`.
+pub fn list(items: &[impl Display]) -> String {
+    let mut parts: Vec<_> = items.iter().take(MAX_LISTED).map(ToString::to_string).collect();
+    if items.len() > MAX_LISTED {
+        parts[MAX_LISTED - 1] = format!("{} more", items.len() - (MAX_LISTED - 1));
+    }
+    let last = parts.pop().unwrap_or_default();
+    if parts.is_empty() { last } else { format!("{} and {last}", parts.join(", ")) }
+}
+
+/// A sentence that suggests the nearest of `names`, with a space before it; nothing if none is near.
+pub fn did_you_mean<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> String {
+    let scored = names.into_iter().map(|name| (strsim::jaro_winkler(wrong, name), name));
+    let nearest = scored.filter(|(score, _)| *score > 0.8).max_by(|a, b| a.0.total_cmp(&b.0));
+    nearest.map(|(_, name)| format!(" Did you mean `{name}`?")).unwrap_or_default()
+}
+
+pub fn class_name(class: Class) -> &'static str {
+    match class {
+        Class::NoParameters => "no-parameters",
+        Class::Lower => "L",
+        Class::Upper => "U",
+        Class::LowerUpper => "L/U",
+        Class::General => "general",
+    }
+}
+
+pub fn kind_name(kind: ParameterKind) -> &'static str {
+    match kind {
+        ParameterKind::Unused => "unused",
+        ParameterKind::Lower => "lower",
+        ParameterKind::Upper => "upper",
+        ParameterKind::Both => "both",
+    }
+}
+
+pub fn verdict_name(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Always => "always",
+        Verdict::Never => "never",
+        Verdict::Sometimes => "sometimes",
+        Verdict::Unknown => "unknown",
+    }
+}
+
+pub fn severity_name(severity: Severity) -> &'static str {
+    match severity {
+        Severity::Error => "error",
+        Severity::Warning => "warning",
+        Severity::Information => "information",
+        Severity::Hint => "hint",
+    }
+}
+
+pub fn stop_text(stop: LimitReached) -> &'static str {
+    match stop {
+        LimitReached::Time => "the time limit was reached",
+        LimitReached::States => "the state limit was reached",
+        LimitReached::Memory => "the memory limit was reached",
+        LimitReached::Cancelled => "the search was interrupted",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_and_lists_read_well() {
+        let counts = [1, 999, 1000, 123_456, 1_234_567].map(|number| count(number, "state"));
+        assert_eq!(counts, ["1 state", "999 states", "1,000 states", "123,456 states", "1,234,567 states"]);
+        assert_eq!([list(&[1]), list(&[1, 2, 3]), list(&[1; 9])], ["1", "1, 2 and 3", "1, 1, 1, 1 and 5 more"]);
+    }
+}

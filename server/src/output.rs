@@ -1,0 +1,99 @@
+//! Standard output and error, which may be closed, and may not be terminals.
+
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use clap::ColorChoice;
+use clap::builder::styling::{AnsiColor, Style};
+
+use crate::status::{Failure, Status};
+
+const MAX_NOTES: usize = 30;
+
+static COLOUR: OnceLock<ColorChoice> = OnceLock::new();
+static CLOSED: AtomicBool = AtomicBool::new(false);
+
+/// Whether to colour what goes to one of the streams.
+#[derive(Clone, Copy)]
+pub(crate) struct Colour(pub(crate) bool);
+
+impl Colour {
+    pub(crate) fn of(stream: &impl IsTerminal) -> Self {
+        let set = |name| std::env::var_os(name).filter(|value| !value.is_empty());
+        Self(match COLOUR.get() {
+            Some(ColorChoice::Always) => true,
+            Some(ColorChoice::Never) => false,
+            _ => set("NO_COLOR").is_none() && set("TERM").is_none_or(|term| term != "dumb") && stream.is_terminal(),
+        })
+    }
+
+    /// In bold, and in a colour if one is given.
+    pub(crate) fn strong(self, colour: Option<AnsiColor>, text: &str) -> String {
+        let style = if self.0 { Style::new().bold().fg_color(colour.map(Into::into)) } else { Style::new() };
+        format!("{style}{text}{style:#}")
+    }
+}
+
+pub(crate) fn choose_colour(choice: ColorChoice) {
+    COLOUR.get_or_init(|| choice);
+}
+
+/// A reader that has seen enough is no failure; a full disk is.
+pub(crate) fn print(bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(bytes.as_ref()).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => CLOSED.store(true, Ordering::Relaxed),
+        Err(error) => return Err(Failure::usage(format!("cannot write the output: {}", cause(&error)))),
+        Ok(()) => {}
+    }
+    Ok(())
+}
+
+/// Nobody reads what is printed any more.
+pub(crate) fn is_closed() -> bool {
+    CLOSED.load(Ordering::Relaxed)
+}
+
+/// To standard error, as it is.
+pub(crate) fn note(text: &str) {
+    // There is nowhere left to report a failure.
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+/// Lists remarks on standard error, short of a flood.
+pub(crate) fn notes(notes: impl ExactSizeIterator<Item = String>) {
+    let heading = Colour::of(&io::stderr()).strong(Some(AnsiColor::Blue), "note:");
+    let more = notes.len().checked_sub(MAX_NOTES).filter(|more| *more > 0).map(|more| format!("… and {more} more"));
+    for text in notes.take(MAX_NOTES).chain(more) {
+        note(&format!("{heading} {}\n", printable(&text)));
+    }
+}
+
+impl Failure {
+    /// Shows the message on standard error.
+    pub(crate) fn report(self) -> Status {
+        let heading = Colour::of(&io::stderr()).strong(Some(AnsiColor::Red), "error:");
+        note(&format!("{heading} {}\n", printable(&self.message)));
+        self.status
+    }
+}
+
+/// What went wrong, without the system's error number.
+pub(crate) fn cause(error: &io::Error) -> String {
+    let text = error.to_string();
+    let mut characters = text.split(" (os error").next().unwrap_or_default().chars();
+    characters.next().into_iter().flat_map(char::to_lowercase).chain(characters).collect()
+}
+
+/// The text without what a terminal would obey or take for a line break. Byte offsets stay as they are.
+pub(crate) fn printable(text: &str) -> String {
+    let replace = |character| match character {
+        '\t' | '\n' | '\r' => character,
+        '\0'..='\x1f' | '\x7f' => '?',
+        '\u{80}'..='\u{9f}' => '¿',
+        '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,
+        _ => character,
+    };
+    text.chars().map(replace).collect()
+}
