@@ -88,8 +88,8 @@ pub(crate) fn run(options: &Options) -> Outcome {
     match options.format {
         Format::Human if paths.len() > 1 => output::print(format!("\n{tally}\n"))?,
         Format::Human => {}
-        Format::Json => output::print(format!("{:#}\n", json::document(entries)))?,
-        Format::Sarif => output::print(format!("{:#}\n", log.finish(status != Status::Usage)))?,
+        Format::Json => output::print(output::json(&json::Output { version: 1, files: entries })?)?,
+        Format::Sarif => output::print(output::json(&log.finish(status != Status::Usage))?)?,
     }
     Ok(status)
 }
@@ -98,6 +98,7 @@ fn check(path: &Path, options: &Options, last: bool) -> Result<(Input, Vec<Diagn
     let work = || {
         let mut input = input::load(path, &options.model)?;
         if let Some(lowered) = input.snapshot.lowered() {
+            let _span = tracing::info_span!("analysis", file = input.name).entered();
             let line = ProgressLine::new(&input.name);
             let mut show = |report: &Report| line.say(|| Words::new(lowered).progress(report));
             let mut analyser = Analyser::default();
@@ -112,7 +113,7 @@ fn check(path: &Path, options: &Options, last: bool) -> Result<(Input, Vec<Diagn
         diagnostics.extend(report::diagnostics(&input.snapshot, Audience::Terminal));
         diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
         if options.model.foreign.applies_to(path)? {
-            // They are written in another language than the file.
+            // Fixes are written in pipta's language, and the file is not.
             diagnostics.iter_mut().for_each(|diagnostic| diagnostic.fixes.clear());
         }
         Ok((input, diagnostics))
@@ -122,7 +123,7 @@ fn check(path: &Path, options: &Options, last: bool) -> Result<(Input, Vec<Diagn
 
 fn judge(snapshot: &Snapshot, diagnostics: &[Diagnostic], deny_warnings: bool) -> Status {
     let any = |severity| diagnostics.iter().any(|diagnostic| diagnostic.severity == severity);
-    let findings = snapshot.report.iter().flat_map(|report| &report.findings);
+    let findings = snapshot.findings().into_iter();
     let mut answers =
         findings.flat_map(|found| found.goals.iter().map(|goal| &goal.answer).chain([&found.consistency]));
     if any(Severity::Error) || deny_warnings && any(Severity::Warning) {

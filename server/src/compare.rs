@@ -8,7 +8,6 @@ use pipta_analysis::{Answer, Findings};
 use pipta_formats::Inequality;
 use pipta_model::{GoalId, Rational};
 use pipta_polyhedra::{Budget, Constraint, Direction, LimitReached, Linear, Polyhedron, Region};
-use pipta_report::stop_text;
 use pipta_syntax::Lowered;
 use serde::Deserialize;
 use serde_json::Value;
@@ -169,8 +168,7 @@ fn compare(case: &Case, options: &Options) -> Result<(Finding, String), Failure>
     let Answer { holds, fails, exact, .. } = &findings.goals[0].answer;
     let (inside, outside) = if never { (fails, holds) } else { (holds, fails) };
 
-    let limits = options.limits.limits();
-    let budget = Budget::new(limits.timeout.and_then(|timeout| Instant::now().checked_add(timeout)), limits.cancel);
+    let budget = options.limits.limits().budget();
     let found = inside.description.text(&names);
     Ok(match contradicts(&pieces, [&inside.region, &outside.region], &findings, &budget) {
         Ok(true) if findings.domain_description.is_everything() => {
@@ -182,7 +180,7 @@ fn compare(case: &Case, options: &Options) -> Result<(Finding, String), Failure>
         }
         Ok(false) if *exact => (Finding::Agrees, String::new()),
         Ok(false) => (Finding::Unknown, "(what is proved agrees)".into()),
-        Err(stop) => (Finding::Unknown, format!("({} while comparing)", stop_text(stop))),
+        Err(stop) => (Finding::Unknown, format!("({stop} while comparing)")),
     })
 }
 
@@ -194,17 +192,7 @@ fn contradicts(
     budget: &Budget,
 ) -> Result<bool, LimitReached> {
     let dimensions = findings.domain.dimensions();
-    let constraint = |Inequality { coefficients, constant, strict }: &Inequality| Constraint {
-        term: Linear::new(coefficients.iter().map(Into::into), constant.into()),
-        strict: *strict,
-    };
-    let mut expected = Region::empty(dimensions);
-    for piece in pieces {
-        let constraints: Vec<_> = piece.iter().map(constraint).collect();
-        if let Some(piece) = Polyhedron::orthant(dimensions).restricted(&constraints, budget)? {
-            expected = expected.union(&piece.into(), budget)?;
-        }
-    }
+    let expected = region(pieces, dimensions, budget)?;
     // IMITATOR drops a parameter that no automaton uses, with its part of the initial constraint.
     let direction = |id: usize| match pieces.iter().flatten().all(|it| it.coefficients[id] == Rational::default()) {
         true => Direction::Both,
@@ -214,4 +202,20 @@ fn contradicts(
     let domain = Region::from(findings.domain.clone()).cone(&directions, budget)?;
     let agrees = inside.is_subset(&expected, budget)? && expected.intersection(outside, budget)?.is_empty();
     Ok(!(agrees && expected.is_subset(&domain, budget)?))
+}
+
+/// The non-negative valuations in a union of conjunctions, as `pipta_formats::parse_answer` gives it.
+pub fn region(pieces: &[Vec<Inequality>], dimensions: usize, budget: &Budget) -> Result<Region, LimitReached> {
+    let constraint = |Inequality { coefficients, constant, strict }: &Inequality| Constraint {
+        term: Linear::new(coefficients.iter().map(Into::into), constant.into()),
+        strict: *strict,
+    };
+    let mut union = Region::empty(dimensions);
+    for piece in pieces {
+        let constraints: Vec<_> = piece.iter().map(constraint).collect();
+        if let Some(piece) = Polyhedron::orthant(dimensions).restricted(&constraints, budget)? {
+            union = union.union(&piece.into(), budget)?;
+        }
+    }
+    Ok(union)
 }

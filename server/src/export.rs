@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use pipta_formats::{Exported, Target};
-use pipta_report::line_and_column;
+use pipta_report::Position;
 use pipta_syntax::Lowered;
 
 use crate::implement::find_goal;
@@ -52,7 +52,7 @@ pub(crate) fn run(options: &Options) -> Outcome {
         Tool::Imitator => Target::Imitator,
     };
     let exported = pipta_formats::export(lowered, target).map_err(|error| {
-        let (line, column) = line_and_column(&input.snapshot.lines, error.offset);
+        let Position { line, column } = Position::new(&input.snapshot.lines, error.offset);
         Failure::model(format!("{}:{line}:{column}: cannot be exported: {error}", input.name))
     })?;
     if let Some(path) = &options.write_property {

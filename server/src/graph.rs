@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use pipta_ide::views::{self, Position, Views, dot};
+use pipta_ide::views::{Position, Views, dot};
 use pipta_report::{self as report, Source};
 use serde::Serialize;
 
 use crate::analysis::{LimitOptions, ProgressLine};
 use crate::input::{self, ModelOptions};
 use crate::output;
-use crate::status::{Failure, Outcome, Status};
+use crate::status::{Outcome, Status};
 
 /// Many zone graphs have no end, and nobody draws more than this.
 const DEFAULT_STATES: usize = 10_000;
@@ -59,24 +59,16 @@ struct Zones<T> {
     states: T,
 }
 
-fn json(value: &impl Serialize) -> Result<String, Failure> {
-    let text = serde_json::to_string_pretty(value);
-    text.map(|text| text + "\n").map_err(|error| Failure::usage(format!("cannot write the output: {error}")))
-}
-
 pub(crate) fn run(options: &Options) -> Outcome {
     let input = input::load(&options.file, &options.model)?;
     let lowered = input.lowered()?;
-    let position = |offset| {
-        let (line, column) = report::line_and_column(&input.snapshot.lines, offset);
-        Position::Terminal { line, column }
-    };
+    let position = |offset| Position::Terminal(report::Position::new(&input.snapshot.lines, offset));
     let views = Views::new(&input.snapshot, lowered, &position);
     if !options.zones {
         let automata = views.automata();
         let text = match options.format {
             Format::Dot => dot::automata(&automata),
-            Format::Json => json(&Automata { version: 1, automata })?,
+            Format::Json => output::json(&Automata { version: 1, automata })?,
         };
         return output::print(text).map(|()| Status::Fine);
     }
@@ -91,11 +83,11 @@ pub(crate) fn run(options: &Options) -> Outcome {
     drop(line);
     let graph = graph
         .map_err(|error| input.refuse(&[Source::new(&input.snapshot, lowered).model_error(&error)], "has errors"))?;
-    let budget = views::budget(&limits);
+    let budget = limits.budget();
     let states: Vec<_> = graph.states.iter().enumerate().map(|(id, state)| views.state(id, state, &budget)).collect();
     output::print(match options.format {
         Format::Dot => dot::zones(&states),
-        Format::Json => json(&Zones { version: 1, complete: graph.complete, states })?,
+        Format::Json => output::json(&Zones { version: 1, complete: graph.complete, states })?,
     })?;
     if graph.complete {
         return Ok(Status::Fine);

@@ -6,14 +6,14 @@ use ariadne::{Color, Config, IndexType, Label, ReportKind};
 use clap::builder::styling::AnsiColor;
 use pipta_analysis::{Answer, Progress, Verdict};
 use pipta_model::GoalId;
-use pipta_report::{self as report, Words};
+use pipta_report::{self as report, Position, Words};
 use pipta_syntax::{Diagnostic, Lowered, Severity, Span};
 
 use crate::input::Input;
 use crate::output::{self, Colour, printable};
 use crate::status::Failure;
 
-/// Of each severity in one file; JSON has the rest.
+/// How many diagnostics of each severity are shown for one file; JSON has the rest.
 const MAX_SHOWN: usize = 20;
 /// Source lines longer than this, in bytes, are not quoted.
 const MAX_LINE: usize = 500;
@@ -33,7 +33,7 @@ impl Input {
     }
 }
 
-/// Those that need action quote the source; hints take a line each, after the others.
+/// Diagnostics that need action quote the source; hints take a line each, after the others.
 pub(crate) fn diagnostics(input: &Input, diagnostics: &[Diagnostic], colour: Colour) -> String {
     if diagnostics.is_empty() {
         return String::new();
@@ -90,7 +90,7 @@ fn heading(diagnostic: &Diagnostic, colour: Colour) -> String {
 }
 
 fn one_line(input: &Input, diagnostic: &Diagnostic, colour: Colour) -> String {
-    let (line, column) = report::line_and_column(&input.snapshot.lines, diagnostic.span.start);
+    let Position { line, column } = Position::new(&input.snapshot.lines, diagnostic.span.start);
     let (name, message) = (printable(&input.name), printable(&diagnostic.message));
     format!("{name}:{line}:{column}: {}: {message}\n", heading(diagnostic, colour))
 }
@@ -121,7 +121,7 @@ fn quoted(cache: &mut (&str, ariadne::Source<&str>), diagnostic: &Diagnostic, co
     let mut bytes = Vec::new();
     // Writing to memory does not fail.
     let _ = report.finish().write(cache, &mut bytes);
-    // Its first line makes way for a heading that looks like a hint's.
+    // ariadne's first line makes way for a heading that looks like a hint's.
     let excerpt: String =
         String::from_utf8_lossy(&bytes).lines().skip(1).map(|line| format!("{}\n", line.trim_end())).collect();
     format!("{}: {}\n{excerpt}", heading(diagnostic, colour), printable(&diagnostic.message))
@@ -130,9 +130,7 @@ fn quoted(cache: &mut (&str, ariadne::Source<&str>), diagnostic: &Diagnostic, co
 /// The class and the answers; nothing for a model with errors.
 pub(crate) fn summary(input: &Input, colour: Colour) -> String {
     let name = colour.strong(None, &printable(&input.name));
-    let analysed =
-        input.snapshot.analysed().and_then(|(lowered, report)| Some((lowered, report, report.findings.as_ref().ok()?)));
-    let Some((lowered, report, findings)) = analysed else {
+    let Some(((lowered, report), findings)) = input.snapshot.analysed().zip(input.snapshot.findings()) else {
         return format!("{name}: no verdict, as the model has errors\n");
     };
     let words = Words::new(lowered).in_full();
@@ -148,8 +146,8 @@ pub(crate) fn summary(input: &Input, colour: Colour) -> String {
     };
 
     let kinds = words.parameters.iter().zip(&report.classification.parameters);
-    let kinds: Vec<_> = kinds.map(|(name, kind)| format!("{name}: {}", report::kind_name(*kind))).collect();
-    let mut text = match report::class_name(report.classification.class) {
+    let kinds: Vec<_> = kinds.map(|(name, kind)| format!("{name}: {}", kind.name())).collect();
+    let mut text = match report.classification.class.name() {
         _ if kinds.is_empty() => format!("{name}: no parameters\n"),
         class => format!("{name}: class {class} ({})\n", kinds.join(", ")),
     };
@@ -164,11 +162,7 @@ pub(crate) fn summary(input: &Input, colour: Colour) -> String {
     }
     if let Progress::Stopped(stop) = report.progress {
         let states = report::count(report.statistics.states, "state");
-        text += &format!(
-            "  {} {} after {states}\n",
-            colour.strong(Some(AnsiColor::Yellow), "partial:"),
-            report::stop_text(stop)
-        );
+        text += &format!("  {} {stop} after {states}\n", colour.strong(Some(AnsiColor::Yellow), "partial:"));
     }
     text
 }
@@ -216,7 +210,7 @@ mod tests {
             let input = Input { name: "file".into(), snapshot: Snapshot::new(&model[..end]) };
             for diagnostic in &input.snapshot.checked.diagnostics {
                 let shown = diagnostics(&input, std::slice::from_ref(diagnostic), Colour(false));
-                let (line, column) = report::line_and_column(&input.snapshot.lines, diagnostic.span.start);
+                let Position { line, column } = Position::new(&input.snapshot.lines, diagnostic.span.start);
                 assert!(shown.contains(&format!("file:{line}:{column}")), "{:?}\n{shown}", &model[..end]);
             }
         }

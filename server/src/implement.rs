@@ -105,7 +105,7 @@ fn witness(input: &Input, lowered: &Lowered, goal: Option<GoalId>, options: &Opt
     Err(input.refuse(&report::diagnostics(&analysed, Audience::Terminal), why))
 }
 
-/// That of the one goal, or else of consistency.
+/// The answer for the one goal, or else for consistency.
 fn answer(report: &Report) -> Option<&Answer> {
     let findings = report.findings.as_ref().ok()?;
     Some(findings.goals.first().map_or(&findings.consistency, |goal| &goal.answer))

@@ -71,7 +71,7 @@ impl ForeignOptions {
 
 /// A model as given on the command line.
 pub(crate) struct Input {
-    /// Its path as the user wrote it.
+    /// The file's path as the user wrote it.
     pub(crate) name: String,
     pub(crate) snapshot: Snapshot,
 }

@@ -26,6 +26,7 @@ use std::process::ExitCode;
 use clap::{ColorChoice, CommandFactory, Parser, Subcommand};
 use pipta_process::panics;
 
+pub use crate::compare::region;
 use crate::status::{Failure, Outcome, Status};
 
 const EXAMPLES: &str = "\
@@ -109,6 +110,7 @@ fn dispatch(command: Command) -> Outcome {
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
     output::choose_colour(arguments.color);
+    output::start_log();
     let work = || dispatch(arguments.command).unwrap_or_else(Failure::report);
     // The first thread of a Windows process has a small stack.
     let status = match cfg!(windows) {

@@ -6,6 +6,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::ColorChoice;
 use clap::builder::styling::{AnsiColor, Style};
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::fmt::{self, format::FmtSpan};
+use tracing_subscriber::prelude::*;
 
 use crate::status::{Failure, Status};
 
@@ -50,12 +53,28 @@ pub(crate) fn print(bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
     Ok(())
 }
 
+/// Indented, and with a last line break.
+pub(crate) fn json(value: &impl serde::Serialize) -> Result<String, Failure> {
+    let text = serde_json::to_string_pretty(value);
+    text.map(|text| text + "\n").map_err(|error| Failure::usage(format!("cannot write the output: {error}")))
+}
+
 /// Nobody reads what is printed any more.
 pub(crate) fn is_closed() -> bool {
     CLOSED.load(Ordering::Relaxed)
 }
 
-/// To standard error, as it is.
+/// Logs to standard error what `PIPTA_LOG` asks for, such as `info` or `pipta_lsp=debug`.
+pub(crate) fn start_log() {
+    let Some(filter) = std::env::var("PIPTA_LOG").ok().filter(|filter| !filter.is_empty()) else { return };
+    let log = fmt::layer().with_writer(io::stderr).log_internal_errors(false).with_span_events(FmtSpan::CLOSE);
+    match filter.parse::<Targets>() {
+        Ok(targets) => tracing_subscriber::registry().with(log).with(targets).init(),
+        Err(error) => notes([format!("PIPTA_LOG is ignored: {error}")].into_iter()),
+    }
+}
+
+/// Writes the text to standard error, unchanged.
 pub(crate) fn note(text: &str) {
     // There is nowhere left to report a failure.
     let _ = io::stderr().write_all(text.as_bytes());

@@ -2,7 +2,7 @@
 
 pub(crate) type Outcome = Result<Status, Failure>;
 
-/// How a command ends. Of several files, the greatest counts.
+/// The exit status. With several files, the gravest status counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Status {
     Fine,

@@ -1,6 +1,7 @@
 // What the extension and its panel say to each other.
 
-import type { Method, Position, Range, Reply, Valuation } from './protocol';
+import type { Position, Range } from './protocol';
+import type { Method, Reply, Valuation } from './requests';
 
 export type View = 'automata' | 'zones' | 'parameters';
 

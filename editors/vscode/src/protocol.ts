@@ -1,200 +1,145 @@
-// The server's own requests and notifications, as docs/protocol.md describes them.
+// Generated: UPDATE_DOCS=1 cargo test -p pipta-lsp typescript
 
-export interface Position {
-  line: number;
-  character: number;
-}
+export type AnalysisState = "waiting" | "analysing" | "done" | "stopped" | "broken" | "idle";
 
-export interface Range {
-  start: Position;
-  end: Position;
-}
+export type Area = { kind: AreaKind, points: Array<[Exact, Exact]>, };
 
-/** `text` is the number; `value` is near enough to draw. */
-export interface Exact {
-  text: string;
-  value: number;
-}
+/**
+ * In order of precedence: a border between two kinds is described as the first one's.
+ */
+export type AreaKind = "zone" | "holds" | "fails" | "undecided";
 
-/** Parameter names with exact values, such as `{ "gamma": "3/2" }`. */
-export type Valuation = Record<string, string>;
+export type AtValuation = { consistency: Verdict, goals: Array<Goal>, causes: Array<Cause>, };
 
-/** Names one outcome of one step. Opaque. */
-export type Choice = string;
+export type Automata = { automata: Array<Automaton>, runs: Array<Run>, };
 
-export type Verdict = 'always' | 'never' | 'sometimes' | 'unknown';
+export type AutomataQuery = { position?: Position, };
 
-export interface Mark {
-  kind: 'faulty' | 'harmless' | 'zero' | 'unreachable' | 'timeStops';
-  text: string;
-}
+export type Automaton = { name: string, locations: Array<Location>, edges: Array<Edge>,
+/**
+ * Locations and edges that are left out.
+ */
+omitted: number, };
 
-export interface Element {
-  id: string;
-  range: Range;
-  marks: Mark[];
-}
+export type Axis = { name: string, min: Exact, max: Exact, };
 
-export interface Location extends Element {
-  name: string;
-  initial: boolean;
-  urgency: 'urgent' | 'committed' | null;
-  invariant: string | null;
-}
+export type Border = { from: [Exact, Exact], to: [Exact, Exact], kind: AreaKind,
+/**
+ * The points of the border or corner belong to the set of that kind.
+ */
+closed: boolean, };
 
-export interface Branch extends Element {
-  target: string;
-  probability: string | null;
-  updates: string | null;
-}
+export type Branch = { target: string,
+/**
+ * `None` for an edge's only outcome, written without a probability.
+ */
+probability: string | null, updates: string | null, id: string, range: Range, marks: Array<Mark>, };
 
-export interface Edge extends Element {
-  source: string;
-  binder: string | null;
-  action: string | null;
-  guard: string | null;
-  /** Why the probabilities cannot add up to 1, if they cannot. */
-  fault: string | null;
-  branches: Branch[];
-}
+export type Cause = { text: string, range: Range, };
 
-export interface Automaton {
-  name: string;
-  locations: Location[];
-  edges: Edge[];
-  /** Locations and edges left out because they are far from the cursor. */
-  omitted: number;
-}
+export type Corner = { at: [Exact, Exact], kind: AreaKind,
+/**
+ * The points of the border or corner belong to the set of that kind.
+ */
+closed: boolean, };
 
-export interface Run {
-  title: string;
-  range: Range;
-  valuation: Valuation;
-  path: Choice[];
-  /** For each step, the ids of the edges, branches and locations that it passes. */
-  steps: string[][];
-}
+export type Edge = { source: string, binder: string | null, action: string | null, guard: string | null,
+/**
+ * Why the probabilities cannot add up to 1, if they cannot.
+ */
+fault: string | null, branches: Array<Branch>, id: string, range: Range, marks: Array<Mark>, };
 
-export interface Automata {
-  automata: Automaton[];
-  runs: Run[];
-}
+export type Exact = { text: string, value: number, };
 
-export type Point = [Exact, Exact];
-export type AreaKind = 'zone' | 'holds' | 'fails' | 'undecided';
+export type Goal = { name: string, verdict: Verdict, };
 
-export interface Axis {
-  name: string;
-  min: Exact;
-  max: Exact;
-}
+export type Implementation = { text: string, };
 
-export interface Plot {
-  axes: [Axis] | [Axis, Axis];
-  areas: { kind: AreaKind; points: Point[] }[];
-  borders: { kind: AreaKind; closed: boolean; from: Point; to: Point }[];
-  corners: { kind: AreaKind; closed: boolean; at: Point }[];
-}
+export type Location = { name: string, initial: boolean, urgency: "urgent" | "committed" | null, invariant: string | null, id: string, range: Range, marks: Array<Mark>, };
 
-export interface Parameter extends Axis {
-  value: Exact;
-  /** A power of ten that suits a slider. */
-  step: Exact;
-}
+export type Mark = { kind: MarkKind, text: string, };
 
-export interface Outcome {
-  choice: Choice;
-  target: number;
-  /** The locations that it leads to. */
-  label: string;
-  probability: string | null;
-  updates: string | null;
-  /** Where it must be given probability 0, if anywhere. */
-  zero: string | null;
-  range: Range;
-}
+export type MarkKind = "faulty" | "harmless" | "zero" | "unreachable" | "timeStops";
 
-export interface Step {
-  label: string;
-  fires: string;
-  faulty: boolean;
-  range: Range;
-  outcomes: Outcome[];
-}
+export type Outcome = { choice: string, target: number, label: string, probability: string | null, updates: string | null,
+/**
+ * Where the outcome must get probability 0, if anywhere.
+ */
+zero: string | null, };
 
-export interface State {
-  id: number;
-  locations: { automaton: string; name: string; range: Range }[];
-  variables: { name: string; value: string }[];
-  zone: string;
-  widened: boolean;
-  reached: string;
-  consistent: string;
-  inconsistent: string;
-  verdict: Verdict;
-  steps: Step[] | null;
-  path: Choice[];
-}
+export type Parameter = { value: Exact, step: Exact, name: string, min: Exact, max: Exact, };
 
-export interface Zones {
-  whole: boolean;
-  states: State[];
-  current: number;
-  /** As much of the path asked for as can fire. */
-  trail: { from: number; choice: Choice }[];
-  clocks: string[];
-  parameters: Parameter[];
-  plot: Plot | null;
-}
+export type ParameterMap = {
+/**
+ * `None` for consistency.
+ */
+goal: string | null, verdict: Verdict, exact: boolean, holds: string, fails: string, plot: Plot | null, };
 
-export interface ParameterMap {
-  goal: string | null;
-  verdict: Verdict;
-  exact: boolean;
-  holds: string;
-  fails: string;
-  plot: Plot | null;
-}
+export type ParameterQuery = { axes?: Array<string>, valuation?: { [key in string]: string }, zoom?: number, centre?: { [key in string]: string }, };
 
-export interface Parameters {
-  parameters: Parameter[];
-  domain: string;
-  maps: ParameterMap[];
-}
+export type Parameters = { parameters: Array<Parameter>, domain: string, maps: Array<ParameterMap>, };
 
-export interface AtValuation {
-  consistency: Verdict;
-  goals: { name: string; verdict: Verdict }[];
-  causes: { text: string; range: Range }[];
-}
+export type Place = { automaton: string, name: string, range: Range, };
 
-/** Each request also takes `textDocument`. */
+export type Plot = { axes: Array<Axis>, areas: Array<Area>, borders: Array<Border>, corners: Array<Corner>, };
+
+export type PointQuery = { valuation?: { [key in string]: string }, goal?: string, };
+
+/**
+ * A place in the text, in the convention of whoever asked.
+ */
+export type Position = { line: number, character: number, };
+
+/**
+ * Why there is nothing to show, as a sentence for the user.
+ */
+export type Problem = string;
+
+export type Range = { start: Position, end: Position, };
+
+/**
+ * A value for one version of a document, or else the reason why there is none.
+ */
+export type Reply<T> = { version: number, value?: T, problem?: Problem, };
+
+export type Run = { title: string,
+/**
+ * The place of the diagnostic or goal that the run explains.
+ */
+range: Range, valuation: { [key in string]: string }, path: Array<string>,
+/**
+ * For each step, the ids of the locations, edges and branches that the step passes.
+ */
+steps: Array<Array<string>>, };
+
+export type State = { path: Array<string>, id: number, locations: Array<Place>, variables: Array<Variable>, zone: string, widened: boolean, reached: string, consistent: string, inconsistent: string, verdict: Verdict,
+/**
+ * `None` if the state was not explored.
+ */
+steps: Array<Step> | null, };
+
+export type Status = { uri: string, version: number, state: AnalysisState, class: string | null,
+/**
+ * The verdict on consistency, always of the text with this version.
+ */
+verdict: Verdict | null, exact: boolean, text: string, states: number, explored: number, };
+
+export type Step = { label: string, fires: string, faulty: boolean, range: Range, outcomes: Array<Outcome>, };
+
+export type Taken = { from: number, choice: string, };
+
+export type Variable = { name: string, value: string, };
+
+export type Verdict = "always" | "never" | "sometimes" | "unknown";
+
+export type ZoneQuery = { path?: Array<string>, axes?: Array<string>, valuation?: { [key in string]: string }, };
+
+export type Zones = { whole: boolean, states: Array<State>, current: number, trail: Array<Taken>, clocks: Array<string>, parameters: Array<Parameter>, plot: Plot | null, };
+
 export interface Requests {
-  'pipta/automata': { params: { position?: Position }; value: Automata };
-  'pipta/zones': { params: { path: Choice[]; axes?: string[]; valuation?: Valuation }; value: Zones };
-  'pipta/parameters': {
-    params: { axes?: string[]; valuation?: Valuation; zoom?: number; centre?: Valuation };
-    value: Parameters;
-  };
-  'pipta/valuation': { params: { valuation: Valuation }; value: AtValuation };
-  'pipta/implement': { params: { valuation?: Valuation; goal?: string }; value: { text: string } };
-}
-
-export type Method = keyof Requests;
-export type Params<M extends Method> = Requests[M]['params'];
-export type Value<M extends Method> = Requests[M]['value'];
-
-/** A value for one version of a document, or the reason why there is none. */
-export type Reply<T> = { value: T; problem?: undefined } | { value?: undefined; problem: string };
-
-export interface Status {
-  uri: string;
-  version: number;
-  state: 'waiting' | 'analysing' | 'done' | 'stopped' | 'broken' | 'idle';
-  class: string | null;
-  verdict: Verdict | null;
-  exact: boolean;
-  text: string;
-  states: number;
-  explored: number;
+  'pipta/automata': { params: AutomataQuery; value: Automata };
+  'pipta/zones': { params: ZoneQuery; value: Zones };
+  'pipta/parameters': { params: ParameterQuery; value: Parameters };
+  'pipta/valuation': { params: PointQuery; value: AtValuation };
+  'pipta/implement': { params: PointQuery; value: Implementation };
 }

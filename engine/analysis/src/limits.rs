@@ -29,6 +29,11 @@ pub(crate) struct Allowance {
 }
 
 impl Limits {
+    /// Starts the clock, for geometry outside a search.
+    pub fn budget(&self) -> Budget {
+        self.start().budget
+    }
+
     pub(crate) fn start(&self) -> Allowance {
         let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         Allowance {

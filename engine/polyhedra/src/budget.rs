@@ -9,11 +9,11 @@ use std::time::{Duration, Instant};
 pub enum LimitReached {
     #[error("the time limit was reached")]
     Time,
-    #[error("the limit on states was reached")]
+    #[error("the state limit was reached")]
     States,
     #[error("the memory limit was reached")]
     Memory,
-    #[error("the analysis was cancelled")]
+    #[error("the search was interrupted")]
     Cancelled,
 }
 

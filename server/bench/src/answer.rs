@@ -1,7 +1,8 @@
 //! The answers of the checkers, read into sets that can be compared.
 
 use anyhow::{Context, Result, bail, ensure};
-use pipta_polyhedra::{Budget, Constraint, Linear, Polyhedron, Rational, Region};
+use pipta_client::{items, string};
+use pipta_polyhedra::{Budget, Region};
 use serde_json::Value;
 
 use crate::process::Run;
@@ -20,7 +21,7 @@ impl Report {
             serde_json::from_str(output).with_context(|| format!("pipta gave no report: {errors}"))?;
         let file = json.pointer_mut("/files/0").context("pipta reported no file")?.take();
         if file["consistency"].is_null() {
-            let errors = list(&file["diagnostics"]).iter().filter(|found| found["severity"] == "error");
+            let errors = items(&file["diagnostics"]).iter().filter(|found| found["severity"] == "error");
             bail!("pipta gave no verdict: {}", errors.map(|error| &error["message"]).next().unwrap_or(&Value::Null));
         }
         Ok(Self(file))
@@ -65,81 +66,29 @@ pub fn equal(a: &Region, b: &Region) -> Result<bool> {
     Ok(a.is_subset(b, &Budget::unlimited())? && b.is_subset(a, &Budget::unlimited())?)
 }
 
-fn list(value: &Value) -> &[Value] {
-    value.as_array().map_or(&[], Vec::as_slice)
-}
-
-fn number(text: &str) -> Result<Rational> {
-    Ok(pipta_syntax::parse_number(text).with_context(|| format!("`{text}` is no number or parameter"))?.into())
-}
-
-/// `difference relation 0`.
-fn comparison(difference: Linear, relation: &str) -> Result<Vec<Constraint>> {
-    let strict = matches!(relation, "<" | ">");
-    let terms = match relation {
-        "<" | "<=" => vec![difference],
-        ">" | ">=" => vec![-&difference],
-        "=" | "==" => vec![-&difference, difference],
-        _ => bail!("`{relation}` is no relation"),
-    };
-    Ok(terms.into_iter().map(|term| Constraint { term, strict }).collect())
-}
-
 /// The names of the dimensions.
 pub struct Parameters(Vec<String>);
 
 impl Parameters {
-    /// A parameter, a number, or `number*parameter`.
-    fn product(&self, text: &str) -> Result<Linear> {
-        let (factor, name) = text.split_once('*').unwrap_or(("1", text));
-        let unit = match self.0.iter().position(|known| known == name.trim()) {
-            Some(parameter) => Linear::parameter(self.0.len(), parameter),
-            None => Linear::constant(self.0.len(), number(name.trim())?),
-        };
-        Ok(unit.scaled(&number(factor.trim())?))
-    }
-
-    fn sum<T: AsRef<str>>(&self, mut products: impl Iterator<Item = T>) -> Result<Linear> {
-        products.try_fold(self.product("0")?, |sum, product| Ok(&sum + &self.product(product.as_ref())?))
-    }
-
-    fn union(&self, pieces: impl Iterator<Item = Result<Vec<Vec<Constraint>>>>) -> Result<Region> {
-        let (budget, mut union) = (Budget::unlimited(), Region::empty(self.0.len()));
-        for piece in pieces {
-            if let Some(piece) = Polyhedron::orthant(self.0.len()).restricted(&piece?.concat(), &budget)? {
-                union = union.union(&piece.into(), &budget)?;
-            }
-        }
-        Ok(union)
-    }
-
     fn json(&self, set: &Value) -> Result<Region> {
-        let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
-        let condition = |condition: &Value| {
-            let coefficients = condition["coefficients"].as_object().context("a condition has no coefficients")?;
-            let sum = self.sum(coefficients.iter().map(|(name, factor)| format!("{}*{name}", text(factor))))?;
-            comparison(&sum - &self.product(&text(&condition["constant"]))?, &text(&condition["relation"]))
+        let constraint = |constraint: &Value| {
+            let coefficients = constraint["coefficients"].as_object().into_iter().flatten();
+            let sum: String = coefficients.map(|(name, factor)| format!(" + ({})*{name}", string(factor))).collect();
+            format!(
+                " & 0{sum} {} {}",
+                string(&constraint["relation"]).replace("==", "="),
+                string(&constraint["constant"])
+            )
         };
-        let pieces = set["union"].as_array().context("a set has no union")?;
-        self.union(pieces.iter().map(|piece| list(piece).iter().map(condition).collect()))
+        let piece = |piece| format!(" OR True{}", String::from_iter(items(piece).iter().map(constraint)));
+        self.imitator(&format!("False{}", String::from_iter(items(&set["union"]).iter().map(piece))))
     }
 
     /// A constraint as IMITATOR writes it: `2*p > q + 1 & q >= 0 OR p = 0`.
     pub fn imitator(&self, text: &str) -> Result<Region> {
-        let condition = |text: &str| {
-            let text = match text.trim() {
-                "True" => "0 = 0",
-                "False" => "0 < 0",
-                text => text,
-            };
-            let relation = text.split_whitespace().find(|word| word.starts_with(['<', '=', '>']));
-            let (relation, (left, right)) = relation
-                .and_then(|relation| Some((relation, text.split_once(relation)?)))
-                .with_context(|| format!("`{text}` is no comparison"))?;
-            comparison(&self.sum(left.split('+'))? - &self.sum(right.split('+'))?, relation)
-        };
-        let words: Vec<_> = text.split_whitespace().collect();
-        self.union(words.split(|word| *word == "OR").map(|piece| piece.join(" ").split('&').map(condition).collect()))
+        let names: Vec<_> = self.0.iter().map(String::as_str).collect();
+        let pieces = pipta_formats::parse_answer(text, &names).map_err(anyhow::Error::msg)?;
+        Ok(pipta::region(&pieces, names.len(), &Budget::unlimited())?)
     }
 }
 

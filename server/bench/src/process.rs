@@ -26,7 +26,7 @@ pub struct Usage {
     pub wall: Duration,
     pub processor: Duration,
     pub kibibytes: u64,
-    /// It was killed at the limit.
+    /// The process was killed at the limit.
     pub overran: bool,
 }
 

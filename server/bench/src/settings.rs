@@ -9,13 +9,8 @@ use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::rows::Row;
-
-/// Measures pipta against its performance targets, and prints Markdown tables
-#[derive(clap::Parser)]
+#[derive(clap::Args)]
 pub struct Settings {
-    /// The rows to measure [default: all]
-    pub rows: Vec<Row>,
     /// TChecker's tck-reach
     #[arg(long, env = "PIPTA_BENCH_TCHECKER", value_name = "PROGRAM", value_parser = existing)]
     pub tchecker: Option<PathBuf>,

@@ -2,7 +2,6 @@
 
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::sync::Arc;
-use std::time::Instant;
 
 use pipta_analysis::{Limits, Step, Valuations, ZoneGraph};
 use pipta_model::{BranchId, EdgeId, LocationId, Model};
@@ -38,8 +37,7 @@ impl Zones {
     /// Takes as long as the limits allow, so never call it for a request.
     pub fn of(model: &Arc<Model>, limits: &Limits) -> Self {
         let graph = pipta_analysis::zone_graph(model, limits).ok().filter(|graph| !graph.states.is_empty());
-        let budget = Budget::new(limits.timeout.map(|timeout| Instant::now() + timeout), limits.cancel.clone());
-        match graph.map(|graph| Exploration::new(model, graph, &budget)) {
+        match graph.map(|graph| Exploration::new(model, graph, &limits.budget())) {
             Some(Ok(exploration)) => Self::Ready(Arc::new(exploration)),
             _ => Self::Unavailable,
         }

@@ -12,7 +12,7 @@ use crate::written;
 pub struct Hint {
     pub offset: u32,
     pub label: String,
-    /// It reads on from the text before it, like a type.
+    /// The hint reads on from the text before it, like a type.
     pub attached: bool,
 }
 

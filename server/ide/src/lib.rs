@@ -13,8 +13,6 @@ pub mod exploration;
 mod fixture;
 pub mod folding;
 pub mod formatting;
-#[cfg(test)]
-mod half_typed;
 pub mod highlighting;
 pub mod hints;
 pub mod hover;

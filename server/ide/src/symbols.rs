@@ -5,7 +5,7 @@ use pipta_syntax::{Span, Symbol, SymbolKind};
 
 pub struct Outline<'a> {
     pub symbol: &'a Symbol,
-    /// Its declaration, without the other names of a list.
+    /// The symbol's declaration, without the other names of a list.
     pub whole: Span,
     pub detail: String,
     pub children: Vec<Outline<'a>>,
@@ -33,7 +33,7 @@ pub fn outline(snapshot: &Snapshot) -> Vec<Outline<'_>> {
     roots
 }
 
-/// Its declaration in short, without its name: `initial location`, `var: 0..3 = 0`.
+/// The symbol's declaration in short, without its name: `initial location`, `var: 0..3 = 0`.
 pub(crate) fn detail(snapshot: &Snapshot, symbol: &Symbol) -> String {
     const LONGEST: usize = 48;
     let before = Span { start: symbol.statement.start, end: symbol.span.start }.of(&snapshot.text);

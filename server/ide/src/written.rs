@@ -6,7 +6,7 @@ use pipta_polyhedra::Linear;
 use pipta_report::Snapshot;
 use pipta_syntax::{Lowered, Span, Token, ast, parse_number};
 
-/// In the order of the text, each with its location.
+/// The edges in the order of the text, each with its location.
 pub(crate) fn edges(snapshot: &Snapshot) -> impl Iterator<Item = (&ast::Location, &ast::Edge)> {
     let locations = snapshot.checked.tree.automata().flat_map(|automaton| &automaton.locations);
     locations.flat_map(|location| location.edges.iter().map(move |edge| (location, edge)))
@@ -60,7 +60,7 @@ pub(crate) fn one_line(snapshot: &Snapshot, span: Span) -> String {
     respelled(snapshot, span, |_| None)
 }
 
-/// Counted from 1.
+/// The span's first line, counted from 1.
 pub(crate) fn line_number(snapshot: &Snapshot, span: Span) -> u32 {
     snapshot.lines.line(span.start) + 1
 }

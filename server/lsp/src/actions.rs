@@ -1,30 +1,45 @@
-//! Code actions.
+//! Code actions: the fixes of diagnostics, repairs, refactorings and implementations.
 
-use pipta_syntax::{Diagnostic, Fix, Span};
-use tower_lsp::lsp_types::{CodeAction, CodeActionContext, CodeActionKind, CodeActionOrCommand};
+use std::time::Duration;
 
+use pipta_analysis::Limits;
+use pipta_ide::{refactor, repair};
+use pipta_process::limits::MIB;
+use pipta_syntax::{Fix, Span};
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::*;
+
+use crate::backend::Backend;
+use crate::convert;
 use crate::editor::Editor;
 use crate::view::View;
 
-/// The fixes of the diagnostics that touch `span`.
-pub(crate) fn at(view: &View, span: Span, context: &CodeActionContext, editor: &Editor) -> Vec<CodeActionOrCommand> {
-    let mut actions = Vec::new();
-    if wanted(context, &CodeActionKind::QUICKFIX) {
-        let findings = view.findings();
-        let diagnostics = view.snapshot.checked.diagnostics.iter().chain(&findings);
-        for diagnostic in diagnostics.filter(|diagnostic| touches(diagnostic.span, span)) {
-            actions.extend(diagnostic.fixes.iter().map(|fix| quick_fix(view, diagnostic, fix, editor)));
-        }
-    }
-    actions.into_iter().map(CodeActionOrCommand::CodeAction).collect()
-}
+/// Editors ask for code actions whenever the cursor moves.
+const TIMEOUT: Duration = Duration::from_secs(2);
+const MEMORY: usize = 256 * MIB;
+/// A larger implementation is for `pipta implement`.
+const MAX_IMPLEMENTED_STATES: usize = 5000;
 
-fn touches(a: Span, b: Span) -> bool {
-    a.start <= b.end && b.start <= a.end
+impl Backend {
+    pub(crate) async fn code_actions(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
+        let view = self.view(&params.text_document)?;
+        let (span, editor) = (view.span(params.range)?, self.editor());
+        let open: Vec<_> = self.views().iter().map(|view| convert::identity(&view.uri)).collect();
+        self.compute(move |cancel| {
+            let limits = Limits { timeout: Some(TIMEOUT), max_memory: Some(MEMORY), cancel, ..Limits::default() };
+            let request = Request { view: &view, span, editor: &editor, limits };
+            let wanted = |kind| is_wanted(&params.context, &kind);
+            let fixes = wanted(CodeActionKind::QUICKFIX).then(|| request.quick_fixes());
+            let rewrites = wanted(CodeActionKind::REFACTOR_REWRITE).then(|| request.rewrites());
+            let extraction = wanted(CodeActionKind::REFACTOR_EXTRACT).then(|| request.implementation(&open)).flatten();
+            Some(fixes.into_iter().chain(rewrites).flatten().chain(extraction).map(Into::into).collect())
+        })
+        .await
+    }
 }
 
 /// Kinds form a tree: `refactor` asks for `refactor.rewrite` too.
-pub(crate) fn wanted(context: &CodeActionContext, kind: &CodeActionKind) -> bool {
+fn is_wanted(context: &CodeActionContext, kind: &CodeActionKind) -> bool {
     let covers = |asked: &CodeActionKind| {
         let rest = kind.as_str().strip_prefix(asked.as_str());
         asked.as_str().is_empty() || rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
@@ -32,13 +47,74 @@ pub(crate) fn wanted(context: &CodeActionContext, kind: &CodeActionKind) -> bool
     context.only.as_ref().is_none_or(|only| only.iter().any(covers))
 }
 
-fn quick_fix(view: &View, diagnostic: &Diagnostic, fix: &Fix, editor: &Editor) -> CodeAction {
-    CodeAction {
-        title: fix.title.clone(),
-        kind: Some(CodeActionKind::QUICKFIX),
-        diagnostics: Some(vec![view.diagnostic(diagnostic)]),
-        edit: Some(view.workspace_edit(&fix.edits, editor)),
-        is_preferred: Some(fix.preferred),
-        ..Default::default()
+/// One request for code actions.
+struct Request<'a> {
+    view: &'a View,
+    span: Span,
+    editor: &'a Editor,
+    limits: Limits,
+}
+
+impl Request<'_> {
+    fn action(&self, fix: &Fix, kind: CodeActionKind, diagnostics: Option<Vec<Diagnostic>>) -> CodeAction {
+        let (edit, is_preferred) = (Some(self.view.workspace_edit(&fix.edits, self.editor)), Some(fix.preferred));
+        CodeAction { title: fix.title.clone(), kind: Some(kind), diagnostics, edit, is_preferred, ..Default::default() }
+    }
+
+    /// The repairs of a faulty edge, then the fixes of the diagnostics that touch the span.
+    fn quick_fixes(&self) -> Vec<CodeAction> {
+        let (Self { view, span, .. }, findings) = (self, self.view.findings());
+        let action = |fix: &Fix, about| self.action(fix, CodeActionKind::QUICKFIX, Some(about));
+        let mut actions = Vec::new();
+        if let Some(repairs) = repair::at(&view.snapshot, *span, &self.limits) {
+            let about = findings.iter().filter(|found| found.span == repairs.span).map(|found| view.diagnostic(found));
+            actions.extend(repairs.fixes.iter().map(|fix| action(fix, about.clone().collect())));
+        }
+        let diagnostics = view.snapshot.checked.diagnostics.iter().chain(&findings);
+        for found in diagnostics.filter(|found| found.span.start <= span.end && span.start <= found.span.end) {
+            actions.extend(found.fixes.iter().map(|fix| action(fix, vec![view.diagnostic(found)])));
+        }
+        actions
+    }
+
+    fn rewrites(&self) -> Vec<CodeAction> {
+        let fixes = refactor::at(&self.view.snapshot, self.span.start, &self.limits.budget());
+        fixes.iter().map(|fix| self.action(fix, CodeActionKind::REFACTOR_REWRITE, None)).collect()
+    }
+
+    /// `open` has the identities of the open documents, which need not be on disk yet.
+    fn implementation(&self, open: &[Vec<u8>]) -> Option<CodeAction> {
+        let creates = self.editor.supports(|workspace| {
+            Some(
+                workspace
+                    .workspace_edit
+                    .as_ref()?
+                    .resource_operations
+                    .as_ref()?
+                    .contains(&ResourceOperationKind::Create),
+            )
+        });
+        let path = self.view.uri.to_file_path().ok().filter(|_| creates && self.view.uri.scheme() == "file")?;
+        let limits = Limits { max_states: Some(MAX_IMPLEMENTED_STATES), ..self.limits.clone() };
+        let file = refactor::implementation::at(&self.view.snapshot, self.span.start, &limits)?;
+        let stem = path.file_stem()?.to_string_lossy();
+        let numbers = [String::new()].into_iter().chain((2..100).map(|number| format!("-{number}")));
+        let paths = numbers.map(|number| path.with_file_name(format!("{stem}-implementation{number}.pipta")));
+        let mut free =
+            paths.filter(|path| path.symlink_metadata().is_err()).filter_map(|path| Url::from_file_path(path).ok());
+        let uri = free.find(|uri| !open.contains(&convert::identity(uri)))?;
+
+        // Should the file appear in the meantime, the editor refuses the edit.
+        let options = Some(CreateFileOptions { overwrite: Some(false), ignore_if_exists: Some(false) });
+        let create = ResourceOp::Create(CreateFile { uri: uri.clone(), options, annotation_id: None });
+        let title = format!("{} to {}", file.title, convert::file_name(&uri));
+        let fill = TextDocumentEdit {
+            text_document: OptionalVersionedTextDocumentIdentifier { uri, version: None },
+            edits: vec![OneOf::Left(TextEdit::new(Range::default(), file.text))],
+        };
+        let operations = vec![DocumentChangeOperation::Op(create), DocumentChangeOperation::Edit(fill)];
+        let edit =
+            WorkspaceEdit { document_changes: Some(DocumentChanges::Operations(operations)), ..Default::default() };
+        Some(CodeAction { title, kind: Some(CodeActionKind::REFACTOR_EXTRACT), edit: Some(edit), ..Default::default() })
     }
 }

@@ -1,4 +1,4 @@
-//! A model under analysis. It outlives every edit that leaves the model equal, and so do its search and its report.
+//! The analysis of one model. Its search and its report outlive every edit that leaves the model equal.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -19,7 +19,7 @@ pub(crate) struct Analysis {
     pub(crate) report: Option<Arc<Report>>,
     /// States explored for the present text: none where the report was reused.
     pub(crate) explored: usize,
-    /// In place of the settings, after "analyse for longer".
+    /// The limits that replace the settings' after "analyse for longer".
     pub(crate) limits: Option<LimitSettings>,
     pub(crate) phase: Phase,
 }
@@ -27,7 +27,7 @@ pub(crate) struct Analysis {
 pub(crate) enum Phase {
     /// Nobody has asked for an analysis.
     Idle,
-    /// To start at this time, or as soon after as there is room.
+    /// The search is to start at this time, or as soon after as there is room.
     Due(Instant),
     Running(Search),
     /// Finished, at a limit, or stopped by the user.
@@ -35,7 +35,7 @@ pub(crate) enum Phase {
     Panicked(String),
 }
 
-/// Dropping it cancels the search.
+/// A running search, which is cancelled when dropped.
 pub(crate) struct Search {
     job: JobId,
     cancel: Cancel,
@@ -85,7 +85,7 @@ impl Analysis {
         }
     }
 
-    /// Makes way, to go on later.
+    /// Cancels a running search and queues it again, so that another document can have its turn.
     pub(crate) fn suspend(&mut self) {
         if self.is_searching() {
             self.restart();

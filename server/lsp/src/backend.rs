@@ -182,11 +182,10 @@ impl LanguageServer for Backend {
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
         let argument = |index: usize| params.arguments.get(index).unwrap_or(&Value::Null);
         let uri = argument(0).as_str().or(argument(0)["uri"].as_str()).and_then(|uri| Url::parse(uri).ok());
-        let text_document = uri.map(TextDocumentIdentifier::new);
-        let longer = argument(1).as_bool().or(argument(1)["longer"].as_bool());
-        let status = match (params.command.as_str(), text_document) {
-            (ANALYSE_COMMAND, Some(text_document)) => self.analyse(AnalyseParams { text_document, longer }).await?,
-            (STOP_COMMAND, Some(text_document)) => self.stop(StopParams { text_document }).await?,
+        let query = AnalyseQuery { longer: argument(1).as_bool().or(argument(1)["longer"].as_bool()) };
+        let status = match (params.command.as_str(), uri.map(TextDocumentIdentifier::new)) {
+            (ANALYSE_COMMAND, Some(text_document)) => self.analyse(Params { text_document, query }).await?,
+            (STOP_COMMAND, Some(text_document)) => self.stop(Params { text_document, query: () }).await?,
             (ANALYSE_COMMAND | STOP_COMMAND, None) => {
                 return Err(Error::invalid_params(format!("{} takes the URI of a document", params.command)));
             }
@@ -212,17 +211,18 @@ impl LanguageServer for Backend {
     }
 }
 
+/// The parameters of a custom request: its document, beside the fields of `Query`.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(crate) struct AnalyseParams {
-    text_document: TextDocumentIdentifier,
-    longer: Option<bool>,
+pub(crate) struct Params<Query> {
+    pub(crate) text_document: TextDocumentIdentifier,
+    #[serde(flatten)]
+    pub(crate) query: Query,
 }
 
 #[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub(crate) struct StopParams {
-    text_document: TextDocumentIdentifier,
+pub(crate) struct AnalyseQuery {
+    longer: Option<bool>,
 }
 
 impl Backend {
@@ -260,7 +260,7 @@ impl Backend {
         self.workspace().editor.clone()
     }
 
-    /// Those of the settings.
+    /// The limits that the settings give.
     pub(crate) fn limits(&self) -> pipta_analysis::Limits {
         self.workspace().settings.limits.for_search()
     }
@@ -278,7 +278,11 @@ impl Backend {
         }
         let cancel = Cancel::default();
         let _guard = CancelOnDrop(cancel.clone());
-        match tokio::task::spawn_blocking(move || work(cancel)).await.map_err(|error| error.try_into_panic()) {
+        let span = tracing::Span::current();
+        match tokio::task::spawn_blocking(move || span.in_scope(|| work(cancel)))
+            .await
+            .map_err(|error| error.try_into_panic())
+        {
             Ok(value) => Ok(value),
             // The transport reports it like any other handler's.
             Err(Ok(panic)) => std::panic::resume_unwind(panic),
@@ -287,12 +291,12 @@ impl Backend {
     }
 
     /// Answers at once; the result comes as diagnostics and `pipta/status`.
-    pub(crate) async fn analyse(&self, params: AnalyseParams) -> Result<Status> {
+    pub(crate) async fn analyse(&self, params: Params<AnalyseQuery>) -> Result<Status> {
         let mut workspace = self.workspace();
         let limits = workspace.settings.limits;
         let document = workspace.document(&params.text_document.uri)?;
         match document.current_mut() {
-            Some(analysis) if params.longer == Some(true) => {
+            Some(analysis) if params.query.longer == Some(true) => {
                 analysis.limits = Some(analysis.limits.unwrap_or(limits).raised());
                 analysis.restart();
             }
@@ -302,7 +306,7 @@ impl Backend {
         Ok(document.status())
     }
 
-    pub(crate) async fn stop(&self, params: StopParams) -> Result<Status> {
+    pub(crate) async fn stop(&self, params: Params<()>) -> Result<Status> {
         let mut workspace = self.workspace();
         let document = workspace.document(&params.text_document.uri)?;
         document.analysis.iter_mut().for_each(Analysis::stop);

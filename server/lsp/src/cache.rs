@@ -8,7 +8,7 @@ use pipta_analysis::{Progress, Report};
 use pipta_model::Model;
 
 const MAX_ENTRIES: usize = 64;
-/// In locations, edges and variables, over all entries.
+/// The most locations, edges and variables that the entries may have together.
 const MAX_WEIGHT: usize = 50_000;
 
 /// A model that is quick to tell from others.
@@ -51,7 +51,7 @@ impl Cache {
         self.0.truncate(fitting.clamp(2, MAX_ENTRIES));
     }
 
-    /// Other limits might have got further.
+    /// Drops the reports that met a limit, since other limits might get further.
     pub(crate) fn forget_partial(&mut self) {
         self.0.retain(|(_, report)| report.progress == Progress::Finished);
     }

@@ -17,7 +17,7 @@ pub(crate) const ENCODINGS: [(PositionEncodingKind, ColumnUnit); 3] = [
     (PositionEncodingKind::UTF32, ColumnUnit::Chars),
 ];
 
-/// Clamped, and turned round if it is reversed.
+/// The range's span, clamped to the text, and turned round if the range is reversed.
 pub(crate) fn span(lines: &LineIndex, range: Range, unit: ColumnUnit) -> Span {
     let offset =
         |position: Position| lines.offset(LineColumn { line: position.line, column: position.character }, unit);
@@ -25,7 +25,7 @@ pub(crate) fn span(lines: &LineIndex, range: Range, unit: ColumnUnit) -> Span {
     Span { start: start.min(end), end: start.max(end) }
 }
 
-/// Equal for all spellings of one document's URI: `c%3A` and `C:` both occur, even from one editor.
+/// A key that is equal for all spellings of one document's URI: `c%3A` and `C:` both occur, even from one editor.
 pub(crate) fn identity(uri: &Url) -> Vec<u8> {
     let mut bytes: Vec<u8> = percent_decode_str(uri.as_str()).collect();
     if let [b'f', b'i', b'l', b'e', b':', b'/', b'/', b'/', drive, b':', ..] = bytes.as_mut_slice() {
@@ -47,15 +47,8 @@ pub(crate) fn stale(diagnostic: Diagnostic) -> Diagnostic {
 /// A panic, where the user will see it.
 pub(crate) fn failure(message: &str) -> Diagnostic {
     let code = NumberOrString::String(codes::NOT_CHECKED.name.into());
-    Diagnostic::new(
-        Range::default(),
-        Some(DiagnosticSeverity::ERROR),
-        Some(code),
-        Some(SOURCE.into()),
-        message.into(),
-        None,
-        None,
-    )
+    let (severity, source) = (Some(DiagnosticSeverity::ERROR), Some(SOURCE.into()));
+    Diagnostic { severity, code: Some(code), source, message: message.into(), ..Default::default() }
 }
 
 pub(crate) fn error(code: ErrorCode, message: impl Into<String>) -> Error {

@@ -189,8 +189,8 @@ impl Document {
             status.state = State::Done;
         }
         Status {
-            class: Some(report::class_name(report.classification.class).into()),
-            verdict: Some(report::verdict_name(findings.consistency.verdict()).into()),
+            class: Some(report.classification.class.name().into()),
+            verdict: Some(findings.consistency.verdict().into()),
             exact: findings.consistency.exact,
             text: report::Words::new(lowered).consistency(&findings.consistency),
             ..status

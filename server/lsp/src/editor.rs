@@ -30,7 +30,7 @@ impl Editor {
         self.folders = kept.chain(&added).cloned().collect();
     }
 
-    /// The first that the editor offers, or else UTF-16.
+    /// The first position encoding that the editor offers, or else UTF-16.
     pub(crate) fn encoding(&self) -> (PositionEncodingKind, ColumnUnit) {
         let offered = self.capabilities.general.iter().flat_map(|general| &general.position_encodings).flatten();
         let mut known = offered.filter_map(|name| ENCODINGS.into_iter().find(|(known, _)| known == name));

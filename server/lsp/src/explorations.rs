@@ -17,7 +17,7 @@ use crate::view::View;
 
 const MAX_DOCUMENTS: usize = 4;
 const MAX_STATES: usize = 2000;
-/// Where the first is not enough, hovers show what it gave until the second has given more.
+/// The time limits of two attempts. Hovers show what the first attempt gave until the second has given more.
 const TIMEOUTS: [Duration; 2] = [Duration::from_millis(200), Duration::from_secs(3)];
 const MAX_MEMORY: usize = 256 * limits::MIB;
 
@@ -25,7 +25,7 @@ const MAX_MEMORY: usize = 256 * limits::MIB;
 #[derive(Clone, Default)]
 pub(crate) struct Explorations(Arc<Mutex<VecDeque<Entry>>>);
 
-/// Dropping it stops the computation.
+/// One document's exploration, which is cancelled when dropped.
 struct Entry {
     uri: Url,
     model: Arc<Model>,

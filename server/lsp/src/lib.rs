@@ -6,7 +6,7 @@
 //! - A panic fails one request or one analysis, never the server.
 //!
 //! To add a request, write its handler in `backend` and its capability in `capabilities`; a custom one is also listed
-//! in `service`.
+//! in `service` and in `typescript`.
 
 mod actions;
 mod analysis;
@@ -42,7 +42,7 @@ use tower_lsp::{LspService, LspServiceBuilder};
 use self::backend::Backend;
 use self::outbox::Outbox;
 
-/// Requests that compute at one time; more wait their turn.
+/// How many requests compute at one time; more wait their turn.
 const REQUEST_THREADS: usize = 8;
 
 fn service(outbox: Outbox, analyse: worker::Analyse) -> LspServiceBuilder<Backend> {
@@ -66,7 +66,7 @@ pub fn run() -> io::Result<bool> {
         let (service, socket) = service(outbox.clone(), pipta_analysis::Analyser::analyse).finish();
         transport::serve(service, socket, incoming, outbox).await
     });
-    // Dropping it would wait for computations and free every zone graph.
+    // Dropping the runtime would wait for computations and free every zone graph.
     std::mem::forget(runtime);
     Ok(orderly)
 }
@@ -78,3 +78,5 @@ fn runtime() -> io::Result<tokio::runtime::Runtime> {
 
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod typescript;

@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex};
 
 use pipta_process::panics::lock;
 use serde::Serialize;
-use serde_json::{Value, json};
+use serde_json::Value;
+use tower_lsp::jsonrpc::Request;
 use tower_lsp::lsp_types::notification::{LogMessage, Notification, ShowMessage};
 use tower_lsp::lsp_types::{LogMessageParams, MessageType, ShowMessageParams, Url};
 
@@ -41,15 +42,15 @@ impl Outbox {
     }
 
     pub(crate) fn notify<N: Notification>(&self, params: N::Params) {
-        self.send(json!({ "jsonrpc": "2.0", "method": N::METHOD, "params": params }));
+        self.send(Request::build(N::METHOD).params(serde_json::to_value(params).unwrap_or_default()).finish());
     }
 
-    /// For the editor's log.
+    /// Writes to the editor's log.
     pub(crate) fn log(&self, typ: MessageType, message: String) {
         self.notify::<LogMessage>(LogMessageParams { typ, message });
     }
 
-    /// For the user's eyes.
+    /// Shows a message to the user.
     pub(crate) fn show(&self, typ: MessageType, message: String) {
         self.notify::<ShowMessage>(ShowMessageParams { typ, message });
     }

@@ -42,7 +42,7 @@ pub(crate) fn of_workspace(open: Vec<View>, query: &str, editor: &Editor, cancel
     open.into_iter().chain(closed).flat_map(|view| matching(&view, query)).take(MOST_RESULTS).collect()
 }
 
-/// The nearest first. What cannot be read is passed over, and so are links, hidden names and build outputs.
+/// The model files, shallowest first. What cannot be read is passed over, and so are links, hidden names and build outputs.
 fn models_in(folders: &[PathBuf], cancel: &Cancel) -> Vec<PathBuf> {
     let mut waiting: VecDeque<_> = folders.iter().cloned().collect();
     let (mut models, mut entries_left) = (Vec::new(), MOST_ENTRIES);

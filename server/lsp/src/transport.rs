@@ -17,6 +17,7 @@ use tower_lsp::jsonrpc::{Error, ErrorCode, Id, Request, Response};
 use tower_lsp::lsp_types::{DidChangeTextDocumentParams, DidOpenTextDocumentParams, MessageType};
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
 use tower_service::Service;
+use tracing::Instrument;
 
 use crate::convert::error;
 use crate::framing;
@@ -127,7 +128,8 @@ fn answer<S: LanguageServer>(
     outbox: Outbox,
 ) -> impl Future<Output = ()> + use<S> {
     let (id, method) = (request.id().cloned(), request.method().to_owned());
-    let handling = AssertUnwindSafe(service.call(request)).catch_unwind();
+    let span = tracing::info_span!("request", method, id = id.as_ref().map(tracing::field::display));
+    let handling = AssertUnwindSafe(service.call(request)).catch_unwind().instrument(span);
     async move {
         let failure = match handling.await {
             Ok(Ok(Some(response))) => return outbox.send(response),

@@ -8,7 +8,7 @@ use tower_lsp::lsp_types::{self as lsp, DiagnosticSeverity, Location, OneOf, Pos
 use crate::convert;
 use crate::editor::Editor;
 
-/// Cheap to clone, and free to take to another thread.
+/// A view is cheap to clone, and free to take to another thread.
 #[derive(Clone)]
 pub(crate) struct View {
     pub(crate) uri: Url,
@@ -60,7 +60,7 @@ impl View {
         edits.iter().map(|edit| lsp::TextEdit::new(self.range(edit.span), edit.text.clone())).collect()
     }
 
-    /// Tied to this version where the editor can check that.
+    /// An edit that is tied to this version where the editor can check that.
     pub(crate) fn workspace_edit(&self, edits: &[TextEdit], editor: &Editor) -> WorkspaceEdit {
         let edits = self.text_edits(edits);
         if !editor.supports(|workspace| workspace.workspace_edit.as_ref()?.document_changes) {

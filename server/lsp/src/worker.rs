@@ -33,8 +33,9 @@ impl Workers {
     }
 
     pub(crate) fn start(&self, job: JobId, mut analyser: Box<Analyser>, model: Arc<Model>, limits: Limits) {
-        let workers = self.clone();
+        let (workers, span) = (self.clone(), tracing::Span::current());
         let thread = std::thread::Builder::new().name("analysis".into()).stack_size(panics::STACK).spawn(move || {
+            let _span = span.entered();
             let mut partial = |report: &Report| workers.send(Event::Partial(job, Arc::new(report.clone())));
             let report =
                 panics::guard("The analysis", || (workers.analyse)(&mut analyser, &model, &limits, &mut partial));

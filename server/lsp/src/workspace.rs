@@ -27,8 +27,8 @@ use crate::view::View;
 use crate::worker::{Event, JobId, Workers};
 use crate::{convert, progress};
 
-/// Analyses at one time. The focused document takes the place of another if it must.
-const SLOTS: usize = 2;
+/// How many analyses run at one time. The focused document takes the place of another if it must.
+const MAX_RUNNING: usize = 2;
 /// Documents that keep their zone graph for the next edit.
 const RETAINED: usize = 4;
 
@@ -38,7 +38,7 @@ pub(crate) struct Workspace {
     workers: Workers,
     pub(crate) editor: Editor,
     pub(crate) settings: Settings,
-    /// By [`convert::identity`].
+    /// The open documents, by [`convert::identity`].
     documents: HashMap<Vec<u8>, Document>,
     cache: Cache,
     /// Counts up, for `Document::focus` and for job ids.
@@ -78,7 +78,7 @@ impl Workspace {
         self.documents.remove(&convert::identity(uri)).ok_or_else(|| not_open(uri))
     }
 
-    /// The document, which the user is now taken to be looking at. Its text may not be checked yet.
+    /// The document, which the user is now taken to be looking at. The text may not be checked yet.
     pub(crate) fn focus(&mut self, uri: &Url) -> Result<&mut Document> {
         self.wake();
         let document = self.documents.get_mut(&convert::identity(uri)).ok_or_else(|| not_open(uri))?;
@@ -135,8 +135,8 @@ impl Workspace {
     }
 
     pub(crate) fn cancel_progress(&mut self, token: &ProgressToken) {
-        let analysiss = self.documents.values_mut().filter_map(|document| document.analysis.as_mut());
-        analysiss
+        let analyses = self.documents.values_mut().filter_map(|document| document.analysis.as_mut());
+        analyses
             .filter(|analysis| analysis.job().is_some_and(|job| progress::token(job) == *token))
             .for_each(Analysis::stop);
     }
@@ -145,8 +145,8 @@ impl Workspace {
         match event {
             Event::Changed => {}
             Event::Partial(job, report) => {
-                let mut analysiss = self.documents.values_mut().filter_map(|document| document.analysis.as_mut());
-                if let Some(analysis) = analysiss.find(|analysis| analysis.job() == Some(job)) {
+                let mut analyses = self.documents.values_mut().filter_map(|document| document.analysis.as_mut());
+                if let Some(analysis) = analyses.find(|analysis| analysis.job() == Some(job)) {
                     analysis.hold_partial(report);
                 }
             }
@@ -210,7 +210,7 @@ impl Workspace {
         documents.sort_unstable_by_key(|document| Reverse(document.focus));
         let searching =
             |document: &Document| document.analysis.as_ref().is_some_and(|analysis| analysis.job().is_some());
-        let mut free = SLOTS.saturating_sub(documents.iter().filter(|document| searching(document)).count());
+        let mut free = MAX_RUNNING.saturating_sub(documents.iter().filter(|document| searching(document)).count());
         if free == 0
             && documents.first().is_some_and(|focused| ready(focused))
             && let Some(oldest) = documents.iter_mut().rfind(|document| searching(document))
@@ -224,6 +224,7 @@ impl Workspace {
             let (job, cancel) = (self.ticks, Cancel::default());
             let limits =
                 Limits { cancel: cancel.clone(), ..analysis.limits.unwrap_or(self.settings.limits).for_search() };
+            let _span = tracing::info_span!("analysis", uri = %document.uri, version = document.version).entered();
             self.workers.start(job, document.analyser.take().unwrap_or_default(), analysis.key.model.clone(), limits);
             analysis.phase = Phase::Running(Search::new(job, cancel));
             (document.job, document.changed) = (Some(job), true);

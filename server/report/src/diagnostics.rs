@@ -30,7 +30,7 @@ pub fn diagnostics(snapshot: &Snapshot, audience: Audience) -> Vec<Diagnostic> {
     abridged(diagnostics)
 }
 
-/// Writing them all out could take far more time and memory than the search was given. The limit is for each code, so
+/// Writing out every diagnostic could take far more time and memory than the search was given. The limit is for each code, so
 /// that a flood of one never hides another.
 fn abridged(diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
     const MOST: usize = 1000;

@@ -1,142 +1,236 @@
 //! `check --format json`. Scripts depend on these fields: add to them, but never rename or remove one.
 
-use pipta_analysis::{Answer, Findings, GoalAnswer, Obstacle, Progress, Report, Run};
-use pipta_model::{GoalId, Rational};
-use pipta_polyhedra::{Condition, Description, LimitReached};
-use pipta_syntax::{Diagnostic, Lowered, Span};
-use serde_json::{Map, Value, json};
+use indexmap::IndexMap;
+use pipta_analysis::{self as analysis, GoalAnswer, Obstacle, Progress};
+use pipta_model::Rational;
+use pipta_polyhedra::{Description, LimitReached};
+use pipta_syntax::{self as syntax, Span};
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
 
 use crate::snapshot::Snapshot;
-use crate::source::line_and_column;
-use crate::words::{Words, class_name, kind_name, severity_name, verdict_name};
+use crate::source::{Position, Source};
+use crate::words::severity_name;
 
-pub fn document(files: Vec<Value>) -> Value {
-    json!({ "version": 1, "files": files })
+/// A JSON object, in the order of the model's text.
+type ByName<T> = IndexMap<String, T>;
+
+#[derive(Serialize)]
+pub struct Output {
+    pub version: u32,
+    pub files: Vec<File>,
 }
 
-pub fn file(path: &str, snapshot: &Snapshot, diagnostics: &[Diagnostic]) -> Value {
-    let diagnostics: Vec<_> = diagnostics.iter().map(|found| diagnostic(snapshot, found)).collect();
-    let mut file = json!({
-        "path": path, "diagnostics": diagnostics, "class": null, "parameters": {}, "domain": null,
-        "consistency": null, "goals": {}, "stopped": null, "statistics": { "states": 0, "seconds": 0.0 },
-    });
+#[derive(Default, Serialize)]
+pub struct File {
+    path: String,
+    diagnostics: Vec<Diagnostic>,
+    class: Option<&'static str>,
+    parameters: ByName<&'static str>,
+    domain: Option<Set>,
+    consistency: Option<Answer>,
+    goals: ByName<Goal>,
+    stopped: Option<&'static str>,
+    statistics: Statistics,
+}
+
+#[derive(Default, Serialize)]
+struct Statistics {
+    states: usize,
+    seconds: f64,
+}
+
+#[derive(Serialize)]
+struct Diagnostic {
+    code: &'static str,
+    severity: &'static str,
+    #[serde(flatten)]
+    label: Label,
+    help: Option<String>,
+    related: Vec<Label>,
+    fixes: Vec<Fix>,
+}
+
+#[derive(Serialize)]
+struct Label {
+    message: String,
+    start: Position,
+    end: Position,
+}
+
+#[derive(Serialize)]
+struct Fix {
+    title: String,
+    preferred: bool,
+    edits: Vec<Edit>,
+}
+
+#[derive(Serialize)]
+struct Edit {
+    text: String,
+    start: Position,
+    end: Position,
+}
+
+#[derive(Serialize)]
+struct Set {
+    text: String,
+    union: Vec<Vec<Constraint>>,
+}
+
+#[derive(Serialize)]
+struct Constraint {
+    coefficients: ByName<String>,
+    relation: &'static str,
+    constant: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    Always,
+    Never,
+    Sometimes,
+    Unknown,
+}
+
+impl From<analysis::Verdict> for Verdict {
+    fn from(verdict: analysis::Verdict) -> Self {
+        match verdict {
+            analysis::Verdict::Always => Self::Always,
+            analysis::Verdict::Never => Self::Never,
+            analysis::Verdict::Sometimes => Self::Sometimes,
+            analysis::Verdict::Unknown => Self::Unknown,
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct Answer {
+    verdict: Verdict,
+    exact: bool,
+    witness: Option<ByName<String>>,
+    holds: Set,
+    fails: Set,
+}
+
+#[derive(Serialize)]
+struct Goal {
+    #[serde(flatten)]
+    answer: Answer,
+    never: bool,
+    obstacle: Option<&'static str>,
+    run: Option<Run>,
+}
+
+#[derive(Serialize)]
+struct Run {
+    valuation: ByName<String>,
+    steps: Vec<Vec<Move>>,
+}
+
+#[derive(Serialize)]
+struct Move {
+    automaton: String,
+    from: String,
+    to: String,
+    line: u32,
+}
+
+pub fn file(path: &str, snapshot: &Snapshot, diagnostics: &[syntax::Diagnostic]) -> File {
+    let diagnostics = diagnostics.iter().map(|found| diagnostic(snapshot, found)).collect();
+    let mut file = File { path: path.into(), diagnostics, ..File::default() };
     let Some((lowered, report)) = snapshot.analysed() else { return file };
-    file["statistics"] =
-        json!({ "states": report.statistics.states, "seconds": report.statistics.elapsed.as_secs_f64() });
-    if let Ok(findings) = &report.findings {
-        Answers { snapshot, lowered, words: Words::new(lowered) }.fill(&mut file, report, findings);
+    file.statistics = Statistics { states: report.statistics.states, seconds: report.statistics.elapsed.as_secs_f64() };
+    let Ok(findings) = &report.findings else { return file };
+    let source = Source::new(snapshot, lowered);
+    let goals = lowered.map.goals.iter().zip(&lowered.model.goals).zip(&findings.goals);
+    File {
+        class: Some(report.classification.class.name()),
+        parameters: source.by_parameter(report.classification.parameters.iter().map(|kind| kind.name())),
+        domain: Some(source.set(&findings.domain_description)),
+        consistency: Some(source.answer(&findings.consistency)),
+        goals: goals.map(|((named, goal), found)| (named.name.clone(), source.goal(goal.never, found))).collect(),
+        stopped: match report.progress {
+            Progress::Stopped(LimitReached::Time) => Some("timeout"),
+            Progress::Stopped(LimitReached::States) => Some("max-states"),
+            Progress::Stopped(LimitReached::Memory) => Some("max-memory"),
+            Progress::Stopped(LimitReached::Cancelled) => Some("interrupted"),
+            Progress::Running | Progress::Finished => None,
+        },
+        ..file
     }
-    file
 }
 
-fn diagnostic(snapshot: &Snapshot, diagnostic: &Diagnostic) -> Value {
-    let related =
-        diagnostic.labels.iter().map(|label| placed(snapshot, label.span, json!({ "message": label.message })));
-    let fixes = diagnostic.fixes.iter().map(|fix| {
-        let edits = fix.edits.iter().map(|edit| placed(snapshot, edit.span, json!({ "text": edit.text })));
-        json!({ "title": fix.title, "preferred": fix.preferred, "edits": edits.collect::<Value>() })
-    });
-    let head = json!({ "code": diagnostic.code.name, "severity": severity_name(diagnostic.severity), "message": diagnostic.message });
-    let mut value = placed(snapshot, diagnostic.span, head);
-    value["help"] = json!(diagnostic.help);
-    value["related"] = related.collect();
-    value["fixes"] = fixes.collect();
-    value
-}
-
-/// The object with a `start` and an `end`.
-fn placed(snapshot: &Snapshot, span: Span, mut object: Value) -> Value {
-    for (key, offset) in [("start", span.start), ("end", span.end)] {
-        let (line, column) = line_and_column(&snapshot.lines, offset);
-        object[key] = json!({ "line": line, "column": column });
-    }
-    object
-}
-
-/// The sets of an answer: `{"text": …, "union": …}`.
-pub fn set(description: &Description, parameters: &[&str]) -> Value {
-    let condition = |condition: &Condition| {
-        let coefficients = condition
-            .coefficients
-            .iter()
-            .map(|(index, value)| (parameters[*index].to_owned(), json!(value.to_string())));
-        let coefficients: Map<_, _> = coefficients.collect();
-        json!({ "coefficients": coefficients, "relation": condition.relation.symbol(), "constant": condition.constant.to_string() })
+fn diagnostic(snapshot: &Snapshot, diagnostic: &syntax::Diagnostic) -> Diagnostic {
+    let at = |offset| Position::new(&snapshot.lines, offset);
+    let label = |span: Span, message: &str| Label { message: message.into(), start: at(span.start), end: at(span.end) };
+    let edit =
+        |syntax::TextEdit { span, text }: &_| Edit { text: text.clone(), start: at(span.start), end: at(span.end) };
+    let fix = |fix: &syntax::Fix| Fix {
+        title: fix.title.clone(),
+        preferred: fix.preferred,
+        edits: fix.edits.iter().map(edit).collect(),
     };
-    let union: Value =
-        description.union.iter().map(|conjunction| conjunction.iter().map(condition).collect::<Value>()).collect();
-    json!({ "text": description.text(parameters), "union": union })
+    Diagnostic {
+        code: diagnostic.code.name,
+        severity: severity_name(diagnostic.severity),
+        label: label(diagnostic.span, &diagnostic.message),
+        help: diagnostic.help.clone(),
+        related: diagnostic.labels.iter().map(|related| label(related.span, &related.message)).collect(),
+        fixes: diagnostic.fixes.iter().map(fix).collect(),
+    }
 }
 
-struct Answers<'a> {
-    snapshot: &'a Snapshot,
-    lowered: &'a Lowered,
-    words: Words<'a>,
-}
+impl Source<'_> {
+    fn set(&self, description: &Description) -> Set {
+        let names = &self.words.parameters;
+        let constraint = |pipta_polyhedra::Condition { coefficients, relation, constant }: &_| Constraint {
+            coefficients: coefficients.iter().map(|(index, value)| (names[*index].into(), value.to_string())).collect(),
+            relation: relation.symbol(),
+            constant: constant.to_string(),
+        };
+        let union = description.union.iter().map(|conjunction| conjunction.iter().map(constraint).collect());
+        Set { text: description.text(names), union: union.collect() }
+    }
 
-impl Answers<'_> {
-    fn fill(&self, file: &mut Value, report: &Report, findings: &Findings) {
-        file["class"] = json!(class_name(report.classification.class));
-        file["parameters"] = self.by_parameter(report.classification.parameters.iter().map(|kind| kind_name(*kind)));
-        file["domain"] = set(&findings.domain_description, &self.words.parameters);
-        file["consistency"] = self.answer(&findings.consistency);
-        for (index, goal) in findings.goals.iter().enumerate() {
-            file["goals"][&*self.lowered.map.goal(GoalId::new(index)).name] = self.goal(index, goal);
-        }
-        if let Progress::Stopped(stop) = report.progress {
-            file["stopped"] = json!(match stop {
-                LimitReached::Time => "timeout",
-                LimitReached::States => "max-states",
-                LimitReached::Memory => "max-memory",
-                LimitReached::Cancelled => "interrupted",
-            });
+    fn answer(&self, answer: &analysis::Answer) -> Answer {
+        Answer {
+            verdict: answer.verdict().into(),
+            exact: answer.exact,
+            witness: answer.witness.as_deref().map(|witness| self.valuation(witness)),
+            holds: self.set(&answer.holds.description),
+            fails: self.set(&answer.fails.description),
         }
     }
 
-    fn answer(&self, answer: &Answer) -> Value {
-        json!({
-            "verdict": verdict_name(answer.verdict()),
-            "exact": answer.exact,
-            "witness": answer.witness.as_deref().map(|witness| self.valuation(witness)),
-            "holds": set(&answer.holds.description, &self.words.parameters),
-            "fails": set(&answer.fails.description, &self.words.parameters),
-        })
-    }
-
-    fn goal(&self, index: usize, goal: &GoalAnswer) -> Value {
-        let mut value = self.answer(&goal.answer);
-        value["never"] = json!(self.lowered.model.goals[index].never);
-        value["obstacle"] = json!(goal.obstacle.map(|obstacle| match obstacle {
+    fn goal(&self, never: bool, goal: &GoalAnswer) -> Goal {
+        let obstacle = goal.obstacle.map(|obstacle| match obstacle {
             Obstacle::Structure => "structure",
             Obstacle::Time => "time",
             Obstacle::Intervals => "intervals",
             Obstacle::Consistency => "consistency",
-        }));
-        value["run"] = json!(goal.run.as_ref().map(|run| self.run(run)));
-        value
-    }
-
-    fn run(&self, run: &Run) -> Value {
-        let Lowered { model, map } = self.lowered;
-        let steps = run.steps.iter().map(|step| {
-            let moves = step.moves.iter().map(|taken| {
-                json!({
-                    "automaton": map.automaton(model.automaton_of(taken.branch.edge)).name,
-                    "from": map.location(model.edge(taken.branch.edge).source).short,
-                    "to": map.location(model.branch(taken.branch).target).short,
-                    "line": line_and_column(&self.snapshot.lines, map.branch(taken.branch).whole.start).0,
-                })
-            });
-            moves.collect::<Value>()
         });
-        json!({ "valuation": self.valuation(&run.valuation), "steps": steps.collect::<Value>() })
+        Goal { answer: self.answer(&goal.answer), never, obstacle, run: goal.run.as_ref().map(|run| self.run(run)) }
     }
 
-    fn valuation(&self, valuation: &[Rational]) -> Value {
+    fn run(&self, run: &analysis::Run) -> Run {
+        let Self { model, map, .. } = self;
+        let taken = |&analysis::Move { branch, .. }: &_| Move {
+            automaton: map.automaton(model.automaton_of(branch.edge)).name.clone(),
+            from: map.location(model.edge(branch.edge).source).short.clone(),
+            to: map.location(model.branch(branch).target).short.clone(),
+            line: Position::new(self.lines, map.branch(branch).whole.start).line,
+        };
+        let steps = run.steps.iter().map(|step| step.moves.iter().map(taken).collect());
+        Run { valuation: self.valuation(&run.valuation), steps: steps.collect() }
+    }
+
+    fn valuation(&self, valuation: &[Rational]) -> ByName<String> {
         self.by_parameter(valuation.iter().map(Rational::to_string))
     }
 
-    fn by_parameter(&self, values: impl Iterator<Item = impl Into<Value>>) -> Value {
-        self.words.parameters.iter().copied().zip(values).collect()
+    fn by_parameter<T>(&self, values: impl Iterator<Item = T>) -> ByName<T> {
+        self.words.parameters.iter().map(|name| (*name).to_owned()).zip(values).collect()
     }
 }

@@ -24,8 +24,6 @@ mod words;
 pub use diagnostics::diagnostics;
 pub use goals::reason;
 pub use snapshot::Snapshot;
-pub use source::{Source, by_span, line_and_column};
+pub use source::{Position, Source, by_span};
 pub use undecided::Audience;
-pub use words::{
-    Words, class_name, count, did_you_mean, interval, kind_name, list, severity_name, stop_text, verdict_name,
-};
+pub use words::{Words, count, did_you_mean, interval, list, severity_name, wrong_sum};

@@ -42,7 +42,7 @@ pub(crate) fn diagnostics(source: &Source, lints: &[Lint], removal: &Removal) ->
     diagnostics
 }
 
-/// It is in no state of the zone graph, whatever the intervals.
+/// A location with this obstacle is in no state of the zone graph, whatever the intervals.
 fn never_entered(obstacle: Obstacle) -> bool {
     matches!(obstacle, Obstacle::Structure | Obstacle::Time)
 }

@@ -1,4 +1,4 @@
-//! `check --format sarif`: SARIF 2.1.0, for code scanning.
+//! `check --format sarif`: SARIF 2.1.0, for code scanning. The schema is OASIS's, so its objects are written as literals.
 
 use std::path::Path;
 
@@ -7,11 +7,11 @@ use pipta_syntax::{Code, Diagnostic, Fix, Severity, Span};
 use serde_json::{Value, json};
 
 use crate::snapshot::Snapshot;
-use crate::source::line_and_column;
+use crate::source::Position;
 
 #[derive(Default)]
 pub struct Log {
-    /// Those that occur.
+    /// The codes that occur in the results.
     rules: Vec<&'static Code>,
     results: Vec<Value>,
 }
@@ -94,8 +94,8 @@ impl File<'_> {
     }
 
     fn region(&self, span: Span) -> Value {
-        let [start, end] = [span.start, span.end].map(|offset| line_and_column(&self.snapshot.lines, offset));
-        json!({ "startLine": start.0, "startColumn": start.1, "endLine": end.0, "endColumn": end.1 })
+        let [start, end] = [span.start, span.end].map(|offset| Position::new(&self.snapshot.lines, offset));
+        json!({ "startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column })
     }
 }
 

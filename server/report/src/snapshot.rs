@@ -2,22 +2,22 @@
 
 use std::sync::Arc;
 
-use pipta_analysis::Report;
+use pipta_analysis::{Findings, Report};
 use pipta_model::Model;
 use pipta_syntax::{Checked, LineIndex, Lowered};
 
-/// Cheap to clone.
+/// A snapshot is cheap to clone.
 #[derive(Clone)]
 pub struct Snapshot {
     pub text: Arc<str>,
     pub lines: Arc<LineIndex>,
     pub checked: Arc<Checked>,
-    /// Always of this text's model, and partial while the search runs.
+    /// The report on this text's model, which is partial while the search runs.
     pub report: Option<Arc<Report>>,
 }
 
 impl Snapshot {
-    /// Checked, but not analysed.
+    /// Checks the text, but does not analyse it.
     pub fn new(text: &str) -> Self {
         Self::of(text, pipta_syntax::check(text))
     }
@@ -33,6 +33,11 @@ impl Snapshot {
 
     pub fn model(&self) -> Option<&Arc<Model>> {
         self.lowered().map(|lowered| &lowered.model)
+    }
+
+    /// `None` if the text is not analysed, or its model has an error.
+    pub fn findings(&self) -> Option<&Findings> {
+        self.report.as_ref()?.findings.as_ref().ok()
     }
 
     pub fn analysed(&self) -> Option<(&Lowered, &Report)> {

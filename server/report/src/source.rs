@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use pipta_model::Model;
 use pipta_syntax::{ColumnUnit, LineIndex, Lowered, Names, SourceMap, Span};
+use serde::Serialize;
 
 use crate::snapshot::Snapshot;
 use crate::words::{self, Words};
@@ -45,10 +46,18 @@ impl<'a> Source<'a> {
     }
 }
 
-/// Both count from 1, and the column in characters.
-pub fn line_and_column(lines: &LineIndex, offset: u32) -> (u32, u32) {
-    let position = lines.position(offset, ColumnUnit::Chars);
-    (position.line + 1, position.column + 1)
+/// A place for a terminal or a script. Both numbers count from 1, and the column in characters.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Position {
+    pub line: u32,
+    pub column: u32,
+}
+
+impl Position {
+    pub fn new(lines: &LineIndex, offset: u32) -> Self {
+        let position = lines.position(offset, ColumnUnit::Chars);
+        Self { line: position.line + 1, column: position.column + 1 }
+    }
 }
 
 /// A family or a `for` gives one piece of text many ids; it gets one diagnostic.

@@ -5,7 +5,6 @@ use pipta_polyhedra::LimitReached;
 use pipta_syntax::{Diagnostic, Severity, Span};
 
 use crate::codes;
-use crate::words::stop_text;
 
 /// Who reads a message, which decides what a limit is called.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,7 +47,7 @@ impl Stopped {
     pub(crate) fn undecided(self, span: Span, question: &str, answer: &Answer, proved: &str) -> Diagnostic {
         let nothing = answer.holds.region.is_empty() && answer.fails.region.is_empty();
         let proved = if nothing { "nothing is proved yet".to_owned() } else { format!("proved so far: {proved}") };
-        let message = format!("{question} is undecided, as {}; {proved}", stop_text(self.stop));
+        let message = format!("{question} is undecided, as {}; {proved}", self.stop);
         let errors = if self.errors_possible { "Run-time errors are not ruled out yet. " } else { "" };
         let help = Some(format!("{errors}{}", self.audience.advice(self.stop)));
         Diagnostic { help, ..Diagnostic::new(&codes::UNDECIDED, Severity::Information, span, message) }

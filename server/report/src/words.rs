@@ -3,9 +3,8 @@
 use std::fmt::Display;
 
 use num_traits::One;
-use pipta_analysis::{Answer, Class, ParameterKind, Report, Valuations, Verdict};
+use pipta_analysis::{Answer, Report, Valuations, Verdict};
 use pipta_model::{EdgeId, Interval, Rational, VariableId};
-use pipta_polyhedra::LimitReached;
 use pipta_syntax::{Lowered, Severity, show_number};
 
 /// A set that takes more characters than this is cut short in a sentence.
@@ -84,7 +83,7 @@ impl<'a> Words<'a> {
         }
     }
 
-    /// For the progress line.
+    /// The text of the progress line.
     pub fn progress(&self, report: &Report) -> String {
         let so_far = report.findings.iter().map(|findings| format!(", {}", self.consistency(&findings.consistency)));
         count(report.statistics.states, "state") + &so_far.collect::<String>()
@@ -92,14 +91,16 @@ impl<'a> Words<'a> {
 
     /// What is wrong with a faulty edge.
     pub fn fault(&self, edge: EdgeId) -> String {
-        let distribution = self.lowered.model.edge(edge).distribution();
-        let Interval { low, high } = distribution.sum();
-        let sum = match (low == high, *high < Rational::one()) {
-            (true, _) => format!("{} instead of 1", show_number(low)),
-            (false, true) => format!("at most {}", show_number(high)),
-            (false, false) => format!("at least {}", show_number(low)),
-        };
-        format!("these probabilities add up to {sum}")
+        format!("these probabilities add up to {}", wrong_sum(self.lowered.model.edge(edge).distribution().sum()))
+    }
+}
+
+/// `at most 0.5`, for the sum of a faulty distribution.
+pub fn wrong_sum(Interval { low, high }: &Interval) -> String {
+    match (low == high, *high < Rational::one()) {
+        (true, _) => format!("{} instead of 1", show_number(low)),
+        (false, true) => format!("at most {}", show_number(high)),
+        (false, false) => format!("at least {}", show_number(low)),
     }
 }
 
@@ -133,49 +134,12 @@ pub fn did_you_mean<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -
     nearest.map(|(_, name)| format!(" Did you mean `{name}`?")).unwrap_or_default()
 }
 
-pub fn class_name(class: Class) -> &'static str {
-    match class {
-        Class::NoParameters => "no-parameters",
-        Class::Lower => "L",
-        Class::Upper => "U",
-        Class::LowerUpper => "L/U",
-        Class::General => "general",
-    }
-}
-
-pub fn kind_name(kind: ParameterKind) -> &'static str {
-    match kind {
-        ParameterKind::Unused => "unused",
-        ParameterKind::Lower => "lower",
-        ParameterKind::Upper => "upper",
-        ParameterKind::Both => "both",
-    }
-}
-
-pub fn verdict_name(verdict: Verdict) -> &'static str {
-    match verdict {
-        Verdict::Always => "always",
-        Verdict::Never => "never",
-        Verdict::Sometimes => "sometimes",
-        Verdict::Unknown => "unknown",
-    }
-}
-
 pub fn severity_name(severity: Severity) -> &'static str {
     match severity {
         Severity::Error => "error",
         Severity::Warning => "warning",
         Severity::Information => "information",
         Severity::Hint => "hint",
-    }
-}
-
-pub fn stop_text(stop: LimitReached) -> &'static str {
-    match stop {
-        LimitReached::Time => "the time limit was reached",
-        LimitReached::States => "the state limit was reached",
-        LimitReached::Memory => "the memory limit was reached",
-        LimitReached::Cancelled => "the search was interrupted",
     }
 }
 

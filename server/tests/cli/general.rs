@@ -67,3 +67,15 @@ fn a_full_disk_is_a_failure() {
     assert_eq!(String::from_utf8_lossy(&output.stderr), "error: cannot write the output: no space left on device\n");
     assert_eq!(output.status.code(), Some(2));
 }
+
+#[test]
+fn there_is_a_log_only_on_request() {
+    let log = |filter| {
+        let mut check = crate::support::pipta();
+        check.args(["check", "examples/running-example.pipta"]).current_dir(crate::support::ROOT);
+        String::from_utf8(check.env("PIPTA_LOG", filter).output().unwrap().stderr).unwrap()
+    };
+    assert_eq!(log(""), "");
+    assert!(log("info").contains("analysis{file=\"examples/running-example.pipta\"}"), "{}", log("info"));
+    assert!(log("pipta=loud").contains("PIPTA_LOG is ignored"));
+}

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::searching;
 use crate::support::client::{Client, URI, document};
 use crate::support::{ENDLESS, SOMETIMES, codes, string, with_code};
 
@@ -18,8 +19,7 @@ fn states(client: &Client, from: usize) -> Vec<&str> {
 
 #[test]
 fn comments_layout_and_names_run_no_search() {
-    let mut client = Client::new();
-    client.open(URI, SOMETIMES);
+    let mut client = Client::on(SOMETIMES);
     assert!(client.state(URI, "done")["explored"].as_u64() > Some(0));
     let from = client.log.len();
     assert_eq!(explored(&mut client, &format!("// A comment.\n{}", SOMETIMES.replace("    ", "\t"))), 0);
@@ -30,9 +30,7 @@ fn comments_layout_and_names_run_no_search() {
 
 #[test]
 fn an_edit_of_an_interval_reuses_the_zone_graph() {
-    let mut client = Client::new();
-    client.open(URI, SOMETIMES);
-    client.settled(URI);
+    let mut client = Client::analysed(SOMETIMES);
     assert_eq!(explored(&mut client, &SOMETIMES.replace("0.2]", "0.1]")), 0);
     assert!(string(&client.diagnostics(URI)[0]["message"]).contains("at most 0.4"));
     assert!(explored(&mut client, &SOMETIMES.replace("2 <= x", "3 <= x")) > 0);
@@ -40,8 +38,7 @@ fn an_edit_of_an_interval_reuses_the_zone_graph() {
 
 #[test]
 fn undo_finds_the_earlier_answer_in_a_bounded_cache() {
-    let mut client = Client::new();
-    client.open(URI, SOMETIMES);
+    let mut client = Client::on(SOMETIMES);
     let before = client.settled(URI);
     let other = |bound: u32| SOMETIMES.replace("2 <= x", &format!("{bound} <= x"));
     assert!(explored(&mut client, &other(3)) > 0);
@@ -56,8 +53,7 @@ fn undo_finds_the_earlier_answer_in_a_bounded_cache() {
 
 #[test]
 fn a_running_search_publishes_what_it_has_and_survives_a_comment() {
-    let mut client = Client::new();
-    client.open(URI, ENDLESS);
+    let mut client = Client::on(ENDLESS);
     let partial = client.status(URI, |status| string(&status["text"]).contains("inconsistent when"));
     assert_eq!((&partial["state"], &partial["exact"]), (&json!("analysing"), &json!(false)));
     assert_eq!(codes(&client.diagnostics(URI)), ["inconsistent-for-some"]);
@@ -70,17 +66,14 @@ fn a_running_search_publishes_what_it_has_and_survives_a_comment() {
 
 #[test]
 fn the_next_edit_cancels_a_search_that_would_never_end() {
-    let mut client = Client::new();
-    client.open(URI, ENDLESS);
-    client.state(URI, "analysing");
+    let mut client = searching();
     client.replace(URI, SOMETIMES);
     assert_eq!(client.state(URI, "done")["text"], "consistent when gamma < 2");
 }
 
 #[test]
 fn a_stopped_search_keeps_what_it_proved_and_starts_again_on_request() {
-    let mut client = Client::new();
-    client.open(URI, ENDLESS);
+    let mut client = Client::on(ENDLESS);
     client.status(URI, |status| string(&status["text"]).contains("inconsistent when"));
     client.request("pipta/stop", document(URI));
     assert!(string(&client.state(URI, "stopped")["text"]).contains("inconsistent when"));
@@ -94,20 +87,18 @@ fn a_stopped_search_keeps_what_it_proved_and_starts_again_on_request() {
 
 #[test]
 fn longer_raises_the_limits() {
-    let mut client = Client::with(json!({}), json!({ "maxStates": 10 }));
-    client.open(URI, ENDLESS);
+    let mut client = Client::with(json!({}), json!({ "maxStates": 10 })).opening(ENDLESS);
     let first = client.state(URI, "stopped")["states"].as_u64();
     assert!(string(&with_code(&client.diagnostics(URI), "undecided")["message"]).contains("pipta.analysis.maxStates"));
-    client.request("pipta/analyse", json!({ "textDocument": { "uri": URI }, "longer": true }));
+    client.about("pipta/analyse", json!({ "longer": true }));
     let second = client.status(URI, |status| status["state"] == "stopped" && status["states"].as_u64() != first);
     assert!(second["states"].as_u64() > first);
 }
 
 #[test]
 fn a_long_search_shows_progress_and_can_be_cancelled_there() {
-    let mut client = Client::with(json!({ "window": { "workDoneProgress": true } }), json!({}));
-    client.open(URI, ENDLESS);
-    let begin = client.find(0, |message| message["method"] == "$/progress")["params"].take();
+    let mut client = Client::with(json!({ "window": { "workDoneProgress": true } }), json!({})).opening(ENDLESS);
+    let begin = client.first("$/progress");
     assert_eq!(
         (&begin["value"]["kind"], &begin["value"]["title"]),
         (&json!("begin"), &json!("Analysing example.pipta"))
@@ -122,9 +113,9 @@ fn a_long_search_shows_progress_and_can_be_cancelled_there() {
 
 #[test]
 fn lenses_are_refreshed_when_an_answer_comes() {
-    let mut client = Client::with(json!({ "workspace": { "codeLens": { "refreshSupport": true } } }), json!({}));
-    client.open(URI, SOMETIMES);
-    client.find(0, |message| message["method"] == "workspace/codeLens/refresh");
+    let mut client =
+        Client::with(json!({ "workspace": { "codeLens": { "refreshSupport": true } } }), json!({})).opening(SOMETIMES);
+    client.first("workspace/codeLens/refresh");
     assert!(client.status(URI, |_| true)["states"].as_u64() > Some(0));
 }
 
@@ -157,8 +148,7 @@ fn the_focused_document_is_not_starved_by_endless_searches() {
 #[cfg(target_os = "linux")]
 #[test]
 fn memory_does_not_grow_with_the_number_of_edits() {
-    let mut client = Client::new();
-    client.open(URI, SOMETIMES);
+    let mut client = Client::on(SOMETIMES);
     let mut kibibytes_after = |edits: std::ops::Range<u32>| {
         for edit in edits {
             client.replace(URI, &SOMETIMES.replace("2 <= x", &format!("{edit} <= x")));

@@ -107,10 +107,9 @@ fn an_implementation_goes_to_a_file_that_does_not_exist() {
 #[test]
 fn a_lens_never_shows_the_verdict_of_other_text() {
     let refreshes = json!({ "workspace": { "codeLens": { "refreshSupport": true } } });
-    let mut client = Client::with(refreshes, json!({ "when": "onRequest" }));
-    client.open(URI, SOMETIMES);
+    let mut client = Client::with(refreshes, json!({ "when": "onRequest" })).opening(SOMETIMES);
     client.request("pipta/analyse", document(URI));
-    client.find(0, |message| message["method"] == "workspace/codeLens/refresh");
+    client.first("workspace/codeLens/refresh");
     client.settled(URI);
     assert_eq!(lenses(&mut client), ["class U · consistent when gamma < 2", "reached when gamma < 2"]);
     client.replace(URI, &SOMETIMES.replace("2 <= x", "3 <= x"));
@@ -121,8 +120,7 @@ fn a_lens_never_shows_the_verdict_of_other_text() {
 #[test]
 fn hints_come_for_a_range_that_runs_past_the_end() {
     let all = json!({ "start": { "line": 0, "character": 0 }, "end": { "line": 999, "character": 0 } });
-    let hints = opened(json!({}), URI)
-        .request("textDocument/inlayHint", json!({ "textDocument": { "uri": URI }, "range": all }));
+    let hints = opened(json!({}), URI).about("textDocument/inlayHint", json!({ "range": all }));
     let labels: Vec<_> = items(&hints).iter().map(|hint| string(&hint["label"])).collect();
     assert_eq!(labels, [": upper", "sum [0.5, 1.5]", "sum [0, 0.5], faulty"]);
 }

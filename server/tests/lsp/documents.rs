@@ -11,8 +11,7 @@ use crate::support::{ROOT, SOMETIMES, codes, items, string, with_code};
 #[test]
 fn the_running_example_warns_on_edge_b_with_its_run() {
     let text = std::fs::read_to_string(format!("{ROOT}/examples/running-example.pipta")).unwrap();
-    let mut client = Client::new();
-    client.open(URI, &text);
+    let mut client = Client::on(&text);
     let diagnostics = client.settled(URI);
     let warning = with_code(&diagnostics, "inconsistent-for-some");
     assert_eq!(warning["severity"], 2);
@@ -29,8 +28,7 @@ fn the_running_example_warns_on_edge_b_with_its_run() {
 
 #[test]
 fn errors_of_the_text_do_not_wait_for_the_debounce() {
-    let mut client = Client::with(json!({}), json!({ "debounce": 1_000_000 }));
-    client.open(URI, SOMETIMES);
+    let mut client = Client::with(json!({}), json!({ "debounce": 1_000_000 })).opening(SOMETIMES);
     client.settled(URI);
     let text = SOMETIMES.replace("-> l2;", "-> l3;");
     client.replace(URI, &text);
@@ -60,8 +58,7 @@ fn columns_count_in_the_encoding_agreed_on() {
 
 #[test]
 fn edits_past_the_end_or_inside_a_character_are_clamped() {
-    let mut client = Client::new();
-    client.open(URI, "// 😀\nautomaton A { initial location l; }");
+    let mut client = Client::on("// 😀\nautomaton A { initial location l; }");
     let at = |line, character, text| {
         let position = json!({ "line": line, "character": character });
         json!({ "range": { "start": position, "end": position }, "text": text })
@@ -72,9 +69,7 @@ fn edits_past_the_end_or_inside_a_character_are_clamped() {
 
 #[test]
 fn closing_a_document_clears_its_diagnostics() {
-    let mut client = Client::new();
-    client.open(URI, SOMETIMES);
-    client.settled(URI);
+    let mut client = Client::analysed(SOMETIMES);
     client.notify("textDocument/didClose", document(URI));
     assert_eq!(client.refusal("pipta/analyse", document(URI))["code"], -32602);
     assert_eq!(client.publications(URI).last().unwrap()["diagnostics"], json!([]));
@@ -82,8 +77,7 @@ fn closing_a_document_clears_its_diagnostics() {
 
 #[test]
 fn a_warning_follows_its_text_marked_as_stale_until_there_is_a_new_answer() {
-    let mut client = Client::with(json!({}), json!({ "debounce": 1_000_000 }));
-    client.open(URI, SOMETIMES);
+    let mut client = Client::with(json!({}), json!({ "debounce": 1_000_000 })).opening(SOMETIMES);
     let before = client.settled(URI)[0].clone();
     let text = SOMETIMES.replace("clock x, y;", "clock x, y;\nassume gamma < 1;");
     client.replace(URI, &text);
@@ -98,9 +92,7 @@ fn a_warning_follows_its_text_marked_as_stale_until_there_is_a_new_answer() {
 
 #[test]
 fn text_that_stays_broken_loses_its_stale_warnings() {
-    let mut client = Client::new();
-    client.open(URI, SOMETIMES);
-    client.settled(URI);
+    let mut client = Client::analysed(SOMETIMES);
     let from = client.log.len();
     client.replace(URI, &format!("{SOMETIMES}goal"));
     let stale = |message: &Value| {
@@ -177,8 +169,7 @@ proptest! {
                 client.settled(URI);
             }
         }
-        let mut fresh = Client::new();
-        fresh.open(URI, &text);
+        let mut fresh = Client::on(&text);
         let mut edited = client.settled(URI);
         if client.status(URI, |_| true)["state"] == "broken" {
             edited.as_array_mut().unwrap().retain(|diagnostic| diagnostic["data"]["stale"] != true);

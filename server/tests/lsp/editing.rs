@@ -96,8 +96,7 @@ fn the_structure_of_a_document() {
     let folds = client.request("textDocument/foldingRange", document(URI));
     assert_eq!(folds, json!([{ "startLine": 1, "endLine": 5 }, { "startLine": 3, "endLine": 4 }]));
     let positions = [position(TEXT, TEXT.find("x<").unwrap())];
-    let selections = client
-        .request("textDocument/selectionRange", json!({ "textDocument": { "uri": URI }, "positions": positions }));
+    let selections = client.about("textDocument/selectionRange", json!({ "positions": positions }));
     assert_eq!(
         [&selections[0], &selections[0]["parent"]].map(|selection| slice(TEXT, &selection["range"])),
         ["x", "x<γ"]

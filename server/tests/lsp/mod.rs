@@ -5,3 +5,13 @@ mod editing;
 mod protocol;
 mod settings;
 mod typing;
+
+use crate::support::ENDLESS;
+use crate::support::client::{Client, URI};
+
+/// A client whose document is being analysed, and will be for ever.
+fn searching() -> Client {
+    let mut client = Client::on(ENDLESS);
+    client.state(URI, "analysing");
+    client
+}

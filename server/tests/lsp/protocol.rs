@@ -2,8 +2,9 @@
 
 use serde_json::{Value, json};
 
+use super::searching;
 use crate::support::client::{Client, URI, document, range};
-use crate::support::{ENDLESS, SOMETIMES, codes, with_code};
+use crate::support::{SOMETIMES, codes, with_code};
 
 fn actions(uri: &str, line: u32) -> Value {
     let position = json!({ "line": line, "character": 0 });
@@ -32,9 +33,7 @@ fn a_burst_of_200_edits_ends_with_the_diagnostics_of_the_last() {
 #[test]
 fn exit_ends_the_process_while_its_input_is_open_and_a_search_runs() {
     for (shutdown, status) in [(true, 0), (false, 1)] {
-        let mut client = Client::new();
-        client.open(URI, ENDLESS);
-        client.state(URI, "analysing");
+        let mut client = searching();
         if shutdown {
             assert_eq!(client.request("shutdown", Value::Null), Value::Null);
             assert_eq!(client.refusal("pipta/stop", document(URI))["code"], -32600);
@@ -46,9 +45,7 @@ fn exit_ends_the_process_while_its_input_is_open_and_a_search_runs() {
 
 #[test]
 fn closed_input_ends_the_process_after_the_last_answer() {
-    let mut client = Client::new();
-    client.open(URI, ENDLESS);
-    client.state(URI, "analysing");
+    let mut client = searching();
     let id = client.ask("pipta/analyse", document(URI));
     client.send_bytes(b"Content-Length: 100\r\n\r\n{");
     client.close_input();
@@ -91,8 +88,8 @@ fn malformed_messages_get_errors_and_the_server_stays_up() {
     client.send_bytes(b"Content-Length: many\r\n\r\n");
     client.send(json!({ "jsonrpc": "2.0", "id": "never asked", "result": null }));
     client.notify("textDocument/didOpen", json!({ "textDocument": 1 }));
-    let logged = client.find(0, |message| message["method"] == "window/logMessage");
-    assert!(logged["params"]["message"].as_str().unwrap().starts_with("textDocument/didOpen was ignored: "));
+    let logged = client.first("window/logMessage");
+    assert!(logged["message"].as_str().unwrap().starts_with("textDocument/didOpen was ignored: "));
     assert_eq!(client.refusal("no/such", json!({}))["code"], -32601);
     assert_eq!(client.refusal("$/noSuch", json!({}))["code"], -32601);
     assert_eq!(client.refusal("pipta/analyse", json!({ "textDocument": 1 }))["code"], -32602);
@@ -105,8 +102,8 @@ fn malformed_messages_get_errors_and_the_server_stays_up() {
 fn unknown_documents_and_lines_get_errors() {
     let mut client = Client::new();
     client.replace("file:///other.pipta", "");
-    let logged = client.find(0, |message| message["method"] == "window/logMessage");
-    assert_eq!(logged["params"]["message"], "file:///other.pipta is not open");
+    let logged = client.first("window/logMessage");
+    assert_eq!(logged["message"], "file:///other.pipta is not open");
     assert_eq!(client.refusal("textDocument/codeAction", actions(URI, 0))["code"], -32602);
     client.open(URI, SOMETIMES);
     assert_eq!(client.refusal("textDocument/codeAction", actions(URI, 999))["code"], -32602);
@@ -133,8 +130,7 @@ fn uris_come_back_as_they_were_sent() {
 #[test]
 fn a_late_answer_to_the_server_and_cancelled_requests_do_no_harm() {
     let capabilities = json!({ "window": { "workDoneProgress": true }, "workspace": { "configuration": true } });
-    let mut client = Client::with(capabilities, json!({}));
-    client.open(URI, SOMETIMES);
+    let mut client = Client::with(capabilities, json!({})).opening(SOMETIMES);
     // The server's request for the configuration is answered only once the client reads again, after all these.
     let ids = (0..50).map(|_| {
         client.notify("workspace/didChangeConfiguration", json!({ "settings": null }));

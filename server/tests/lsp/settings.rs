@@ -2,13 +2,13 @@
 
 use serde_json::json;
 
+use super::searching;
 use crate::support::client::{Client, URI, document};
 use crate::support::{ENDLESS, SOMETIMES, string, with_code};
 
 #[test]
 fn on_save_analyses_what_is_opened_or_saved() {
-    let mut client = Client::with(json!({}), json!({ "when": "onSave" }));
-    client.open(URI, SOMETIMES);
+    let mut client = Client::with(json!({}), json!({ "when": "onSave" })).opening(SOMETIMES);
     client.state(URI, "done");
     client.replace(URI, &SOMETIMES.replace("0.2]", "0.7]"));
     assert_eq!(client.status(URI, |_| true)["state"], "idle");
@@ -18,8 +18,7 @@ fn on_save_analyses_what_is_opened_or_saved() {
 
 #[test]
 fn on_request_waits_to_be_asked_or_for_another_setting() {
-    let mut client = Client::with(json!({}), json!({ "when": "onRequest" }));
-    client.open(URI, SOMETIMES);
+    let mut client = Client::with(json!({}), json!({ "when": "onRequest" })).opening(SOMETIMES);
     client.notify("textDocument/didSave", document(URI));
     assert_eq!(client.request("pipta/stop", document(URI))["state"], "idle");
     client.request("pipta/analyse", document(URI));
@@ -33,9 +32,7 @@ fn on_request_waits_to_be_asked_or_for_another_setting() {
 #[test]
 fn a_new_limit_applies_to_the_search_that_is_running() {
     for (setting, value) in [("timeout", 0.05), ("maxStates", 20.0)] {
-        let mut client = Client::new();
-        client.open(URI, ENDLESS);
-        client.state(URI, "analysing");
+        let mut client = searching();
         client.configure(json!({ setting: value }));
         let diagnostics = client.settled(URI);
         assert!(
@@ -50,10 +47,7 @@ fn settings_are_asked_for_at_the_start_and_after_an_empty_notification() {
     client.configuration = json!({ "analysis": { "maxStates": 10 } });
     client.open(URI, ENDLESS);
     let first = client.state(URI, "stopped")["states"].as_u64();
-    assert_eq!(
-        client.find(0, |message| message["method"] == "workspace/configuration")["params"]["items"][0]["section"],
-        "pipta"
-    );
+    assert_eq!(client.first("workspace/configuration")["items"][0]["section"], "pipta");
     client.configuration = json!({ "analysis": { "maxStates": 0 } });
     client.notify("workspace/didChangeConfiguration", json!({ "settings": null }));
     assert!(client.state(URI, "analysing")["states"].as_u64() >= first);
@@ -62,6 +56,6 @@ fn settings_are_asked_for_at_the_start_and_after_an_empty_notification() {
 #[test]
 fn a_wrong_setting_is_shown_to_the_user() {
     let mut client = Client::with(json!({}), json!({ "when": "often" }));
-    let shown = client.find(0, |message| message["method"] == "window/showMessage");
-    assert_eq!(shown["params"]["message"], r#"pipta.analysis.when must be onChange, onSave or onRequest, not "often""#);
+    let shown = client.first("window/showMessage");
+    assert_eq!(shown["message"], r#"pipta.analysis.when must be onChange, onSave or onRequest, not "often""#);
 }

@@ -1,11 +1,10 @@
 //! What the tests share: a way to run the command, an LSP client, and a few models.
 
-pub mod client;
-
 use std::io::Write;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
+pub use pipta_client::{self as client, items, string};
 use serde_json::Value;
 
 pub const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
@@ -88,14 +87,6 @@ pub fn run(arguments: &[&str], input: impl AsRef<[u8]>) -> Ran {
 /// The model's entry in the output of `check --format json`.
 pub fn check(model: &str, options: &[&str]) -> Value {
     run(&[&["check", "--format", "json", "-"], options].concat(), model).json()["files"][0].take()
-}
-
-pub fn items(list: &Value) -> &[Value] {
-    list.as_array().unwrap_or_else(|| panic!("not a list: {list}"))
-}
-
-pub fn string(value: &Value) -> &str {
-    value.as_str().unwrap_or_else(|| panic!("not a string: {value}"))
 }
 
 /// The codes of a list of diagnostics, from the command line or the server.

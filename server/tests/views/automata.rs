@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use super::{each, example, opened, value};
+use super::{Client, each, example, value};
 use crate::support::client::{position, slice};
 use crate::support::items;
 
@@ -11,7 +11,7 @@ fn named<'a>(list: &'a Value, field: &str, name: &str) -> &'a Value {
 #[test]
 fn the_running_example_has_its_fault_marked_and_a_run_to_it() {
     let text = example("running-example");
-    let view = value(&mut opened(&text), "automata", json!({}));
+    let view = value(&mut Client::analysed(&text), "automata", json!({}));
     let automaton = &view["automata"][0];
     assert_eq!(each(&automaton["locations"], "name"), ["l0", "l1", "l2", "l3", "l4", "l5"]);
     let (a, b) = (named(&automaton["edges"], "action", "a"), named(&automaton["edges"], "action", "b"));
@@ -34,7 +34,7 @@ fn what_is_avoided_or_never_reached_is_marked() {
         location Good;
         location Island { -> Good; }
     }";
-    let view = value(&mut opened(text), "automata", json!({}));
+    let view = value(&mut Client::analysed(text), "automata", json!({}));
     let (locations, edges) = (&view["automata"][0]["locations"], &view["automata"][0]["edges"]);
     let kinds = |element: &Value| each(&element["marks"], "kind").join(" ");
     assert_eq!(items(&edges[0]["branches"]).iter().map(kinds).collect::<Vec<_>>(), ["zero", "", "zero"]);
@@ -52,7 +52,7 @@ fn a_family_is_drawn_once_and_faded_only_where_every_member_is() {
         location Some;
         location None;
     }";
-    let view = value(&mut opened(text), "automata", json!({}));
+    let view = value(&mut Client::analysed(text), "automata", json!({}));
     assert_eq!(each(&view["automata"], "name"), ["A[i in 1..3]"]);
     let (locations, edges) = (&view["automata"][0]["locations"], &view["automata"][0]["edges"]);
     assert_eq!((items(edges).len(), &edges[0]["binder"]), (2, &json!("for j in 1 ..2")));
@@ -64,7 +64,7 @@ fn a_family_is_drawn_once_and_faded_only_where_every_member_is() {
 fn a_large_automaton_is_cut_to_the_part_near_the_cursor() {
     let chain: String = (0..1000).map(|n| format!("location L{n} {{ -> L{}; }}\n", (n + 1) % 1000)).collect();
     let text = format!("automaton A {{\ninitial {chain}}}\n");
-    let mut client = opened(&text);
+    let mut client = Client::analysed(&text);
     let cursor = position(&text, text.find("location L500").unwrap());
     for (params, centre, far) in [(json!({}), "L0", "L500"), (json!({ "position": cursor }), "L500", "L0")] {
         let automaton = value(&mut client, "automata", params)["automata"][0].take();

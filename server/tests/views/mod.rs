@@ -14,17 +14,8 @@ fn example(name: &str) -> String {
     std::fs::read_to_string(format!("{ROOT}/examples/{name}.pipta")).unwrap()
 }
 
-/// A client with this model open and analysed.
-fn opened(model: &str) -> Client {
-    let mut client = Client::new();
-    client.open(URI, model);
-    client.settled(URI);
-    client
-}
-
-fn reply(client: &mut Client, view: &str, mut params: Value) -> Value {
-    params["textDocument"] = json!({ "uri": URI });
-    client.request(&format!("pipta/{view}"), params)
+fn reply(client: &mut Client, view: &str, params: Value) -> Value {
+    client.about(&format!("pipta/{view}"), params)
 }
 
 fn value(client: &mut Client, view: &str, params: Value) -> Value {
@@ -52,7 +43,7 @@ fn borders(plot: &Value) -> Vec<String> {
 
 #[test]
 fn broken_text_is_a_problem_of_its_version_and_no_error() {
-    let mut client = opened(&example("running-example"));
+    let mut client = Client::analysed(&example("running-example"));
     client.replace(URI, "automaton {");
     for view in ["automata", "zones", "parameters", "valuation", "implement"] {
         assert_eq!(reply(&mut client, view, json!({})), json!({ "version": 2, "problem": "The text has errors." }));

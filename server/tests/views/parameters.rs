@@ -1,7 +1,7 @@
 use pipta_model::Rational;
 use serde_json::{Value, json};
 
-use super::{borders, each, example, opened, reply, value};
+use super::{borders, each, example, reply, value};
 use crate::support::client::{Client, URI};
 use crate::support::{ENDLESS, check, items, string};
 
@@ -17,7 +17,7 @@ automaton A {
 
 #[test]
 fn one_parameter_gives_a_line_for_consistency_and_for_each_goal() {
-    let view = value(&mut opened(&example("running-example")), "parameters", json!({}));
+    let view = value(&mut Client::analysed(&example("running-example")), "parameters", json!({}));
     let (consistency, goal) = (&view["maps"][0], &view["maps"][1]);
     assert_eq!([&consistency["holds"], &consistency["fails"], &goal["goal"]], ["gamma < 2", "gamma >= 2", "finished"]);
     assert_eq!(borders(&consistency["plot"]), ["holds closed 0,0 0,1", "holds open 2,0 2,1"]);
@@ -25,7 +25,7 @@ fn one_parameter_gives_a_line_for_consistency_and_for_each_goal() {
 
 #[test]
 fn the_axes_reach_every_region() {
-    let view = value(&mut opened(&example("root-contention")), "parameters", json!({}));
+    let view = value(&mut Client::analysed(&example("root-contention")), "parameters", json!({}));
     for map in items(&view["maps"]).iter().filter(|map| map["verdict"] == "sometimes") {
         let kinds = each(&map["plot"]["areas"], "kind");
         assert!(kinds.contains(&"holds") && kinds.contains(&"fails"), "{map}");
@@ -34,7 +34,7 @@ fn the_axes_reach_every_region() {
 
 #[test]
 fn zooming_in_closes_on_the_centre_and_keeps_the_value_in_sight() {
-    let mut client = opened(&example("running-example"));
+    let mut client = Client::analysed(&example("running-example"));
     for (zoom, gamma, ends) in
         [(0, "2", ["0", "3"]), (-1, "2", ["0", "6"]), (2, "2", ["1.6", "2.4"]), (2, "1", ["1", "2.4"])]
     {
@@ -55,7 +55,7 @@ fn middle(plot: &Value, points: &[Value]) -> Value {
 
 #[test]
 fn every_area_border_and_corner_agrees_with_an_analysis_there() {
-    let mut client = opened(SHAPES);
+    let mut client = Client::analysed(SHAPES);
     for (axes, fixed, at, corners) in [(["p", "q"], "r", "1/2", 5), (["r", "p"], "q", "2", 1)] {
         let plot =
             value(&mut client, "parameters", json!({ "axes": axes, "valuation": { fixed: at } }))["maps"][0]["plot"]
@@ -79,8 +79,7 @@ fn every_area_border_and_corner_agrees_with_an_analysis_there() {
 
 #[test]
 fn what_a_stopped_search_leaves_open_is_undecided() {
-    let mut client = Client::with(json!({}), json!({ "maxStates": 20 }));
-    client.open(URI, ENDLESS);
+    let mut client = Client::with(json!({}), json!({ "maxStates": 20 })).opening(ENDLESS);
     client.settled(URI);
     let map = value(&mut client, "parameters", json!({}))["maps"][0].take();
     let kinds = each(&map["plot"]["areas"], "kind");
@@ -89,7 +88,7 @@ fn what_a_stopped_search_leaves_open_is_undecided() {
 
 #[test]
 fn a_wrong_valuation_is_explained() {
-    let mut client = opened(SHAPES);
+    let mut client = Client::analysed(SHAPES);
     for (p, problem) in [
         (json!({ "p": "7" }), "These values are outside the model's domain."),
         (json!({ "p": "-1" }), "p must be a number that is not negative, such as 2, 0.5 or 3/2."),
@@ -106,7 +105,7 @@ fn a_wrong_valuation_is_explained() {
 
 #[test]
 fn an_implementation_is_a_consistent_model_that_reaches_the_goal() {
-    let mut client = opened(&example("running-example"));
+    let mut client = Client::analysed(&example("running-example"));
     let text = value(&mut client, "implement", json!({ "goal": "finished" }))["text"].take();
     let answer = check(string(&text), &[]);
     assert_eq!([&answer["consistency"]["verdict"], &answer["goals"]["finished"]["verdict"]], ["always", "always"]);

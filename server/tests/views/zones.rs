@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use super::{borders, each, example, opened, value};
+use super::{Client, borders, each, example, value};
 use crate::support::items;
 
 fn current(view: &Value) -> &Value {
@@ -13,7 +13,7 @@ fn first_choice(view: &Value) -> Value {
 
 #[test]
 fn a_small_graph_is_whole_and_each_state_has_a_path_that_leads_to_it() {
-    let mut client = opened(&example("running-example"));
+    let mut client = Client::analysed(&example("running-example"));
     let start = value(&mut client, "zones", json!({}));
     assert_eq!((&start["whole"], items(&start["states"]).len()), (&json!(true), 10));
     for state in items(&start["states"]) {
@@ -23,7 +23,7 @@ fn a_small_graph_is_whole_and_each_state_has_a_path_that_leads_to_it() {
 
 #[test]
 fn a_zone_is_plotted_with_its_open_and_closed_borders() {
-    let mut client = opened(&example("running-example"));
+    let mut client = Client::analysed(&example("running-example"));
     let path = [first_choice(&value(&mut client, "zones", json!({})))];
     let view = value(&mut client, "zones", json!({ "path": path }));
     let state = current(&view);
@@ -40,7 +40,7 @@ fn a_zone_is_plotted_with_its_open_and_closed_borders() {
 fn a_parametric_zone_follows_the_valuation_and_is_empty_where_it_is_not_reached() {
     let text =
         "param p; clock x; automaton A { initial location S { when p > 1 -> T; } location T { invariant x < p; } }";
-    let mut client = opened(text);
+    let mut client = Client::analysed(text);
     let path = [first_choice(&value(&mut client, "zones", json!({})))];
     let mut plot = |p| borders(&value(&mut client, "zones", json!({ "path": path, "valuation": { "p": p } }))["plot"]);
     assert_eq!(plot("4/3"), ["zone closed 0,0 0,1", "zone open 4/3,0 4/3,1"]);
@@ -50,7 +50,7 @@ fn a_parametric_zone_follows_the_valuation_and_is_empty_where_it_is_not_reached(
 #[test]
 fn a_large_graph_is_explored_only_around_the_path() {
     let text = "automaton A { var n: 0..1000000 = 0; initial location S { when n < 1000000 -> S do n := n + 1; } }";
-    let mut client = opened(text);
+    let mut client = Client::analysed(text);
     let choice = first_choice(&value(&mut client, "zones", json!({})));
     let view = value(&mut client, "zones", json!({ "path": vec![choice; 50] }));
     let counts: Vec<_> = items(&view["states"]).iter().flat_map(|state| each(&state["variables"], "value")).collect();
@@ -61,7 +61,7 @@ fn a_large_graph_is_explored_only_around_the_path() {
 #[test]
 fn a_path_is_followed_as_far_as_it_can_fire() {
     for name in ["running-example", "root-contention"] {
-        let mut client = opened(&example(name));
+        let mut client = Client::analysed(&example(name));
         let first = first_choice(&value(&mut client, "zones", json!({})));
         for wrong in [&first, &json!("9999.0"), &json!("0.99"), &json!(""), &json!("0.0+0.0")] {
             let view = value(&mut client, "zones", json!({ "path": [first, wrong, first] }));
@@ -72,7 +72,7 @@ fn a_path_is_followed_as_far_as_it_can_fire() {
 
 #[test]
 fn every_run_can_be_replayed_to_its_end() {
-    let mut client = opened(&example("root-contention"));
+    let mut client = Client::analysed(&example("root-contention"));
     let runs = value(&mut client, "automata", json!({}))["runs"].take();
     assert!(items(&runs).len() >= 2);
     for run in items(&runs) {

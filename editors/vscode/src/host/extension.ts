@@ -52,7 +52,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
   context.subscriptions.push(
     showStatus(server),
     vscode.workspace.onDidChangeConfiguration(async (change) => {
-      if (change.affectsConfiguration('pipta.server.path')) await server.restart();
+      if (change.affectsConfiguration('pipta.server')) await server.restart();
     }),
   );
   await server.restart();

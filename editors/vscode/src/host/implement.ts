@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import type { Params } from '../protocol';
+import type { Params } from '../requests';
 import { openModel } from './files';
 import { plain, type Server } from './server';
 
@@ -18,5 +18,5 @@ export async function implement(
     },
   );
   if (reply?.value) await openModel(reply.value.text, viewColumn);
-  else if (reply) void vscode.window.showWarningMessage(plain(reply.problem));
+  else if (reply?.problem) void vscode.window.showWarningMessage(plain(reply.problem));
 }

@@ -1,9 +1,12 @@
 import { execFile } from 'node:child_process';
 import * as os from 'node:os';
 import * as path from 'node:path';
+import { createInterface } from 'node:readline';
+import type { Readable } from 'node:stream';
 import * as vscode from 'vscode';
 import { LanguageClient, RevealOutputChannelOn, State } from 'vscode-languageclient/node';
-import type { Method, Params, Reply, Status, Value } from '../protocol';
+import type { Status } from '../protocol';
+import type { Method, Params, Reply, Value } from '../requests';
 
 const VERSION_TIMEOUT_MS = 30_000;
 
@@ -14,6 +17,11 @@ export function messageOf(error: unknown): string {
 /** Notifications turn `[text](command:…)` into a link, and a message may quote a file. */
 export function plain(message: string): string {
   return message.replaceAll('](', '] (');
+}
+
+/** The client would mark each line of the server's log as an error. */
+function copyLines(input: Readable, output: vscode.LogOutputChannel): void {
+  createInterface({ input }).on('line', (line) => output.info(line));
 }
 
 /** The `pipta` binary: as a language server, and for one-off commands. */
@@ -79,15 +87,18 @@ export class Server {
       // The client's own report of a failed start names neither the file nor the cure.
       const { output } = await this.run(['--version'], { timeout: VERSION_TIMEOUT_MS });
       if (!output.startsWith('pipta ')) throw new Error('this program is not pipta');
+      const log = vscode.workspace.getConfiguration('pipta').get<string | null>('server.log');
+      const env = log ? { ...process.env, PIPTA_LOG: log } : process.env;
       const client = new LanguageClient(
         'pipta',
         'Pipta',
-        { command, args: ['lsp'], options: { cwd: this.context.extensionPath } },
+        { command, args: ['lsp'], options: { cwd: this.context.extensionPath, env } },
         {
           documentSelector: [{ language: 'pipta' }],
           initializationOptions: () =>
             JSON.parse(JSON.stringify(vscode.workspace.getConfiguration('pipta'))) as unknown,
           outputChannel: this.output,
+          stdioOptions: { stdout: copyLines, stderr: copyLines },
           revealOutputChannelOn: RevealOutputChannelOn.Never,
         },
       );

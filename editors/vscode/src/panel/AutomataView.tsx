@@ -1,5 +1,6 @@
 import { useEffect, useMemo, useState } from 'preact/hooks';
-import type { Automaton, Element, Mark, Position, Run } from '../protocol';
+import type { Automaton, Mark, Position, Run } from '../protocol';
+import type { Element } from '../requests';
 import { Canvas } from './Canvas';
 import { Frame, RunSelect, Select } from './controls';
 import type { Decorations } from './Figure';

@@ -2,7 +2,8 @@
 
 import { scaleLinear, type ScaleLinear } from 'd3-scale';
 import { useId, useRef } from 'preact/hooks';
-import type { AreaKind, Axis, Plot, Point } from '../protocol';
+import type { AreaKind, Axis, Plot } from '../protocol';
+import type { Point } from '../requests';
 import { textWidth } from './layout';
 import { saveFigure } from './save';
 import { useSize } from './size';
@@ -50,7 +51,7 @@ export function Chart({ name, plot, description, marker, onPick }: Props) {
   const holder = useRef<HTMLDivElement>(null);
   const figure = useRef<SVGGElement>(null);
   const width = useSize(holder)?.width ?? 240;
-  const [across, up] = plot.axes;
+  const [across, up] = plot.axes as [Axis, Axis?];
 
   const tickWidth = up ? textWidth({ role: 'note', text: up.max.text }) : 0;
   const [left, right, top] = [up ? Math.max(tickWidth, 18) + 30 : 12, width - 16, 10];

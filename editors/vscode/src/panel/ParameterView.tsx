@@ -1,5 +1,6 @@
 import { useState } from 'preact/hooks';
-import type { Parameter, ParameterMap, Valuation, Verdict } from '../protocol';
+import type { Parameter, ParameterMap, Verdict } from '../protocol';
+import type { Valuation } from '../requests';
 import { Chart } from './Chart';
 import { AxisSelects, Formula, Frame, Sliders, SourceLink, valuationOf } from './controls';
 import { post, useRequest } from './host';

@@ -1,5 +1,6 @@
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
-import type { Choice, Run, State, Valuation, Zones } from '../protocol';
+import type { Run, State, Zones } from '../protocol';
+import type { Choice, Valuation } from '../requests';
 import { Canvas } from './Canvas';
 import { Chart } from './Chart';
 import { AxisSelects, Formula, Frame, RunSelect, Sliders, SourceLink } from './controls';

@@ -1,7 +1,8 @@
 // Small parts that the views share.
 
 import type { ComponentChildren } from 'preact';
-import type { Parameter, Range, Run, Valuation } from '../protocol';
+import type { Parameter, Range, Run } from '../protocol';
+import type { Valuation } from '../requests';
 import { reveal, type Answer } from './host';
 import { shorten, typeset } from './text';
 

@@ -2,7 +2,8 @@
 
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { FromPanel, ToPanel } from '../messages';
-import type { Method, Params, Range, Reply, Value } from '../protocol';
+import type { Range } from '../protocol';
+import type { Method, Params, Reply, Value } from '../requests';
 
 const api = acquireVsCodeApi();
 let lastRequest = 0;

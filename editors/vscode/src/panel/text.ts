@@ -1,6 +1,7 @@
 // How the language's syntax is set in a figure.
 
-import type { Position, Range, Valuation } from '../protocol';
+import type { Position, Range } from '../protocol';
+import type { Valuation } from '../requests';
 
 const SYMBOLS: Record<string, string> = {
   '<=': '≤',

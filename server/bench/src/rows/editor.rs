@@ -10,8 +10,8 @@ use nix::unistd::Pid;
 use serde_json::{Value, json};
 
 use crate::answer::Report;
-use crate::client::Client;
 use crate::fischer::{self, Delays};
+use crate::session::Session;
 use crate::settings::{Bench, read, workspace};
 use crate::table::{Table, mark, percentile, time};
 
@@ -40,32 +40,32 @@ pub fn typing(bench: &Bench, table: &mut Table) -> Result<()> {
     let text = fischer::long_model(2000);
     let guards: Vec<_> = text.match_indices(" -> Critical").map(|(offset, _)| offset).collect();
 
-    let mut client = Client::open(bench, json!({}), text.clone())?;
-    client.diagnostics()?;
+    let mut session = Session::open(bench, json!({}), text.clone())?;
+    session.diagnostics();
     let mut samples = Vec::new();
     // From the end, so that the places of the other guards stay as they are.
     for &end in guards.iter().rev().step_by(5) {
         for typed in 0..TYPED.len() {
             sleep(PAUSE);
-            client.edit(end + typed, 0, &TYPED[typed..=typed])?;
-            let (latency, broken) = client.diagnostics()?;
+            session.edit(end + typed, 0, &TYPED[typed..=typed]);
+            let (latency, broken) = session.diagnostics();
             let whole = typed == 0 || TYPED[..=typed].ends_with(|last: char| last.is_ascii_digit());
             ensure!(broken != whole, "wrong diagnostics after typing `{}`", &TYPED[..=typed]);
             samples.push(latency);
         }
     }
     table.latency("a keystroke to its diagnostics", percentile(&samples, 95), LIMIT);
-    drop(client);
+    drop(session);
 
-    let mut client = Client::open(bench, at_once_and_unlimited(), text)?;
+    let mut session = Session::open(bench, at_once_and_unlimited(), text)?;
     sleep(SETTLING);
     for request in ["hover", "completion"] {
         let mut samples = Vec::new();
         for &end in &guards {
             sleep(PAUSE);
-            samples.push(client.ask(&format!("textDocument/{request}"), end + " -> Cr".len())?);
+            samples.push(session.ask(&format!("textDocument/{request}"), end + " -> Cr".len())?);
         }
-        client.ensure_busy()?;
+        session.ensure_busy()?;
         table.latency(&format!("{request} during the analysis"), percentile(&samples, 95), LIMIT);
     }
     Ok(())
@@ -77,13 +77,13 @@ pub fn examples(bench: &Bench, table: &mut Table) -> Result<()> {
     table.header(&["example", "median", "target", ""]);
     for name in PAPER_EXAMPLES {
         let text = probe(1) + &read(&workspace().join(format!("examples/{name}.pipta")))?;
-        let mut client = Client::open(bench, json!({ "debounce": 0 }), text)?;
-        client.verdict().context(name)?;
+        let mut session = Session::open(bench, json!({ "debounce": 0 }), text)?;
+        session.verdict().context(name)?;
         let mut samples = Vec::new();
         for edit in 1..=21 {
             sleep(PAUSE);
-            client.replace(&probe(edit), &probe(edit + 1))?;
-            samples.push(client.verdict().context(name)?);
+            session.replace(&probe(edit), &probe(edit + 1))?;
+            samples.push(session.verdict().context(name)?);
         }
         table.latency(&format!("`{name}`"), percentile(&samples, 50), Duration::from_millis(5));
     }
@@ -99,12 +99,12 @@ pub fn reuse(bench: &Bench, table: &mut Table) -> Result<()> {
     table.header(&["edit", "to the finished analysis", "of the first", "at most 20%"]);
     let (mut first, mut later) = (Vec::new(), EDITS.map(|_| Vec::new()));
     for _ in 0..bench.settings.runs {
-        let mut client = Client::open(bench, at_once_and_unlimited(), fischer::model(8, Delays::Constant))?;
-        first.push(client.finished()?);
+        let mut session = Session::open(bench, at_once_and_unlimited(), fischer::model(8, Delays::Constant))?;
+        first.push(session.finished()?);
         for ((_, old, new), samples) in EDITS.iter().zip(&mut later) {
             sleep(PAUSE);
-            client.replace(old, new)?;
-            samples.push(client.finished()?);
+            session.replace(old, new)?;
+            samples.push(session.finished()?);
         }
     }
     let first = percentile(&first, 50);
@@ -120,13 +120,13 @@ pub fn reuse(bench: &Bench, table: &mut Table) -> Result<()> {
 pub fn idle(bench: &Bench, table: &mut Table) -> Result<()> {
     const WATCH: Duration = Duration::from_secs(5);
     table.header(&["work", "CPU", "target", ""]);
-    let mut client = Client::open(bench, json!({}), fischer::model(3, Delays::Parametric))?;
-    client.finished()?;
+    let mut session = Session::open(bench, json!({}), fischer::model(3, Delays::Parametric))?;
+    session.finished()?;
     sleep(SETTLING);
-    let before = client.processor_time()?;
+    let before = session.processor_time()?;
     sleep(WATCH);
     let work = format!("{} s with an analysed model open", WATCH.as_secs());
-    table.latency(&work, client.processor_time()? - before, Duration::from_millis(1));
+    table.latency(&work, session.processor_time()? - before, Duration::from_millis(1));
     Ok(())
 }
 
@@ -150,15 +150,15 @@ pub fn cancel(bench: &Bench, table: &mut Table) -> Result<()> {
 
 /// A document has one search at a time, so the verdict on a trivial text comes only after the old search has ended.
 fn stop_by_edit(bench: &Bench, endless: &str, head_start: Duration) -> Result<Duration> {
-    let mut client = Client::open(bench, at_once_and_unlimited(), endless.into())?;
+    let mut session = Session::open(bench, at_once_and_unlimited(), endless.into())?;
     sleep(head_start);
-    client.ensure_busy()?;
-    client.edit(0, client.text().len(), "automaton A { initial location L; }")?;
-    let latency = client.finished()?;
-    let before = client.processor_time()?;
+    session.ensure_busy()?;
+    session.edit(0, session.text.len(), "automaton A { initial location L; }");
+    let latency = session.finished()?;
+    let before = session.processor_time()?;
     sleep(SETTLING * 2);
     // Freeing the old zone graph takes some time, but less than building it did.
-    ensure!(client.processor_time()? - before < SETTLING, "the old search goes on");
+    ensure!(session.processor_time()? - before < SETTLING, "the old search goes on");
     Ok(latency)
 }
 

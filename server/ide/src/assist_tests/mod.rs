@@ -17,7 +17,7 @@ use super::fixture::cursor;
 
 const RUNNING: &str = include_str!("../../../../examples/running-example.pipta");
 
-/// Too large for `limits`. It is inconsistent where `p >= 3`, and nothing more shows in its first states.
+/// A model too large for `limits`. It is inconsistent where `p >= 3`, and nothing more shows in its first states.
 const LARGE: &str = "param p;
 automaton Counter {
     var n: 0..1000 = 0;

@@ -6,7 +6,7 @@ mod generator;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use pipta_analysis::{Answer, FaultStatus, Findings, ParameterKind, Verdict, at_valuation, classify, consistency};
+use pipta_analysis::{Answer, FaultStatus, ParameterKind, Verdict, at_valuation, classify, consistency};
 use pipta_model::{EdgeId, Model, Rational};
 use pipta_polyhedra::Budget;
 use pipta_report::{Snapshot, Words};
@@ -55,17 +55,13 @@ fn family(seed: u64) -> String {
     text + "location l3;\n}\n"
 }
 
-fn findings(snapshot: &Snapshot) -> Option<&Findings> {
-    snapshot.report.as_ref()?.findings.as_ref().ok()
-}
-
 fn faulty_heads(snapshot: &Snapshot) -> BTreeSet<Span> {
     let lowered = snapshot.lowered().expect("no static error");
     let faulty = lowered.model.edge_ids().filter(|edge| lowered.model.edge(*edge).distribution().is_faulty());
     faulty.map(|edge| lowered.map.edge(edge).head).collect()
 }
 
-/// It must add no static error, and lose no comment.
+/// A fix must add no static error, and lose no comment.
 fn applied(before: &Snapshot, fix: &Fix) -> Snapshot {
     let after = Snapshot::new(&apply(&before.text, &fix.edits));
     assert!(after.lowered().is_some(), "{}: {:?}", fix.title, after.checked.diagnostics);
@@ -115,12 +111,13 @@ fn every_repair_does_what_its_title_says() {
             let edges: Vec<EdgeId> = before.lowered().unwrap().map.edges_at(head.start).collect();
             for fix in fixes {
                 let after = analysed(applied(before, &fix));
-                let was_sound = findings(before).is_some_and(|findings| !findings.errors_possible);
-                assert!(!was_sound || findings(&after).is_some(), "{} adds an error", fix.title);
+                let was_sound = before.findings().is_some_and(|findings| !findings.errors_possible);
+                assert!(!was_sound || after.findings().is_some(), "{} adds an error", fix.title);
                 if let Some((_, claim)) = fix.title.rsplit_once(": ") {
                     check_claim(&after, claim);
                 }
-                let mut faults = findings(&after)
+                let mut faults = after
+                    .findings()
                     .into_iter()
                     .flat_map(|findings| &findings.faults)
                     .filter(|fault| edges.contains(&fault.edge));
@@ -151,7 +148,7 @@ fn preferred_fixes_end_in_a_consistent_model() {
             snapshot = applied(&snapshot, fixes.iter().find(|fix| fix.preferred).unwrap());
         }
         assert_eq!(faulty_heads(&snapshot), BTreeSet::new());
-        if findings(before).is_some_and(|findings| !findings.errors_possible) {
+        if before.findings().is_some_and(|findings| !findings.errors_possible) {
             assert_eq!(answer(snapshot.model().unwrap()).unwrap().verdict(), Verdict::Always);
         }
         Vec::new()
@@ -163,7 +160,7 @@ fn check_split(before: &Snapshot, after: &Snapshot, parameter: usize) {
     let (old, new) = (before.model().unwrap(), after.model().unwrap());
     let kinds = &classify(new).parameters[parameter..];
     assert!(matches!(kinds, [ParameterKind::Lower, ParameterKind::Upper, ..]), "{kinds:?}");
-    let Some(findings) = findings(before) else { return };
+    let Some(findings) = before.findings() else { return };
     let answer = &findings.consistency;
     for piece in answer.holds.region.pieces().iter().chain(answer.fails.region.pieces()) {
         let mut valuation: Vec<_> = piece.sample().iter().map(|value| value.to_big()).collect();
@@ -182,7 +179,7 @@ fn every_refactoring_keeps_the_meaning_that_it_promises() {
         for (index, named) in lowered.map.parameters.iter().enumerate() {
             let fixes = offered(named.span);
             let is_both = classify(&lowered.model).parameters[index] == ParameterKind::Both;
-            assert_eq!(fixes.len(), usize::from(is_both) + usize::from(findings(before).is_some()));
+            assert_eq!(fixes.len(), usize::from(is_both) + usize::from(before.findings().is_some()));
             for fix in fixes {
                 let after = applied(before, &fix);
                 match fix.title.strip_prefix(&format!("Fix {} to ", named.name)).and_then(parse_number) {
@@ -211,7 +208,7 @@ fn every_refactoring_keeps_the_meaning_that_it_promises() {
         for (named, goal) in names.chain(lowered.map.goals.iter().zip((0..).map(Some))) {
             let Some(file) = implementation::at(before, named.span.start, &limits()) else { continue };
             let written = analysed(Snapshot::new(&file.text));
-            let findings = findings(&written).expect("an implementation has no error");
+            let findings = written.findings().expect("an implementation has no error");
             assert!(findings.faults.is_empty());
             assert!(goal.is_none_or(|goal: usize| findings.goals[goal].answer.verdict() != Verdict::Never));
             titles.push(file.title);

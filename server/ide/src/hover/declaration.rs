@@ -179,7 +179,7 @@ impl<'a> Page<'a> {
     }
 
     fn goal(&self, lowered: &Lowered, id: SymbolId) -> Option<String> {
-        let Some(findings) = self.findings() else {
+        let Some(findings) = self.snapshot.findings() else {
             let failed = self.snapshot.report.is_some();
             return Some(if failed { "No verdict while the model has errors." } else { "Not analysed yet." }.into());
         };

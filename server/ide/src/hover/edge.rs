@@ -1,8 +1,8 @@
 //! An edge, and one of its branches.
 
-use num_traits::{One, Signed};
+use num_traits::Signed;
 use pipta_analysis::{FaultStatus, Lint};
-use pipta_model::{BranchId, Distribution, EdgeId, Interval, Rational};
+use pipta_model::{BranchId, Distribution, EdgeId, Interval};
 use pipta_report as report;
 use pipta_syntax::{Lowered, Span, ast, show_number};
 
@@ -10,7 +10,7 @@ use super::page::{MAX_ROWS, Page};
 use crate::exploration::Exploration;
 use crate::written;
 
-/// Of the edges that one text stands for, so many are looked at.
+/// How many of the edges that one text stands for are looked at.
 const MAX_INSTANCES: usize = 16;
 /// The supports of more branches are too many to read.
 const MAX_ENUMERATED: usize = 5;
@@ -49,7 +49,7 @@ impl Page<'_> {
         });
         // Only a faulty edge can force a branch to 0.
         let Some(lowered) = self.snapshot.lowered() else { return span };
-        if self.findings().is_none_or(|findings| !findings.faults.is_empty())
+        if self.snapshot.findings().is_none_or(|findings| !findings.faults.is_empty())
             && let Some(exploration) = self.exploration()
         {
             self.of_instances(lowered, edge, |page, id| {
@@ -109,7 +109,7 @@ impl Page<'_> {
     }
 
     fn firing(&self, exploration: &Exploration, edge: EdgeId) -> String {
-        let is_dead = self.findings().is_some_and(|findings| {
+        let is_dead = self.snapshot.findings().is_some_and(|findings| {
             let faults = &findings.faults;
             findings.lints.contains(&Lint::DeadEdge(edge))
                 || faults.iter().any(|fault| fault.edge == edge && matches!(fault.status, FaultStatus::NeverFires))
@@ -126,7 +126,7 @@ impl Page<'_> {
 
     /// What a faulty edge does to the model.
     fn consequence(&self, lowered: &Lowered, edge: EdgeId) -> Option<String> {
-        match &self.findings()?.faults.iter().find(|fault| fault.edge == edge)?.status {
+        match &self.snapshot.findings()?.faults.iter().find(|fault| fault.edge == edge)?.status {
             FaultStatus::Cause(cause) => {
                 let with = if cause.together.is_empty() { "It" } else { "With other faulty edges, it" };
                 Some(format!("{with} makes the model inconsistent{}.", self.when_or_always(&cause.when)))
@@ -139,7 +139,7 @@ impl Page<'_> {
         }
     }
 
-    /// Its target, and its number too if another branch has the same.
+    /// The branch's target, and its number too if another branch has the same.
     fn branch_name(&self, edge: &ast::Edge, index: usize) -> String {
         let target = |branch: &ast::Branch| branch.target.span.of(&self.snapshot.text);
         let name = target(&edge.branches[index]);
@@ -221,9 +221,7 @@ fn sum(distribution: &Distribution) -> String {
     match (distribution.is_faulty(), sum.is_point()) {
         (false, true) => "The probabilities add up to 1.".into(),
         (false, false) => format!("The sum ranges from {low} to {high}."),
-        (true, true) => format!("Faulty: the probabilities add up to {low} instead of 1."),
-        (true, false) if sum.high < Rational::one() => format!("Faulty: the probabilities add up to at most {high}."),
-        (true, false) => format!("Faulty: the probabilities add up to at least {low}."),
+        (true, _) => format!("Faulty: the probabilities add up to {}.", report::wrong_sum(sum)),
     }
 }
 

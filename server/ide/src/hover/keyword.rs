@@ -36,7 +36,7 @@ pub(super) fn explanation(snapshot: &Snapshot, token: Token) -> Option<&'static 
     })
 }
 
-/// These are not reserved, so their place decides.
+/// These words are not reserved, so their place decides.
 fn word(snapshot: &Snapshot, token: Token) -> Option<&'static str> {
     let tree = &snapshot.checked.tree;
     if tree.items.iter().any(|item| matches!(item, Item::Goal(goal) if goal.never == Some(token.span))) {

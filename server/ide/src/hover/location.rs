@@ -8,7 +8,7 @@ use pipta_syntax::{Lowered, SymbolId};
 use super::page::{MAX_ROWS, Page};
 use crate::exploration::Exploration;
 
-/// Of the other automata's locations and the variables that tell the states shown apart.
+/// How many locations and variables are named to tell the states shown apart.
 const MAX_DIFFERENCES: usize = 4;
 
 impl Page<'_> {
@@ -17,7 +17,7 @@ impl Page<'_> {
         let members: Vec<_> =
             lowered.model.location_ids().filter(|id| lowered.map.location(*id).symbol == symbol).collect();
         let obstacle = |member: &LocationId| {
-            self.findings()?.lints.iter().find_map(|lint| match lint {
+            self.snapshot.findings()?.lints.iter().find_map(|lint| match lint {
                 Lint::Unreachable(location, obstacle) if location == member => Some(*obstacle),
                 _ => None,
             })
@@ -40,7 +40,7 @@ impl Page<'_> {
         self.states(lowered, exploration, name, &states);
     }
 
-    /// `member` says which of a family they are of.
+    /// `member` says which member of a family the states belong to.
     fn states(&mut self, lowered: &Lowered, exploration: &Exploration, member: Option<&str>, states: &[&State]) {
         let is_network = lowered.model.automata.len() > 1 || !lowered.model.variables.is_empty();
         let mut heading = report::count(states.len(), if is_network { "state" } else { "zone" });
@@ -115,7 +115,7 @@ impl Page<'_> {
     }
 }
 
-/// Wherever it is reached.
+/// Whether the state is consistent wherever it is reached.
 fn is_consistent(state: &State) -> bool {
     state.consistent.description == state.reached.description
 }

@@ -1,5 +1,7 @@
 //! Markdown in which a user's text stays text, or plain text for an editor that shows nothing else.
 
+use pipta_report::Position;
+
 /// A piece of code with more characters than this is cut short.
 const MAX_CODE: usize = 160;
 
@@ -30,7 +32,7 @@ impl Markup<'_> {
     }
 
     /// `label` is ours, not the user's. Lines and columns count from 1.
-    pub(super) fn link(self, label: &str, (line, column): (u32, u32)) -> String {
+    pub(super) fn link(self, label: &str, Position { line, column }: Position) -> String {
         let Self::Markdown(uri) = self else { return label.to_owned() };
         let safe = |character: char| match character {
             '(' | ')' | '<' | '>' | '\\' | '`' | '"' | ' ' => format!("%{:02X}", character as u32),

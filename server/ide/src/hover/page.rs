@@ -1,6 +1,6 @@
 //! The text of one hover, and the phrases that all hovers share.
 
-use pipta_analysis::{Findings, Valuations};
+use pipta_analysis::Valuations;
 use pipta_polyhedra::Budget;
 use pipta_report::{self as report, Snapshot, Words};
 use pipta_syntax::Span;
@@ -49,7 +49,7 @@ impl<'a> Page<'a> {
     }
 
     fn link(&self, label: &str, span: Span) -> String {
-        self.markup.link(label, report::line_and_column(&self.snapshot.lines, span.start))
+        self.markup.link(label, report::Position::new(&self.snapshot.lines, span.start))
     }
 
     /// `line 9`, as a link.
@@ -94,10 +94,6 @@ impl<'a> Page<'a> {
 
     fn every(&self, parameters: &[&str]) -> String {
         if let [only] = parameters { self.code(only) } else { "valuation".into() }
-    }
-
-    pub(super) fn findings(&self) -> Option<&'a Findings> {
-        self.snapshot.report.as_ref()?.findings.as_ref().ok()
     }
 
     /// If there is none, the page says why.

@@ -34,7 +34,7 @@ impl Page<'_> {
     }
 
     fn consistent_range(&self, lowered: &Lowered, index: usize) -> Option<String> {
-        let answer = &self.findings()?.consistency;
+        let answer = &self.snapshot.findings()?.consistency;
         Some(match answer.verdict() {
             Verdict::Never => "The model is never consistent.".into(),
             _ if answer.holds.region.is_empty() => "No consistent value is known so far.".into(),

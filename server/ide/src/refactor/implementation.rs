@@ -12,8 +12,7 @@ pub struct NewFile {
 
 /// On the name of an automaton, any implementation; on that of a goal, one that reaches it.
 pub fn at(snapshot: &Snapshot, offset: u32, limits: &Limits) -> Option<NewFile> {
-    let (lowered, report) = snapshot.analysed()?;
-    let findings = report.findings.as_ref().ok()?;
+    let (lowered, findings) = (snapshot.lowered()?, snapshot.findings()?);
     let symbol = snapshot.checked.names.at(offset)?.symbol;
     let goal = lowered.map.goals.iter().position(|goal| goal.symbol == symbol);
     let answer = match goal {

@@ -26,7 +26,7 @@ pub fn at(snapshot: &Snapshot, offset: u32, budget: &Budget) -> Vec<Fix> {
 
 /// Makes it a constant, with its value in a consistent valuation if one is known, or else in the domain.
 fn fix_parameter(snapshot: &Snapshot, lowered: &Lowered, parameter: usize, budget: &Budget) -> Option<Fix> {
-    let findings = snapshot.report.as_ref()?.findings.as_ref().ok()?;
+    let findings = snapshot.findings()?;
     let value = show_number(&match &findings.consistency.witness {
         Some(witness) => witness[parameter].clone(),
         None => Region::from(findings.domain.clone()).witness(budget).ok()??[parameter].to_big(),

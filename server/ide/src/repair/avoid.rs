@@ -13,7 +13,7 @@ use super::edge::WrittenEdge;
 use super::trial::Candidate;
 use crate::{rewrite, written};
 
-/// Of each kind of fix here.
+/// How many detours, and how many assumptions, are offered.
 const MAX_OFFERED: usize = 2;
 
 impl WrittenEdge<'_> {
@@ -53,7 +53,7 @@ impl WrittenEdge<'_> {
         self.pieces(&findings.consistency.holds).filter_map(assume).take(MAX_OFFERED).collect()
     }
 
-    /// Each as a conjunction.
+    /// The convex pieces of the set, each as a conjunction.
     pub(super) fn pieces(&self, valuations: &Valuations) -> impl Iterator<Item = String> {
         let pieces = valuations.description.union.iter().filter(|piece| !piece.is_empty());
         pieces.map(|piece| Description { union: vec![piece.clone()] }.text(&self.lowered.map.parameter_names()))

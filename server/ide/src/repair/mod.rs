@@ -49,8 +49,7 @@ pub fn at(snapshot: &Snapshot, span: Span, limits: &Limits) -> Option<Repairs> {
         (0..tried.len()).reduce(|best, next| if trials.is_better(&tried[next], &tried[best]) { next } else { best });
     tried[..=best?].rotate_right(1);
 
-    let findings = snapshot.report.as_ref().and_then(|report| report.findings.as_ref().ok());
-    if let Some((findings, cause)) = findings.and_then(|findings| Some((findings, edge.cause(findings)?))) {
+    if let Some((findings, cause)) = snapshot.findings().and_then(|findings| Some((findings, edge.cause(findings)?))) {
         let detours = edge.detours(cause).into_iter().filter_map(|candidate| trials.attempt(candidate));
         tried.extend(detours.filter(|tried| trials.may_improve(tried, &findings.consistency)));
         tried.extend(edge.assumptions(findings).into_iter().filter_map(|candidate| trials.attempt(candidate)));

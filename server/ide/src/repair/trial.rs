@@ -11,14 +11,14 @@ use pipta_syntax::{Fix, Lowered, TextEdit};
 
 /// One search that does not end takes no more than this part of the time.
 const SHARES: u32 = 4;
-/// In characters; a longer set is not spelled out in a title.
+/// A set of more characters than this is not spelled out in a title.
 const MAX_SET: usize = 60;
 
 /// A fix that has not been tried yet.
 pub(super) struct Candidate {
     pub(super) title: String,
     pub(super) edits: Vec<TextEdit>,
-    /// It leaves fewer valuations to speak of.
+    /// The fix takes valuations out of the domain.
     pub(super) narrows_domain: bool,
 }
 
@@ -36,7 +36,7 @@ pub(super) struct Trials<'a> {
 
 pub(super) struct Tried {
     candidate: Candidate,
-    /// Only an exact one.
+    /// The answer on consistency after the fix, if that answer is exact.
     answer: Option<Answer>,
 }
 
@@ -49,7 +49,7 @@ impl<'a> Trials<'a> {
         Budget::new(self.deadline, self.limits.cancel.clone())
     }
 
-    /// For the next search. `None` once the budget is spent.
+    /// The limits of the next search. `None` once the budget is spent.
     pub(super) fn limits(&self) -> Option<Limits> {
         let left = self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
         let timeout = left.zip(self.limits.timeout).map(|(left, all)| left.min(all / SHARES));
@@ -76,7 +76,7 @@ impl<'a> Trials<'a> {
         Some(Tried { answer: self.analysed(&candidate)?.ok()?, candidate })
     }
 
-    /// For a change of bounds alone. Run-time errors do not depend on those, so one that shows was there before.
+    /// Tries a change of bounds alone. Run-time errors do not depend on those, so one that shows was there before.
     pub(super) fn try_mend(&self, candidate: Candidate) -> Option<Tried> {
         Some(Tried { answer: self.analysed(&candidate)?.ok().flatten(), candidate })
     }

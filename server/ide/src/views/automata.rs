@@ -4,12 +4,13 @@ use num_traits::One;
 use pipta_model::{AutomatonId, BranchId, EdgeId, LocationId, Rational, Urgency};
 use pipta_syntax::{Span, show_number};
 use serde::Serialize;
+use ts_rs::TS;
 
 use super::context::{Range, Views};
 use super::ids::{Ids, Instances};
 use super::marks::{Mark, Marks};
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 pub struct Automaton {
     pub(super) name: String,
     pub(super) locations: Vec<Location>,
@@ -18,7 +19,7 @@ pub struct Automaton {
     pub(super) omitted: usize,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 pub(super) struct Element {
     pub(super) id: String,
     #[serde(skip)]
@@ -27,17 +28,18 @@ pub(super) struct Element {
     marks: Vec<Mark>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 pub(super) struct Location {
     #[serde(flatten)]
     pub(super) element: Element,
     pub(super) name: String,
     pub(super) initial: bool,
+    #[ts(type = "\"urgent\" | \"committed\" | null")]
     pub(super) urgency: Option<&'static str>,
     pub(super) invariant: Option<String>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 pub(super) struct Edge {
     #[serde(flatten)]
     pub(super) element: Element,
@@ -45,11 +47,12 @@ pub(super) struct Edge {
     pub(super) binder: Option<String>,
     pub(super) action: Option<String>,
     pub(super) guard: Option<String>,
+    /// Why the probabilities cannot add up to 1, if they cannot.
     pub(super) fault: Option<String>,
     pub(super) branches: Vec<Branch>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 pub(super) struct Branch {
     #[serde(flatten)]
     pub(super) element: Element,

@@ -2,8 +2,8 @@
 
 use num_traits::ToPrimitive;
 use pipta_polyhedra::{Budget, LimitReached, Linear, Polyhedron, Rational, Region};
-use serde::ser::SerializeStruct;
-use serde::{Serialize, Serializer};
+use serde::Serialize;
+use ts_rs::TS;
 
 /// A slider has at most this many steps, and more than a tenth of it.
 const STEPS: i64 = 200;
@@ -11,28 +11,35 @@ const STEPS: i64 = 200;
 const PLAIN_LENGTH: i64 = 10;
 const MAX_ZOOM: u32 = 20;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, TS)]
+#[serde(into = "Numeral")]
+#[ts(as = "Numeral")]
 pub(super) struct Exact(pub(super) Rational);
 
-impl Serialize for Exact {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let number = self.0.to_big();
-        let mut fields = serializer.serialize_struct("Exact", 2)?;
-        fields.serialize_field("text", &pipta_syntax::show_number(&number))?;
+/// `text` is the number; `value` is near enough to draw.
+#[derive(Serialize, TS)]
+struct Numeral {
+    text: String,
+    value: f64,
+}
+
+impl From<Exact> for Numeral {
+    fn from(exact: Exact) -> Self {
+        let number = exact.0.to_big();
         // JSON has no infinity.
-        fields.serialize_field("value", &number.to_f64().unwrap_or_default().clamp(f64::MIN, f64::MAX))?;
-        fields.end()
+        let value = number.to_f64().unwrap_or_default().clamp(f64::MIN, f64::MAX);
+        Self { text: pipta_syntax::show_number(&number), value }
     }
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, TS)]
 pub(super) struct Axis {
     pub(super) name: String,
     pub(super) min: Exact,
     pub(super) max: Exact,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 pub(super) struct Parameter {
     #[serde(flatten)]
     pub(super) axis: Axis,

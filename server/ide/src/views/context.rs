@@ -1,36 +1,40 @@
 //! What all views share: the text that they show, positions, valuations and choices.
 
 use std::collections::BTreeMap;
-use std::time::Instant;
 
-use pipta_analysis::{Findings, Limits, ModelError};
+use pipta_analysis::{Findings, ModelError};
 use pipta_model::{BranchId, EdgeId, Model, Rational};
-use pipta_polyhedra::{Budget, LimitReached};
+use pipta_polyhedra::LimitReached;
 use pipta_report::{self as report, Snapshot, Source, Words};
 use pipta_syntax::{Lowered, SourceMap, Span};
 use serde::Serialize;
+use ts_rs::TS;
 
 /// A place in the text, in the convention of whoever asked.
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, TS)]
 #[serde(untagged)]
 pub enum Position {
-    Editor { line: u32, character: u32 },
-    Terminal { line: u32, column: u32 },
+    Editor {
+        line: u32,
+        character: u32,
+    },
+    #[ts(skip)]
+    Terminal(report::Position),
 }
 
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, TS)]
 pub(super) struct Range {
     start: Position,
     end: Position,
 }
 
 /// Why there is nothing to show, as a sentence for the user.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, TS)]
 pub struct Problem(pub(super) String);
 
 impl From<LimitReached> for Problem {
     fn from(stop: LimitReached) -> Self {
-        Self(format!("No answer, as {}.", report::stop_text(stop)))
+        Self(format!("No answer, as {stop}."))
     }
 }
 
@@ -72,8 +76,12 @@ impl<'a> Views<'a> {
     }
 
     /// The given values, and the fallback's for the other parameters. Names that an edit has removed are ignored.
-    pub(super) fn valuation(&self, given: &Values, fallback: Option<&[Rational]>) -> Result<Vec<Rational>, Problem> {
-        let value = |(index, name): (usize, &&str)| match (given.get(*name), fallback) {
+    pub(super) fn valuation(
+        &self,
+        given: Option<&Values>,
+        fallback: Option<&[Rational]>,
+    ) -> Result<Vec<Rational>, Problem> {
+        let value = |(index, name): (usize, &&str)| match (given.and_then(|given| given.get(*name)), fallback) {
             (Some(text), _) => {
                 pipta_syntax::parse_number(text.trim()).filter(|number| *number >= Rational::default()).ok_or_else(
                     || Problem(format!("{name} must be a number that is not negative, such as 2, 0.5 or 3/2.")),
@@ -85,20 +93,15 @@ impl<'a> Views<'a> {
         self.words.parameters.iter().enumerate().map(value).collect()
     }
 
-    /// The same in the numbers of the geometry.
+    /// The valuation, in the numbers of the geometry.
     pub(super) fn point(
         &self,
-        given: &Values,
+        given: Option<&Values>,
         fallback: &[pipta_polyhedra::Rational],
     ) -> Result<Vec<pipta_polyhedra::Rational>, Problem> {
         let fallback: Vec<_> = fallback.iter().map(|value| value.to_big()).collect();
         Ok(self.valuation(given, Some(&fallback))?.iter().map(Into::into).collect())
     }
-}
-
-/// The same limits once more, for the geometry that follows a search.
-pub fn budget(limits: &Limits) -> Budget {
-    Budget::new(limits.timeout.and_then(|timeout| Instant::now().checked_add(timeout)), limits.cancel.clone())
 }
 
 /// An outcome as text that a client hands back: `3.0+7.1` for branch 0 of edge 3 with branch 1 of edge 7.

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet, VecDeque};
 
 use serde::Serialize;
+use ts_rs::TS;
 
 use super::automata::{Automaton, Edge};
 use super::context::Views;
@@ -16,7 +17,7 @@ const LEAST: usize = 16;
 const EXCERPT: usize = 60;
 const FAN: usize = 10;
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 pub struct Automata {
     automata: Vec<Automaton>,
     runs: Vec<Run>,

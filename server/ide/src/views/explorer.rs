@@ -8,6 +8,7 @@ use pipta_analysis::{self as analysis, Choice, Limits, ModelError, ZoneGraph};
 use pipta_model::{ClockId, Model};
 use pipta_polyhedra::{Budget, LimitReached, Rational};
 use serde::{Deserialize, Serialize};
+use ts_rs::TS;
 
 use super::axis::{self, Axis, Parameter, Zoom};
 use super::context::{Problem, Values, Views, choice_text, parse_choice};
@@ -20,18 +21,18 @@ const WHOLE_OUTCOMES: usize = 70;
 /// A neighbourhood: so many states back along the path, and so many successors.
 const BEHIND: usize = 2;
 const AHEAD: usize = 10;
-/// Where there is a time limit at all. A step should feel like a click, even if that leaves a state undecided.
+/// The time for a step, where there is a time limit at all. A step should feel like a click, even if that leaves a state undecided.
 const PATIENCE: Duration = Duration::from_secs(2);
 
-#[derive(Default, Deserialize)]
-#[serde(default)]
+#[derive(Deserialize, TS)]
+#[ts(optional_fields)]
 pub struct ZoneQuery {
-    path: Vec<String>,
-    axes: Vec<String>,
-    valuation: Values,
+    path: Option<Vec<String>>,
+    axes: Option<Vec<String>>,
+    valuation: Option<Values>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 pub struct Zones {
     whole: bool,
     states: Vec<Node>,
@@ -42,14 +43,15 @@ pub struct Zones {
     plot: Option<Plot>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
+#[ts(rename = "State")]
 struct Node {
     #[serde(flatten)]
     state: State,
     path: Vec<String>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 struct Taken {
     from: usize,
     choice: String,
@@ -69,8 +71,8 @@ struct Found {
 
 impl ZoneCache {
     fn find(&self, model: &Arc<Model>, path: &[Choice], limits: &Limits) -> Result<Found, ModelError> {
-        let slot = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = slot().clone().filter(|found| found.model == *model);
+        let last = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = last().clone().filter(|found| found.model == *model);
         let whole = match known {
             Some(found) if found.around.as_deref().is_none_or(|around| around == path) => return Ok(found),
             Some(_) => None,
@@ -84,7 +86,7 @@ impl ZoneCache {
         };
         let found = Found { model: model.clone(), graph: Arc::new(graph), around };
         if !limits.cancel.is_cancelled() && !found.graph.states.is_empty() {
-            *slot() = Some(found.clone());
+            *last() = Some(found.clone());
         }
         Ok(found)
     }
@@ -130,14 +132,14 @@ fn neighbourhood(graph: &ZoneGraph, path: &[Choice], visited: &[usize]) -> BTree
 
 impl Views<'_> {
     pub fn zones(&self, query: &ZoneQuery, cache: &ZoneCache, limits: &Limits) -> Result<Zones, Problem> {
-        let path: Vec<_> = query.path.iter().map_while(|choice| parse_choice(self.model, choice)).collect();
+        let path: Vec<_> = query.path.iter().flatten().map_while(|choice| parse_choice(self.model, choice)).collect();
         let hurried = Limits { timeout: limits.timeout.map(|timeout| timeout.min(PATIENCE)), ..limits.clone() };
         let Found { graph, around, .. } =
             cache.find(&self.lowered.model, &path, &hurried).map_err(|error| self.model_error(&error))?;
         if graph.states.is_empty() {
             return Err(Problem("The limits were met before the initial state was found.".into()));
         }
-        let budget = super::context::budget(limits);
+        let budget = limits.budget();
         let visited = follow(&graph, &path);
         let current = visited[visited.len() - 1];
         let drawn = match around {
@@ -151,7 +153,7 @@ impl Views<'_> {
 
         let reached = &graph.states[current].reached.region;
         let witness = reached.witness(&budget)?.unwrap_or_else(|| graph.domain.sample());
-        let values = self.point(&query.valuation, &witness)?;
+        let values = self.point(query.valuation.as_ref(), &witness)?;
         let regions = [reached, &graph.states[current].inconsistent.region];
         Ok(Zones {
             whole: around.is_none(),
@@ -171,7 +173,12 @@ impl Views<'_> {
                 Zoom { level: 0, centre: &values },
                 &budget,
             )?,
-            plot: self.zone_plot(&graph.states[current], &query.axes, &values, &budget)?,
+            plot: self.zone_plot(
+                &graph.states[current],
+                query.axes.as_deref().unwrap_or_default(),
+                &values,
+                &budget,
+            )?,
         })
     }
 

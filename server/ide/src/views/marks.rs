@@ -8,16 +8,17 @@ use pipta_model::{BranchId, EdgeId, GoalId, LocationId};
 use pipta_report::Source;
 use pipta_syntax::{Span, show_number};
 use serde::Serialize;
+use ts_rs::TS;
 
 use super::context::{Range, Values, Views, choice_text};
 use super::ids::Ids;
 
-/// Of the members of a family that share an element.
+/// The members of a family share an element, which shows at most this many of their marks.
 const MAX_MARKS: usize = 4;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
 #[serde(rename_all = "camelCase")]
-enum Kind {
+enum MarkKind {
     Faulty,
     Harmless,
     Zero,
@@ -25,19 +26,20 @@ enum Kind {
     TimeStops,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, TS)]
 pub(super) struct Mark {
-    kind: Kind,
+    kind: MarkKind,
     text: String,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 pub(super) struct Run {
     title: String,
-    /// Of the diagnostic or goal that it explains.
+    /// The place of the diagnostic or goal that the run explains.
     range: Range,
     valuation: Values,
     path: Vec<String>,
+    /// For each step, the ids of the locations, edges and branches that the step passes.
     steps: Vec<Vec<String>>,
 }
 
@@ -48,17 +50,17 @@ pub(super) struct Marks {
     branches: HashMap<BranchId, Mark>,
 }
 
-fn mark(kind: Kind, text: impl Into<String>) -> Mark {
+fn mark(kind: MarkKind, text: impl Into<String>) -> Mark {
     Mark { kind, text: text.into() }
 }
 
-/// The marks of the ids that share an element. It is unreachable, or 0, only if they all are.
+/// The marks of the ids that share an element. The element is unreachable, or 0, only if they all are.
 fn merge<'a>(marks: impl Iterator<Item = Option<&'a Mark>> + Clone) -> Vec<Mark> {
     let all = |kind| marks.clone().all(|mark| mark.is_some_and(|mark| mark.kind == kind));
     let hidden = [
-        (Kind::Unreachable, !all(Kind::Unreachable)),
-        (Kind::Zero, !all(Kind::Zero)),
-        (Kind::Harmless, marks.clone().flatten().any(|mark| mark.kind == Kind::Faulty)),
+        (MarkKind::Unreachable, !all(MarkKind::Unreachable)),
+        (MarkKind::Zero, !all(MarkKind::Zero)),
+        (MarkKind::Harmless, marks.clone().flatten().any(|mark| mark.kind == MarkKind::Faulty)),
     ];
     let mut merged = Vec::new();
     for mark in marks.flatten().filter(|mark| !hidden.contains(&(mark.kind, true))) {
@@ -76,9 +78,10 @@ impl Marks {
             let distribution = views.model.edge(edge).distribution();
             let zero = |index: &usize| distribution.attainable(*index).is_some_and(|range| range.high.is_zero());
             for index in (0..distribution.intervals().len()).filter(zero) {
-                marks
-                    .branches
-                    .insert(BranchId { edge, index }, mark(Kind::Zero, "the intervals leave it only probability 0"));
+                marks.branches.insert(
+                    BranchId { edge, index },
+                    mark(MarkKind::Zero, "the intervals leave it only probability 0"),
+                );
             }
         }
         if let Ok(findings) = views.findings() {
@@ -91,20 +94,20 @@ impl Marks {
     fn add_lints(&mut self, views: &Views, findings: &Findings) {
         for lint in &findings.lints {
             match lint {
-                Lint::DeadEdge(edge) => drop(self.edges.insert(*edge, mark(Kind::Unreachable, "never fires"))),
+                Lint::DeadEdge(edge) => drop(self.edges.insert(*edge, mark(MarkKind::Unreachable, "never fires"))),
                 Lint::Unreachable(location, obstacle) => {
                     let text = match obstacle {
                         Obstacle::Structure | Obstacle::Time => "never reached",
                         Obstacle::Intervals | Obstacle::Consistency => "no implementation reaches it",
                     };
-                    self.locations.insert(*location, mark(Kind::Unreachable, text));
+                    self.locations.insert(*location, mark(MarkKind::Unreachable, text));
                     let edges = &views.model.location(*location).edges;
                     self.edges.extend(
-                        edges.iter().map(|edge| (*edge, mark(Kind::Unreachable, "its location is not reached"))),
+                        edges.iter().map(|edge| (*edge, mark(MarkKind::Unreachable, "its location is not reached"))),
                     );
                 }
                 Lint::TimeStops(location, _) => {
-                    self.locations.entry(*location).or_insert(mark(Kind::TimeStops, "time can stop here"));
+                    self.locations.entry(*location).or_insert(mark(MarkKind::TimeStops, "time can stop here"));
                 }
                 Lint::Unattainable(..) => {}
             }
@@ -114,18 +117,20 @@ impl Marks {
     fn add_faults(&mut self, views: &Views, findings: &Findings) {
         for fault in &findings.faults {
             let (kind, effect) = match &fault.status {
-                FaultStatus::Cause(cause) => (Kind::Faulty, format!("inconsistent{}", views.words.when(&cause.when))),
+                FaultStatus::Cause(cause) => {
+                    (MarkKind::Faulty, format!("inconsistent{}", views.words.when(&cause.when)))
+                }
                 FaultStatus::Avoided(branches) => {
                     let line = views.line(views.map.edge(fault.edge).whole);
                     let zero = mark(
-                        Kind::Zero,
+                        MarkKind::Zero,
                         format!("gets probability 0 where it would lead to the faulty edge on line {line}"),
                     );
                     self.branches.extend(branches.iter().map(|branch| (*branch, zero.clone())));
-                    (Kind::Harmless, "it is avoided".into())
+                    (MarkKind::Harmless, "it is avoided".into())
                 }
-                FaultStatus::NeverFires => (Kind::Harmless, "it never fires".into()),
-                FaultStatus::Irrelevant => (Kind::Harmless, "other faults decide the verdict".into()),
+                FaultStatus::NeverFires => (MarkKind::Harmless, "it never fires".into()),
+                FaultStatus::Irrelevant => (MarkKind::Harmless, "other faults decide the verdict".into()),
                 FaultStatus::Undecided => continue,
             };
             self.edges.insert(fault.edge, mark(kind, format!("{}; {effect}", views.words.fault(fault.edge))));

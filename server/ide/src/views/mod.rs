@@ -15,6 +15,8 @@ mod source;
 mod states;
 mod valuation;
 
-pub use context::{Position, Problem, Values, Views, budget};
-pub use explorer::{ZoneCache, ZoneQuery};
-pub use parameters::ParameterQuery;
+pub use context::{Position, Problem, Values, Views};
+pub use excerpt::Automata;
+pub use explorer::{ZoneCache, ZoneQuery, Zones};
+pub use parameters::{ParameterQuery, Parameters};
+pub use valuation::{AtValuation, Implementation};

@@ -3,34 +3,35 @@
 use pipta_analysis::{Answer, Limits};
 use pipta_model::GoalId;
 use pipta_polyhedra::{Budget, Constraint, LimitReached, Polyhedron, Rational, Region};
-use pipta_report as report;
+use pipta_report::json::Verdict;
 use serde::{Deserialize, Serialize};
+use ts_rs::TS;
 
 use super::axis::{self, Parameter, Zoom};
 use super::context::{Problem, Values, Views};
 use super::plot::{self, HalfPlane, Kind, Piece, Plot};
 
-#[derive(Default, Deserialize)]
-#[serde(default)]
+#[derive(Deserialize, TS)]
+#[ts(optional_fields)]
 pub struct ParameterQuery {
-    axes: Vec<String>,
-    valuation: Values,
-    zoom: i32,
-    centre: Values,
+    axes: Option<Vec<String>>,
+    valuation: Option<Values>,
+    zoom: Option<i32>,
+    centre: Option<Values>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 pub struct Parameters {
     parameters: Vec<Parameter>,
     domain: String,
-    maps: Vec<Map>,
+    maps: Vec<ParameterMap>,
 }
 
-#[derive(Debug, Serialize)]
-struct Map {
+#[derive(Debug, Serialize, TS)]
+struct ParameterMap {
     /// `None` for consistency.
     goal: Option<String>,
-    verdict: &'static str,
+    verdict: Verdict,
     exact: bool,
     holds: String,
     fails: String,
@@ -72,7 +73,7 @@ impl Slice<'_> {
 
 impl Views<'_> {
     pub fn parameters(&self, query: &ParameterQuery, limits: &Limits) -> Result<Parameters, Problem> {
-        let (findings, names, budget) = (self.findings()?, self.map.parameter_names(), super::context::budget(limits));
+        let (findings, names, budget) = (self.findings()?, self.map.parameter_names(), limits.budget());
         let goal = |(index, goal)| (Some(self.map.goal(GoalId::new(index)).name.clone()), goal);
         let goals = findings.goals.iter().map(|goal| &goal.answer).enumerate().map(goal);
         let answers: Vec<_> = std::iter::once((None, &findings.consistency)).chain(goals).collect();
@@ -81,19 +82,19 @@ impl Views<'_> {
             Some(witness) => witness.iter().map(Rational::from).collect(),
             None => Region::from(findings.domain.clone()).witness(&budget)?.unwrap_or_else(|| findings.domain.sample()),
         };
-        let mut origin = self.point(&query.valuation, &witness)?;
+        let mut origin = self.point(query.valuation.as_ref(), &witness)?;
         let regions: Vec<_> =
             answers.iter().flat_map(|(_, answer)| [&answer.holds.region, &answer.fails.region]).collect();
-        let zoom = Zoom { level: query.zoom, centre: &self.point(&query.centre, &origin)? };
+        let zoom = Zoom { level: query.zoom.unwrap_or(0), centre: &self.point(query.centre.as_ref(), &origin)? };
         let parameters = axis::parameters(&names, &origin, &findings.domain, &regions, zoom, &budget)?;
-        let axes = axis::choose(&names, &query.axes);
+        let axes = axis::choose(&names, query.axes.as_deref().unwrap_or_default());
         axes.iter().for_each(|axis| origin[*axis] = Rational::ZERO);
         let slice = Slice { axes, origin, parameters: &parameters };
 
         let map = |(goal, answer): (Option<String>, &Answer)| {
-            Ok(Map {
+            Ok(ParameterMap {
                 goal,
-                verdict: report::verdict_name(answer.verdict()),
+                verdict: answer.verdict().into(),
                 exact: answer.exact,
                 holds: self.words.set(&answer.holds),
                 fails: self.words.set(&answer.fails),

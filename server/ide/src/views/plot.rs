@@ -5,12 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use pipta_polyhedra::{Budget, LimitReached, Rational};
 use serde::Serialize;
+use ts_rs::TS;
 
 use super::axis::{Axis, Exact};
 
 /// In order of precedence: a border between two kinds is described as the first one's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, TS)]
 #[serde(rename_all = "camelCase")]
+#[ts(rename = "AreaKind")]
 pub(super) enum Kind {
     Zone,
     Holds,
@@ -34,7 +36,7 @@ pub(super) struct Piece {
     pub(super) sides: Vec<HalfPlane>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 pub struct Plot {
     axes: Vec<Axis>,
     areas: Vec<Area>,
@@ -42,13 +44,13 @@ pub struct Plot {
     corners: Vec<Corner>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 struct Area {
     kind: Kind,
     points: Vec<[Exact; 2]>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 struct Border {
     #[serde(flatten)]
     style: Style,
@@ -56,17 +58,17 @@ struct Border {
     to: [Exact; 2],
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 struct Corner {
     #[serde(flatten)]
     style: Style,
     at: [Exact; 2],
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, TS)]
 struct Style {
     kind: Kind,
-    /// These points belong to the set of that kind.
+    /// The points of the border or corner belong to the set of that kind.
     closed: bool,
 }
 

@@ -16,7 +16,7 @@ impl Views<'_> {
         written::line_number(self.snapshot, span)
     }
 
-    /// On one line, without comments.
+    /// The span's text on one line, without comments.
     pub(super) fn text(&self, span: Span) -> String {
         written::one_line(self.snapshot, span)
     }

@@ -1,14 +1,15 @@
 //! The states and steps of a zone graph, in words.
 
-use pipta_analysis::{self as analysis, Valuations, Verdict};
+use pipta_analysis::{self as analysis, Valuations};
 use pipta_model::{AutomatonId, BranchId, EdgeId, Interval, VariableId};
 use pipta_polyhedra::Budget;
-use pipta_report as report;
+use pipta_report::{self as report, json::Verdict};
 use serde::Serialize;
+use ts_rs::TS;
 
 use super::context::{Range, Views, choice_text};
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 pub struct State {
     pub(super) id: usize,
     pub(super) locations: Vec<Place>,
@@ -18,25 +19,25 @@ pub struct State {
     pub(super) reached: String,
     consistent: String,
     pub(super) inconsistent: String,
-    verdict: &'static str,
+    verdict: Verdict,
     /// `None` if the state was not explored.
     pub(super) steps: Option<Vec<Step>>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 pub(super) struct Place {
     automaton: String,
     pub(super) name: String,
     range: Range,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 pub(super) struct Variable {
     pub(super) name: String,
     pub(super) value: String,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 pub(super) struct Step {
     pub(super) label: String,
     fires: String,
@@ -45,13 +46,14 @@ pub(super) struct Step {
     pub(super) outcomes: Vec<Outcome>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 pub(super) struct Outcome {
     pub(super) choice: String,
     pub(super) target: usize,
     label: String,
     pub(super) probability: Option<String>,
     updates: Option<String>,
+    /// Where the outcome must get probability 0, if anywhere.
     zero: Option<String>,
 }
 
@@ -59,7 +61,7 @@ fn joined(parts: impl Iterator<Item = String>, separator: &str) -> Option<String
     parts.reduce(|all, part| all + separator + &part)
 }
 
-/// Of consistency, over the valuations where the state is reached.
+/// The verdict on consistency, over the valuations where the state is reached.
 fn verdict(state: &analysis::State, budget: &Budget) -> Verdict {
     let covers = |part: &Valuations| {
         part.description == state.reached.description
@@ -86,10 +88,7 @@ impl Views<'_> {
         };
         let variable = |(index, value): (usize, &i64)| {
             let id = VariableId::new(index);
-            Variable {
-                name: self.map.display(self.map.variable(id)).to_owned(),
-                value: if self.map.is_boolean(id) { (*value != 0).to_string() } else { value.to_string() },
-            }
+            Variable { name: self.map.display(self.map.variable(id)).to_owned(), value: self.words.value(id, *value) }
         };
         State {
             id,
@@ -100,7 +99,7 @@ impl Views<'_> {
             reached: self.set(&state.reached),
             consistent: self.set(&state.consistent),
             inconsistent: self.set(&state.inconsistent),
-            verdict: report::verdict_name(verdict(state, budget)),
+            verdict: verdict(state, budget),
             steps: state.steps.as_ref().map(|steps| steps.iter().map(|step| self.step(step)).collect()),
         }
     }

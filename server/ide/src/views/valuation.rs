@@ -5,31 +5,32 @@ use std::sync::Arc;
 
 use pipta_analysis::{self as analysis, FaultStatus, Limits, ModelError, NoImplementation, Verdict};
 use pipta_model::{EdgeId, GoalId};
-use pipta_report as report;
+use pipta_report::{self as report, json};
 use serde::Serialize;
+use ts_rs::TS;
 
 use super::context::{Problem, Range, Values, Views};
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 pub struct AtValuation {
-    consistency: &'static str,
+    consistency: json::Verdict,
     goals: Vec<Goal>,
     causes: Vec<Cause>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 struct Goal {
     name: String,
-    verdict: &'static str,
+    verdict: json::Verdict,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 struct Cause {
     text: String,
     range: Range,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, TS)]
 pub struct Implementation {
     text: String,
 }
@@ -39,7 +40,7 @@ fn outside() -> Problem {
 }
 
 impl Views<'_> {
-    pub fn at_valuation(&self, values: &Values, limits: &Limits) -> Result<AtValuation, Problem> {
+    pub fn at_valuation(&self, values: Option<&Values>, limits: &Limits) -> Result<AtValuation, Problem> {
         let model = Arc::new(analysis::at_valuation(self.model, &self.valuation(values, None)?));
         let findings = analysis::analyse(&model, limits).findings.map_err(|error| match error {
             ModelError::EmptyDomain(_) => outside(),
@@ -47,14 +48,14 @@ impl Views<'_> {
         })?;
         let goal = |(index, goal): (usize, &analysis::GoalAnswer)| Goal {
             name: self.map.goal(GoalId::new(index)).name.clone(),
-            verdict: report::verdict_name(goal.answer.verdict()),
+            verdict: goal.answer.verdict().into(),
         };
         let mut seen = HashSet::new();
         let causes = findings.faults.iter().filter(|fault| matches!(fault.status, FaultStatus::Cause(_)));
         let causes =
             causes.map(|fault| (fault.edge, self.map.edge(fault.edge).whole)).filter(|(_, span)| seen.insert(*span));
         Ok(AtValuation {
-            consistency: report::verdict_name(findings.consistency.verdict()),
+            consistency: findings.consistency.verdict().into(),
             goals: findings.goals.iter().enumerate().map(goal).collect(),
             causes: causes.map(|(edge, span)| Cause { text: self.cause(edge), range: self.range(span) }).collect(),
         })
@@ -77,7 +78,7 @@ impl Views<'_> {
         };
         let goal = goal.map(find).transpose()?;
         let valuation = match values {
-            Some(values) => self.valuation(values, None)?,
+            Some(_) => self.valuation(values, None)?,
             None if self.model.parameters == 0 => Vec::new(),
             None => self.witness(goal)?,
         };

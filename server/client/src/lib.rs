@@ -1,8 +1,10 @@
-//! An editor's side of the protocol, over the real binary's standard input and output.
+//! An editor's side of the protocol, for the tests and the benchmark.
+//!
+//! Invariant: no code is shared with the server, so the two cannot agree on a mistake.
 
 use std::collections::HashMap;
-use std::io::{BufRead, BufReader, Read, Write};
-use std::process::{Child, ChildStdin, Stdio};
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
@@ -10,25 +12,46 @@ use serde_json::{Value, json};
 
 pub const URI: &str = "file:///models/example.pipta";
 
-/// Only a failing test waits this long.
-const PATIENCE: Duration = Duration::from_secs(120);
-
 pub struct Client {
-    server: Child,
-    input: Option<ChildStdin>,
-    output: Receiver<Value>,
+    server: Option<Child>,
+    input: Box<dyn Write>,
+    /// The server's messages, each with the time when it arrived.
+    output: Receiver<(Instant, Value)>,
+    sent: Instant,
     requests: i64,
     versions: HashMap<String, i64>,
     /// Every message from the server so far.
     pub log: Vec<Value>,
     /// The answer to `workspace/configuration`.
     pub configuration: Value,
+    /// The time from the last message sent to the last one in the log.
+    pub latency: Duration,
+    /// How long to wait for a message; only a failing test waits it out.
+    pub patience: Duration,
 }
 
 impl Client {
     /// Initialised, with no debounce and no time limit.
+    #[expect(clippy::new_without_default, reason = "starting a process is no default")]
     pub fn new() -> Self {
         Self::with(json!({}), json!({}))
+    }
+
+    /// A new client that has `text` open as [`URI`].
+    pub fn on(text: &str) -> Self {
+        Self::new().opening(text)
+    }
+
+    /// A new client that has `text` open as [`URI`], and all of its diagnostics.
+    pub fn analysed(text: &str) -> Self {
+        let mut client = Self::on(text);
+        client.settled(URI);
+        client
+    }
+
+    pub fn opening(mut self, text: &str) -> Self {
+        self.open(URI, text);
+        self
     }
 
     /// Initialised with these client capabilities, and these settings under `pipta.analysis`.
@@ -41,23 +64,26 @@ impl Client {
         client
     }
 
+    /// Starts the `pipta` that Cargo built for this test.
     pub fn uninitialised() -> Self {
-        let mut server = super::pipta().args(["lsp", "--stdio"]).stderr(Stdio::inherit()).spawn().unwrap();
-        let mut stdout = BufReader::new(server.stdout.take().unwrap());
-        let (sender, output) = mpsc::channel();
-        std::thread::spawn(move || {
-            let mut header = String::new();
-            while stdout.read_line(&mut header).unwrap() > 0 && stdout.read_line(&mut header).is_ok() {
-                let mut body = vec![0; header.trim().strip_prefix("Content-Length: ").unwrap().parse().unwrap()];
-                header.clear();
-                if stdout.read_exact(&mut body).is_err() || sender.send(serde_json::from_slice(&body).unwrap()).is_err()
-                {
-                    break;
-                }
-            }
-        });
-        let (input, versions) = (server.stdin.take(), HashMap::new());
-        Self { server, input, output, requests: 0, versions, log: Vec::new(), configuration: Value::Null }
+        let built = std::env::current_exe().unwrap().parent().unwrap().with_file_name("pipta");
+        Self::spawn(&mut Command::new(built)).unwrap()
+    }
+
+    pub fn spawn(pipta: &mut Command) -> io::Result<Self> {
+        let mut server = pipta.args(["lsp", "--stdio"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+        let mut client = Self::over(server.stdin.take().unwrap(), server.stdout.take().unwrap());
+        client.server = Some(server);
+        Ok(client)
+    }
+
+    /// Talks to a server that has this input and output.
+    pub fn over(input: impl Write + 'static, output: impl Read + Send + 'static) -> Self {
+        let (mut reader, (sender, output)) = (BufReader::new(output), mpsc::channel());
+        std::thread::spawn(move || std::iter::from_fn(|| read(&mut reader)).try_for_each(|read| sender.send(read)));
+        let (server, requests, versions, log, configuration, latency) = Default::default();
+        let (input, sent, patience) = (Box::new(input), Instant::now(), Duration::from_secs(120));
+        Self { server, input, output, sent, requests, versions, log, configuration, latency, patience }
     }
 
     /// Returns the server's capabilities.
@@ -68,7 +94,9 @@ impl Client {
     }
 
     pub fn send_bytes(&mut self, bytes: &[u8]) {
-        self.input.as_mut().unwrap().write_all(bytes).unwrap();
+        self.sent = Instant::now();
+        // A server that has ended shows when its answer is awaited.
+        let _ = self.input.write_all(bytes);
     }
 
     pub fn send(&mut self, body: impl ToString) {
@@ -99,6 +127,17 @@ impl Client {
         response["result"].take()
     }
 
+    /// A request about the document [`URI`], with `more` parameters.
+    pub fn about(&mut self, method: &str, mut more: Value) -> Value {
+        more["textDocument"] = json!({ "uri": URI });
+        self.request(method, more)
+    }
+
+    /// The first message with this method, waiting for it if need be. Returns its parameters.
+    pub fn first(&mut self, method: &str) -> Value {
+        self.find(0, |message| message["method"] == method)["params"].take()
+    }
+
     /// The error of a request that must fail.
     pub fn refusal(&mut self, method: &str, params: Value) -> Value {
         let id = self.ask(method, params);
@@ -108,7 +147,7 @@ impl Client {
 
     /// The first message from index `from` of the log on that is `wanted`, waiting for it if need be.
     pub fn find(&mut self, from: usize, wanted: impl Fn(&Value) -> bool) -> Value {
-        let deadline = Instant::now() + PATIENCE;
+        let deadline = Instant::now() + self.patience;
         for index in from.. {
             if index == self.log.len() {
                 let message = self.output.recv_timeout(deadline.saturating_duration_since(Instant::now()));
@@ -122,7 +161,8 @@ impl Client {
         unreachable!()
     }
 
-    fn receive(&mut self, message: Value) {
+    fn receive(&mut self, (arrived, message): (Instant, Value)) {
+        self.latency = arrived.saturating_duration_since(self.sent);
         if let (Some(id), Some(method)) = (message.get("id"), message.get("method")) {
             let result = if method == "workspace/configuration" { json!([self.configuration]) } else { Value::Null };
             self.send(json!({ "jsonrpc": "2.0", "id": id, "result": result }));
@@ -154,10 +194,14 @@ impl Client {
         *self.versions.entry(uri.to_owned()).and_modify(|version| *version += 1).or_insert(1)
     }
 
-    /// Waits until the latest `pipta/status` of the document's present version is `wanted`.
     pub fn status(&mut self, uri: &str, wanted: impl Fn(&Value) -> bool) -> Value {
+        self.latest("pipta/status", uri, wanted)
+    }
+
+    /// Waits until the parameters of the latest such notification on the document's present version are `wanted`.
+    pub fn latest(&mut self, method: &str, uri: &str, wanted: impl Fn(&Value) -> bool) -> Value {
         let version = self.versions[uri];
-        let about = |message: &Value| message["method"] == "pipta/status" && message["params"]["uri"] == uri;
+        let about = |message: &Value| message["method"] == method && message["params"]["uri"] == uri;
         let latest = self.log.iter().rposition(about).unwrap_or(self.log.len());
         self.find(latest, |message| {
             about(message) && message["params"]["version"] == version && wanted(&message["params"])
@@ -190,19 +234,19 @@ impl Client {
     }
 
     pub fn close_input(&mut self) {
-        self.input = None;
+        self.input = Box::new(io::sink());
     }
 
     pub fn process_id(&self) -> u32 {
-        self.server.id()
+        self.server.as_ref().unwrap().id()
     }
 
     /// Waits for the server to end by itself.
     pub fn exit_status(&mut self) -> Option<i32> {
         loop {
-            match self.output.recv_timeout(PATIENCE) {
-                Ok(message) => self.log.push(message),
-                Err(RecvTimeoutError::Disconnected) => return self.server.wait().unwrap().code(),
+            match self.output.recv_timeout(self.patience) {
+                Ok((_, message)) => self.log.push(message),
+                Err(RecvTimeoutError::Disconnected) => return self.server.as_mut()?.wait().unwrap().code(),
                 Err(RecvTimeoutError::Timeout) => panic!("the server is still running"),
             }
         }
@@ -211,9 +255,15 @@ impl Client {
 
 impl Drop for Client {
     fn drop(&mut self) {
-        let _ = self.server.kill();
-        let _ = self.server.wait();
+        self.server.iter_mut().for_each(|server| drop(server.kill().and_then(|()| server.wait())));
     }
+}
+
+fn read(output: &mut impl BufRead) -> Option<(Instant, Value)> {
+    let header: Vec<_> = output.lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
+    let mut body = vec![0; header.concat().strip_prefix("Content-Length: ")?.parse().unwrap()];
+    output.read_exact(&mut body).ok()?;
+    Some((Instant::now(), serde_json::from_slice(&body).unwrap()))
 }
 
 /// `{"textDocument": {"uri": …}}`.
@@ -248,9 +298,17 @@ pub fn slice<'a>(text: &'a str, range: &Value) -> &'a str {
 /// The text after a list of `TextEdit`s.
 pub fn apply(text: &str, edits: &Value) -> String {
     let span = |edit: &Value| offset(text, &edit["range"]["start"])..offset(text, &edit["range"]["end"]);
-    let mut edits: Vec<_> = super::items(edits).iter().collect();
+    let mut edits: Vec<_> = items(edits).iter().collect();
     edits.sort_by_key(|edit| span(edit).start);
     let mut edited = text.to_owned();
-    edits.into_iter().rev().for_each(|edit| edited.replace_range(span(edit), super::string(&edit["newText"])));
+    edits.into_iter().rev().for_each(|edit| edited.replace_range(span(edit), string(&edit["newText"])));
     edited
+}
+
+pub fn items(list: &Value) -> &[Value] {
+    list.as_array().unwrap_or_else(|| panic!("not a list: {list}"))
+}
+
+pub fn string(value: &Value) -> &str {
+    value.as_str().unwrap_or_else(|| panic!("not a string: {value}"))
 }
