@@ -1,16 +1,22 @@
+//! The entry points: one analysis from a model to its reports.
+
 use std::sync::Arc;
 use std::time::Instant;
 
 use pipta_model::Model;
-use pipta_polyhedra::{Budget, LimitReached, Polyhedron};
+use pipta_polyhedra::{Budget, LimitReached};
+use pipta_semantics::Variant;
 
-use crate::explain::Survey;
-use crate::graph::{Abort, Graph};
-use crate::limits::Allowance;
-use crate::network::{Precision, domain};
+use crate::domain::{domain_budget, model_domain};
+use crate::driver::Driver;
+use crate::explain::{self, Exploration};
+use crate::graph::Graph;
+use crate::interruption::Interruption;
+use crate::limits::Limits;
+use crate::problem::Problem;
+use crate::question::Question;
+use crate::report::{Answer, Findings, ModelError, Progress, Report, Statistics};
 use crate::reuse::{Kept, stands_on_patched_graph};
-use crate::solve::{Inquiry, Knowledge, Problem};
-use crate::{Answer, Classification, Findings, Limits, ModelError, Progress, Report, Statistics, classify, explain};
 
 /// Analyses one model after another, and keeps as much of the zone graph as an edit cannot have changed.
 #[derive(Default)]
@@ -24,88 +30,49 @@ pub fn analyse(model: &Arc<Model>, limits: &Limits) -> Report {
 
 /// The answer on consistency alone, with no goals, explanations or lints.
 pub fn consistency(model: &Arc<Model>, limits: &Limits) -> Result<Answer, ModelError> {
-    let allowance = limits.start();
-    let domain = model_domain(model, &allowance)?;
-    let (problem, kinds) = (Problem::new(model), classify(model).parameters);
-    let mut answer = explain::nothing_yet(&problem, domain.clone(), &domain_budget(model, &allowance)).consistency;
-    let mut search = || -> Result<(), Abort> {
-        let graph = Graph::new(model, domain.clone(), Precision::Abstract, &allowance)?;
-        let mut inquiry = Inquiry::new(&problem, &kinds, graph, 0, &allowance)?;
+    let budget = limits.budget();
+    let (domain, problem) = (model_domain(model, &budget)?, Problem::new(model));
+    let mut answer = explain::nothing_yet(&problem, domain.clone(), &domain_budget(model, &budget)).consistency;
+    let search = || -> Result<(), Interruption> {
+        let graph = Graph::new(model, domain, Variant::LuAbstracted, &budget)?;
+        let mut driver = Driver::new(&problem, graph, &[], limits.first_round);
         loop {
-            let round = inquiry.round(&allowance);
-            let claims = inquiry.claims()?;
-            answer = explain::answer(&mut inquiry.graph, claims.consistency)?;
+            let round = driver.round(&budget);
+            let claims = driver.claims()?;
+            answer = explain::answer(&mut driver.graph, claims.get(Question::Consistency))?;
             if round? {
                 return Ok(());
             }
         }
     };
     match search() {
-        Err(Abort::Error(error)) => Err(error),
+        Err(Interruption::Error(error)) => Err(ModelError::Runtime(error)),
         _ => Ok(answer),
     }
-}
-
-/// The domain. If even that takes too long, all valuations: nothing will be claimed of any.
-pub(crate) fn model_domain(model: &Model, allowance: &Allowance) -> Result<Polyhedron, ModelError> {
-    domain(model, &domain_budget(model, allowance)).unwrap_or_else(|_| Ok(Polyhedron::orthant(model.parameters)))
-}
-
-/// A budget that is spent from the start should not hide a small model's domain.
-fn domain_budget(model: &Model, allowance: &Allowance) -> Budget {
-    let mut size = model.parameters;
-    let initial = model.automata.iter().map(|automaton| &model.location(automaton.initial).invariant);
-    for guard in model.assumptions.iter().chain(initial) {
-        guard.comparisons(&mut |_, _, bound, _| size += usize::from(!bound.parameters.is_empty()));
-    }
-    if size <= 16 { Budget::unlimited() } else { allowance.with_grace().budget }
-}
-
-/// One analysis under way.
-struct Pass<'a> {
-    classification: Classification,
-    findings: Findings,
-    statistics: Statistics,
-    started: Instant,
-    untimed: &'a mut Option<Survey>,
-    progress: &'a mut dyn FnMut(&Report),
 }
 
 impl Analyser {
     /// Calls `progress` with each partial report.
     pub fn analyse(&mut self, model: &Arc<Model>, limits: &Limits, progress: &mut dyn FnMut(&Report)) -> Report {
-        let (started, allowance, classification) = (Instant::now(), limits.start(), classify(model));
-        let domain = match model_domain(model, &allowance) {
+        let (started, budget, problem) = (Instant::now(), limits.budget(), Problem::new(model));
+        let domain = match model_domain(model, &budget) {
             Ok(domain) => domain,
             Err(error) => {
-                return Report {
-                    classification,
-                    findings: Err(error),
-                    progress: Progress::Finished,
-                    statistics: Statistics::default(),
-                };
+                let (classification, statistics) = (problem.classification, Statistics::default());
+                return Report { classification, findings: Err(error), progress: Progress::Finished, statistics };
             }
         };
-        let problem = Problem::new(model);
-        let nothing = explain::nothing_yet(&problem, domain.clone(), &domain_budget(model, &allowance));
-        let mut kept = self.kept.take().and_then(|kept| kept.adapt(model, &allowance));
+        let nothing = explain::nothing_yet(&problem, domain.clone(), &domain_budget(model, &budget));
+        let mut kept = self.kept.take().and_then(|kept| kept.adapt(model, &budget));
         let mut untimed = kept.as_mut().and_then(|kept| kept.untimed.take());
-        let mut attempt =
-            |graph: Result<Graph, LimitReached>, allowance: &Allowance, progress: &mut dyn FnMut(&Report)| {
-                let (findings, classification) = (nothing.clone(), classification.clone());
-                Pass {
-                    classification,
-                    findings,
-                    statistics: Statistics::default(),
-                    started,
-                    untimed: &mut untimed,
-                    progress,
-                }
-                .run(&problem, graph, allowance)
-            };
+        let mut attempt = |graph, budget: &Budget, progress: &mut dyn FnMut(&Report)| {
+            let (problem, findings, statistics) = (&problem, nothing.clone(), Statistics::default());
+            Analysis { problem, limits, findings, statistics, started, untimed: &mut untimed, progress }
+                .run(graph, budget)
+        };
         let kept = match kept {
             Some(Kept { graph, room: Some(room), model, .. }) => {
-                let (report, graph) = attempt(Ok(graph), &allowance.with_at_most(room), &mut |_| {});
+                let (report, graph) = attempt(Ok(graph), &budget.with_states(room), &mut |_| {});
                 if stands_on_patched_graph(&report) {
                     self.kept = graph.map(|graph| Kept { model, graph, room: Some(room), untimed });
                     return report;
@@ -114,14 +81,14 @@ impl Analyser {
             }
             kept => kept,
         };
-        let graph = kept
-            .map_or_else(|| Graph::new(model, domain.clone(), Precision::Abstract, &allowance), |kept| Ok(kept.graph));
-        let (report, graph) = attempt(graph, &allowance, progress);
+        let graph =
+            kept.map_or_else(|| Graph::new(model, domain, Variant::LuAbstracted, &budget), |kept| Ok(kept.graph));
+        let (report, graph) = attempt(graph, &budget, progress);
         self.kept = graph.map(|graph| Kept { model: model.clone(), graph, room: None, untimed });
         report
     }
 
-    /// Drops it without waiting for a large zone graph to be freed.
+    /// Drops the analyser without waiting for a large zone graph to be freed.
     pub fn discard(self) {
         self.kept.into_iter().for_each(Kept::discard);
     }
@@ -132,73 +99,75 @@ impl Analyser {
     }
 }
 
-impl Pass<'_> {
+/// One analysis under way.
+struct Analysis<'a> {
+    problem: &'a Problem<'a>,
+    limits: &'a Limits,
+    findings: Findings,
+    statistics: Statistics,
+    started: Instant,
+    untimed: &'a mut Option<Exploration>,
+    progress: &'a mut dyn FnMut(&Report),
+}
+
+impl Analysis<'_> {
     fn report(&self, progress: Progress) -> Report {
         let statistics = Statistics { elapsed: self.started.elapsed(), ..self.statistics };
-        Report {
-            classification: self.classification.clone(),
-            findings: Ok(self.findings.clone()),
-            progress,
-            statistics,
-        }
+        let (classification, findings) = (self.problem.classification.clone(), Ok(self.findings.clone()));
+        Report { classification, findings, progress, statistics }
     }
 
-    fn run(
-        mut self,
-        problem: &Problem,
-        graph: Result<Graph, LimitReached>,
-        allowance: &Allowance,
-    ) -> (Report, Option<Graph>) {
-        let kinds = self.classification.parameters.clone();
-        let (end, graph) =
-            match graph.and_then(|graph| Inquiry::new(problem, &kinds, graph, problem.goals.len(), allowance)) {
-                Ok(mut inquiry) => (self.inquire(&mut inquiry, allowance), Some(inquiry.graph)),
-                Err(stop) => (Err(stop.into()), None),
-            };
-        let report = match end {
-            Ok(()) => self.report(Progress::Finished),
-            Err(Abort::LimitReached(stop)) => self.report(Progress::Stopped(stop)),
-            Err(Abort::Error(error)) => Report { findings: Err(error), ..self.report(Progress::Finished) },
+    fn run(mut self, graph: Result<Graph, LimitReached>, budget: &Budget) -> (Report, Option<Graph>) {
+        let mut driver = match graph {
+            Ok(graph) => {
+                let goals: Vec<_> = self.problem.goals().map(Question::Goal).collect();
+                Driver::new(self.problem, graph, &goals, self.limits.first_round)
+            }
+            Err(limit) => return (self.report(Progress::Stopped(limit)), None),
         };
-        (report, graph)
+        let report = match self.run_rounds(&mut driver, budget) {
+            Ok(()) => self.report(Progress::Finished),
+            Err(Interruption::Quota) => unreachable!("a round ends where a quota does"),
+            Err(Interruption::Limit(limit)) => self.report(Progress::Stopped(limit)),
+            Err(Interruption::Error(error)) => {
+                Report { findings: Err(ModelError::Runtime(error)), ..self.report(Progress::Finished) }
+            }
+        };
+        (report, Some(driver.graph))
     }
 
-    fn inquire(&mut self, inquiry: &mut Inquiry, allowance: &Allowance) -> Result<(), Abort> {
-        let reused = inquiry.graph.explored();
-        let count = |inquiry: &Inquiry| Statistics {
-            states: inquiry.graph.len(),
-            explored: inquiry.graph.explored() - reused + inquiry.probed(),
+    fn run_rounds(&mut self, driver: &mut Driver, budget: &Budget) -> Result<(), Interruption> {
+        let reused = driver.graph.explored();
+        let count = |driver: &Driver| Statistics {
+            states: driver.graph.len(),
+            explored: driver.graph.explored() - reused + driver.explored,
             ..Statistics::default()
         };
-        let mut shown = (Knowledge::new(self.findings.goals.len()), false);
+        let mut shown = (driver.claims()?, false);
         let (end, grace) = loop {
-            let round = inquiry.round(allowance);
-            self.statistics = count(inquiry);
-            if matches!(round, Err(Abort::Error(_) | Abort::LimitReached(LimitReached::Cancelled))) {
+            let round = driver.round(budget);
+            self.statistics = count(driver);
+            if matches!(round, Err(Interruption::Error(_) | Interruption::Limit(LimitReached::Cancelled))) {
                 return round.map(|_| ());
             }
-            let grace = allowance.with_grace();
-            inquiry.graph.set_allowance(&grace);
-            if matches!(round, Err(Abort::LimitReached(LimitReached::Time))) {
-                inquiry.salvage()?;
+            let grace = budget.with_grace();
+            driver.graph.set_budget(&grace);
+            if matches!(round, Err(Interruption::Limit(LimitReached::Time))) {
+                driver.salvage()?;
             }
-            let claims = (inquiry.claims()?, inquiry.needs_history());
+            let claims = (driver.claims()?, driver.needs_history);
             if claims != shown {
-                explain::update(&mut self.findings, inquiry, &claims.0, &grace)?;
+                explain::update(&mut self.findings, driver, &claims.0, &grace)?;
                 shown = claims;
             }
-            match round {
-                Ok(false) => self.publish(),
-                end => break (end.map(|_| ()), grace),
+            if !matches!(round, Ok(false)) {
+                break (round.map(|_| ()), grace);
             }
+            let report = self.report(Progress::Running);
+            (self.progress)(&report);
         };
-        let completed = explain::complete(&mut self.findings, inquiry, &shown.0, self.untimed, &grace);
-        self.statistics.explored = count(inquiry).explored;
+        let completed = explain::complete(&mut self.findings, driver, &shown.0, self.untimed, &grace);
+        self.statistics.explored = count(driver).explored;
         if completed == Err(LimitReached::Cancelled) { Err(LimitReached::Cancelled.into()) } else { end }
-    }
-
-    fn publish(&mut self) {
-        let report = self.report(Progress::Running);
-        (self.progress)(&report);
     }
 }

@@ -1,13 +1,13 @@
 use num_traits::Signed;
-use pipta_model::{Guard, Model, Relation};
+use pipta_model::{Model, Relation};
 
-use crate::{Class, Classification, ParameterKind, ParameterUse};
+use crate::report::{Class, Classification, ParameterKind, ParameterUse};
 
 /// Finds for each parameter whether raising it, or lowering it, only ever enables more.
 pub fn classify(model: &Model) -> Classification {
     let mut parameters = vec![ParameterKind::Unused; model.parameters];
     let mut uses = Vec::new();
-    for guard in guards(model) {
+    for guard in model.guards() {
         guard.comparisons(&mut |_, relation, bound, site| {
             for (parameter, coefficient) in &bound.parameters {
                 let kind = match relation {
@@ -32,11 +32,6 @@ pub fn classify(model: &Model) -> Classification {
         _ => Class::LowerUpper,
     };
     Classification { class, parameters, uses }
-}
-
-/// Every invariant and guard.
-pub(crate) fn guards(model: &Model) -> impl Iterator<Item = &Guard> {
-    model.locations.iter().map(|location| &location.invariant).chain(model.edges.iter().map(|edge| &edge.guard))
 }
 
 impl Class {

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use pipta_model::{BranchId, ClockId, EdgeId, LocationId, Model};
+use pipta_model::{ClockId, EdgeId, LocationId, Model};
 use pipta_polyhedra::{LimitReached, Linear, Polyhedron};
 
-use crate::{ModelError, Run, Valuations};
+use crate::report::{Choice, ModelError, Run, Valuations};
 
 #[derive(Clone, Debug)]
 pub struct ZoneGraph {
@@ -54,9 +54,6 @@ pub struct Outcome {
     /// Where the step is feasible only with this outcome at 0.
     pub zero: Arc<Valuations>,
 }
-
-/// An outcome of a step: one branch per automaton that takes part, in the order of the automata.
-pub type Choice = Vec<BranchId>;
 
 /// A set of clock values, for each valuation where its state is reached.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,30 +1,46 @@
 //! Consistency, goals and their explanations, after É. André, B. Delahaye and P. Fournier, *Consistency in
 //! Parametric Interval Probabilistic Timed Automata*.
 //!
-//! A model is compiled (`network`), its zone graph is built on demand (`graph`), searches prove sets of valuations
-//! on it (`solve`), and those become findings (`explain`).
+//! The paper's `ConstSynth`, `ConstEFSynth`, `Reconstruct` and feasible supports are the modules `const_synth`,
+//! `const_ef_synth`, `reconstruct` and `supports`. They work on a zone graph that is built on demand (`graph`). The
+//! `driver` shares time among them and the other `method`s, and pools what each proves of a `question`. `explain` turns
+//! that into a [`Report`].
+//!
+//! - This crate knows no text. It speaks in the model's ids.
+//! - Everything in a report is proved. A search that meets a limit returns what it has proved so far.
 
 mod analyser;
+mod causes;
 mod classify;
+mod const_ef_synth;
+mod const_synth;
+mod domain;
+mod driver;
 mod explain;
 mod graph;
-mod implement;
 mod inspection;
+mod interruption;
 mod limits;
-mod network;
+mod method;
+mod monotone;
+mod problem;
+mod question;
+mod reachability;
+mod reconstruct;
 mod report;
 mod reuse;
-mod solve;
-mod valuation;
+mod search;
+mod supports;
 mod view;
+mod waiting;
 mod zone_text;
 
 pub use analyser::{Analyser, analyse, consistency};
 pub use classify::classify;
-pub use implement::implement;
 pub use inspection::*;
 pub use limits::Limits;
 pub use pipta_model::ErrorKind;
+pub use pipta_semantics::{DomainConstraint, at_valuation};
+pub use reconstruct::implement;
 pub use report::*;
-pub use valuation::at_valuation;
 pub use view::{explore, zone_graph};

@@ -1,9 +1,14 @@
 //! What an analysis finds. Everything in it is proved; what is not is left out.
 
+use std::ops::Range;
 use std::time::Duration;
 
 use pipta_model::{BranchId, EdgeId, ErrorKind, Interval, LocationId, ParameterId, Rational, Site};
 use pipta_polyhedra::{Description, LimitReached, Polyhedron, Region};
+use pipta_semantics::DomainConstraint;
+
+/// An outcome of a step: one branch per automaton that takes part, in the order of the automata.
+pub type Choice = Vec<BranchId>;
 
 /// One value per parameter.
 pub type Valuation = Vec<Rational>;
@@ -145,14 +150,28 @@ pub enum Obstacle {
 pub struct Run {
     pub valuation: Valuation,
     pub steps: Vec<RunStep>,
+    /// Blocks of steps that are taken several times, inner ones first. Two blocks are nested or apart.
+    pub repeats: Vec<Repeat>,
+}
+
+/// Consecutive steps of a run, taken `times` times in all.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Repeat {
+    pub steps: Range<usize>,
+    pub times: u64,
 }
 
 impl Run {
-    pub(crate) fn along(valuation: Valuation, path: Vec<crate::Choice>) -> Self {
-        let step = |choice: crate::Choice| RunStep {
+    /// The outcome of each step as it is listed.
+    pub fn choices(&self) -> impl Iterator<Item = Choice> {
+        self.steps.iter().map(|step| step.moves.iter().map(|one| one.branch).collect())
+    }
+
+    pub(crate) fn along(valuation: Valuation, path: Vec<Choice>) -> Self {
+        let step = |choice: Choice| RunStep {
             moves: choice.into_iter().map(|branch| Move { branch, forced: None }).collect(),
         };
-        Self { valuation, steps: path.into_iter().map(step).collect() }
+        Self { valuation, steps: path.into_iter().map(step).collect(), repeats: Vec::new() }
     }
 }
 
@@ -237,12 +256,6 @@ pub enum ModelError {
     /// No valuation satisfies the assumptions and the initial invariants. Names the first that leaves none.
     EmptyDomain(DomainConstraint),
     Runtime(Box<RuntimeError>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum DomainConstraint {
-    Assumption(usize),
-    Invariant(LocationId),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

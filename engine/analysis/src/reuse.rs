@@ -7,12 +7,11 @@
 use std::sync::Arc;
 
 use pipta_model::{Branch, Edge, EdgeId, Model};
-use pipta_polyhedra::LimitReached;
+use pipta_polyhedra::{Budget, LimitReached};
 
-use crate::explain::Survey;
+use crate::explain::Exploration;
 use crate::graph::Graph;
-use crate::limits::Allowance;
-use crate::{FaultStatus, Progress, Report};
+use crate::report::{FaultStatus, Progress, Report};
 
 /// In bytes.
 const LARGE: usize = 1 << 20;
@@ -22,20 +21,23 @@ pub(crate) struct Kept {
     pub graph: Graph,
     /// Once patched: the size past which a fresh graph is the better one.
     pub room: Option<usize>,
-    /// The survey with the clocks ignored, which only an edit of intervals leaves true.
-    pub untimed: Option<Survey>,
+    /// The exploration with the clocks ignored, which only an edit of intervals leaves true.
+    pub untimed: Option<Exploration>,
 }
 
 impl Kept {
-    pub fn adapt(mut self, model: &Arc<Model>, allowance: &Allowance) -> Option<Self> {
-        let Some(edited) = edited_edges(&self.model, model).filter(|_| self.graph.len() < allowance.states) else {
+    pub fn adapt(mut self, model: &Arc<Model>, budget: &Budget) -> Option<Self> {
+        let Some(edited) = edited_edges(&self.model, model).filter(|_| self.graph.len() < budget.states()) else {
             self.discard();
             return None;
         };
-        self.graph.set_allowance(allowance);
+        self.graph.set_budget(budget);
         self.untimed.take_if(|_| !edited.is_empty() || self.model.goals != model.goals);
         if !edited.is_empty() {
-            self.graph.patch(model, &edited).ok().filter(|&patched| patched)?;
+            if self.graph.patch(model, &edited) != Ok(true) {
+                self.discard();
+                return None;
+            }
             self.room.get_or_insert(2 * self.graph.len());
         }
         Some(Self { model: model.clone(), ..self })

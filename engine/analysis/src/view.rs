@@ -3,16 +3,21 @@
 use std::sync::Arc;
 
 use pipta_model::{ClockId, Model};
-use pipta_polyhedra::{LimitReached, Polyhedron, SetId};
+use pipta_polyhedra::{Budget, LimitReached, Polyhedron, SetId};
+use pipta_semantics::Variant;
 use pipta_zones::Difference;
 use rustc_hash::FxHashMap;
 
-use crate::analyser::model_domain;
-use crate::graph::{Abort, Graph, Halt, NodeId, ROOT};
-use crate::limits::Allowance;
-use crate::network::Precision;
-use crate::solve::{Problem, Proved, Solver};
-use crate::{Choice, ClockBound, Limits, ModelError, Outcome, State, Step, Valuations, Zone, ZoneGraph, explain};
+use crate::const_synth::ConstSynth;
+use crate::domain::model_domain;
+use crate::explain;
+use crate::graph::{Graph, NodeId, ROOT, StepId};
+use crate::inspection::{ClockBound, Outcome, State, Step, Zone, ZoneGraph};
+use crate::interruption::Interruption;
+use crate::limits::Limits;
+use crate::problem::Problem;
+use crate::question::Proved;
+use crate::report::{Choice, ModelError, Valuations};
 
 /// A true zone graph with more states is likely endless, and gives way to the widened one.
 const MAX_TRUE_STATES: usize = 1000;
@@ -22,66 +27,68 @@ const WORK_PER_STATE: u32 = 400;
 
 /// The zone graph, breadth first, as far as the limits allow.
 pub fn zone_graph(model: &Arc<Model>, limits: &Limits) -> Result<ZoneGraph, ModelError> {
-    view(model, limits, |domain, allowance| {
-        let attempt = |precision, allowance: &Allowance| {
-            let mut graph = Graph::new(model, domain.clone(), precision, allowance)?;
+    view(model, limits, |domain, budget| {
+        let attempt = |variant, budget: &Budget| {
+            let mut graph = Graph::new(model, domain.clone(), variant, budget)?;
             let mut node = ROOT;
-            while (node as usize) < graph.len() && went_on(graph.expand(node), &graph)? {
-                node += 1;
+            while node.index() < graph.len() && went_on(graph.expand(node))? {
+                node.0 += 1;
             }
-            Ok::<_, Abort>((node as usize == graph.len(), graph))
+            Ok::<_, Interruption>((node.index() == graph.len(), graph))
         };
-        let (complete, graph) = attempt(Precision::True, &allowance.with_at_most(MAX_TRUE_STATES))?;
-        let widened = (!complete && allowance.budget.check().is_ok()).then(|| attempt(Precision::Widened, allowance));
+        let (complete, graph) = attempt(Variant::True, &budget.with_states(MAX_TRUE_STATES))?;
+        let widened = (!complete && budget.check().is_ok()).then(|| attempt(Variant::Widened, budget));
         Ok((widened.transpose()?.map_or(graph, |(_, graph)| graph), Vec::new()))
     })
 }
 
 /// The states along a path from the initial state, each with its steps and their successors.
 pub fn explore(model: &Arc<Model>, path: &[Choice], limits: &Limits) -> Result<ZoneGraph, ModelError> {
-    view(model, limits, |domain, allowance| {
-        let mut graph = Graph::new(model, domain.clone(), Precision::True, allowance)?;
+    view(model, limits, |domain, budget| {
+        let mut graph = Graph::new(model, domain.clone(), Variant::True, budget)?;
         let (mut nodes, mut node) = (vec![0], ROOT);
         for choice in path.iter().map(Some).chain([None]) {
-            if !went_on(graph.expand(node), &graph)? {
+            if !went_on(graph.expand(node))? {
                 break;
             }
             let Some(next) = choice.and_then(|choice| graph.follow(node, choice).ok().flatten()) else { break };
             node = next;
-            nodes.push(node as usize);
+            nodes.push(node.index());
         }
         Ok((graph, nodes))
     })
 }
 
 /// At a limit, what there is so far is shown.
-fn went_on(result: Result<(), Halt>, graph: &Graph) -> Result<bool, Abort> {
+fn went_on(result: Result<(), Interruption>) -> Result<bool, Interruption> {
     match result {
-        Err(halt @ (Halt::Error(_) | Halt::LimitReached(LimitReached::Cancelled))) => Err(graph.abort(halt, None)),
+        Err(interruption @ (Interruption::Error(_) | Interruption::Limit(LimitReached::Cancelled))) => {
+            Err(interruption)
+        }
         result => Ok(result.is_ok()),
     }
 }
 
 fn view(
-    model: &Model,
+    model: &Arc<Model>,
     limits: &Limits,
-    build: impl FnOnce(&Polyhedron, &Allowance) -> Result<(Graph, Vec<usize>), Abort>,
+    build: impl FnOnce(&Polyhedron, &Budget) -> Result<(Graph, Vec<usize>), Interruption>,
 ) -> Result<ZoneGraph, ModelError> {
-    let allowance = limits.start();
-    let domain = model_domain(model, &allowance)?;
-    let shown = build(&domain, &allowance).and_then(|(mut graph, path)| {
+    let budget = limits.budget();
+    let domain = model_domain(model, &budget)?;
+    let shown = build(&domain, &budget).and_then(|(mut graph, path)| {
         let problem = Problem::new(model);
         // Writing down what was found takes about as long as finding it, and is not cut short.
-        let unhurried = Limits { cancel: limits.cancel.clone(), ..Limits::default() }.start();
-        graph.set_allowance(&unhurried);
-        let consistency = consistency(&mut graph, &problem, &allowance.with_grace(), &unhurried)?;
+        let unhurried = Limits { cancel: limits.cancel.clone(), ..Limits::default() }.budget();
+        graph.set_budget(&unhurried);
+        let consistency = consistency(&mut graph, &problem, &budget.with_grace(), &unhurried)?;
         let mut writer = Writer { graph: &mut graph, problem: &problem, consistency, written: FxHashMap::default() };
-        Ok(((0..writer.graph.len() as NodeId).map(|node| writer.state(node)).collect::<Result<Vec<_>, _>>()?, path))
+        Ok((writer.graph.nodes().map(|node| writer.state(node)).collect::<Result<Vec<_>, _>>()?, path))
     });
     let (states, path) = match shown {
         Ok(shown) => shown,
-        Err(Abort::LimitReached(_)) => Default::default(),
-        Err(Abort::Error(error)) => return Err(error),
+        Err(Interruption::Error(error)) => return Err(ModelError::Runtime(error)),
+        Err(_) => Default::default(),
     };
     Ok(ZoneGraph {
         domain,
@@ -95,28 +102,28 @@ fn view(
 fn consistency(
     shown: &mut Graph,
     problem: &Problem,
-    allowance: &Allowance,
-    unhurried: &Allowance,
+    budget: &Budget,
+    unhurried: &Budget,
 ) -> Result<Vec<Proved>, LimitReached> {
-    let nodes = 0..shown.len() as NodeId;
+    let nodes = shown.nodes();
     if problem.faults.is_empty() {
         return Ok(nodes.map(|node| Proved { holds: shown.valuations(node), fails: SetId::NONE }).collect());
     }
-    let mut graph = Graph::new(problem.model, shown.space().domain().clone(), Precision::Abstract, unhurried)?;
-    let mut solver = Solver::new(problem, &problem.faults).thorough();
+    let mut graph = Graph::new(problem.model, shown.space().domain().clone(), Variant::LuAbstracted, unhurried)?;
+    let mut solver = ConstSynth::new(problem, &problem.faults).thorough();
     let mut counterparts: Vec<Option<NodeId>> = Vec::new();
     for node in nodes.clone() {
-        let counterpart = shown.parent(node).map_or(Some(ROOT), |(parent, turn)| {
-            graph.follow(counterparts[parent as usize]?, &shown.choice(turn)).ok().flatten()
+        let counterpart = shown.parent(node).map_or(Some(ROOT), |(parent, outcome)| {
+            graph.follow(counterparts[parent.index()]?, &shown.choice(outcome)).ok().flatten()
         });
         counterpart.inspect(|&counterpart| solver.request(counterpart, SetId::ALL));
         counterparts.push(counterpart);
     }
-    graph.set_allowance(&allowance.without_state_limit());
+    graph.set_budget(&budget.without_state_limit());
     let work = u32::try_from(shown.len()).unwrap_or(u32::MAX).saturating_add(250).saturating_mul(WORK_PER_STATE);
     // However that ends, what it proved stands.
     _ = graph.briefly(work, |graph| solver.run(graph, problem));
-    graph.set_allowance(unhurried);
+    graph.set_budget(unhurried);
     _ = graph.briefly(work, |graph| solver.settle(graph, problem));
     let proved = |node: Option<NodeId>| {
         node.map_or(Ok(Proved::NOTHING), |node| {
@@ -151,8 +158,7 @@ impl Writer<'_> {
     }
 
     fn state(&mut self, node: NodeId) -> Result<State, LimitReached> {
-        let geometry = &mut self.graph.geometry;
-        let zones = geometry.zones.as_parametric().expect("the zones shown are parametric");
+        let (zones, space) = self.graph.stepper.geometry.parametric().expect("the zones shown are parametric");
         let clock = |position: usize| position.checked_sub(1).map(ClockId::new);
         let bound = |Difference { left, right, term, strict }| ClockBound {
             left: clock(left),
@@ -160,9 +166,8 @@ impl Writer<'_> {
             term,
             strict,
         };
-        let [closed, minimal] =
-            zones.differences(&mut geometry.space, node)?.map(|all| all.into_iter().map(bound).collect());
-        let (locations, variables) = self.graph.network.layout.unpack(self.graph.state(node));
+        let [closed, minimal] = zones.differences(space, node)?.map(|all| all.into_iter().map(bound).collect());
+        let (locations, variables) = self.graph.network().layout.unpack(self.graph.state(node));
         let steps = self.graph.is_expanded(node).then(|| self.graph.steps(node));
         Ok(State {
             locations,
@@ -170,34 +175,35 @@ impl Writer<'_> {
             zone: Zone { closed, minimal },
             widened: self.graph.is_widened(node),
             reached: self.valuations(self.graph.valuations(node)),
-            consistent: self.valuations(self.consistency[node as usize].holds),
-            inconsistent: self.valuations(self.consistency[node as usize].fails),
-            parent: self.graph.parent(node).map(|(parent, turn)| (parent as usize, self.graph.choice(turn))),
+            consistent: self.valuations(self.consistency[node.index()].holds),
+            inconsistent: self.valuations(self.consistency[node.index()].fails),
+            parent: self.graph.parent(node).map(|(parent, outcome)| (parent.index(), self.graph.choice(outcome))),
             steps: steps.map(|steps| steps.map(|step| self.step(step)).collect()).transpose()?,
         })
     }
 
-    fn step(&mut self, step: u32) -> Result<Step, LimitReached> {
-        let (step, rules) = (self.graph.step(step), &self.problem.rules);
+    fn step(&mut self, step: StepId) -> Result<Step, LimitReached> {
+        let (step, supports) = (self.graph.step(step), &self.problem.supports);
         let edges = self.graph.edges(step.label).to_vec();
-        let targets: Vec<_> = step.slots.clone().map(|slot| self.graph.slot(slot).target() as usize).collect();
+        let targets: Vec<_> =
+            step.successors().map(|successor| self.graph.successor(successor).target().index()).collect();
         let bad: Vec<_> = targets.iter().map(|&target| self.consistency[target].fails).collect();
         let doubtful =
             targets.iter().map(|&target| self.graph.space().minus(step.fires, self.consistency[target].holds));
         let doubtful = doubtful.collect::<Result<Vec<_>, _>>()?;
-        let infeasible = match edges.iter().any(|&edge| rules.is_faulty(edge)) {
+        let infeasible = match edges.iter().any(|&edge| supports.is_faulty(edge)) {
             true => step.fires,
-            false => rules.infeasible(self.graph, &step, &doubtful)?,
+            false => supports.infeasible(self.graph, &step, &doubtful)?,
         };
         let feasible = self.graph.space().minus(step.fires, infeasible)?;
-        let surely = rules.positive(self.graph, &step, feasible, &doubtful)?;
-        let perhaps = rules.positive(self.graph, &step, feasible, &bad)?;
+        let surely = supports.positive(self.graph, &step, feasible, &doubtful)?;
+        let perhaps = supports.positive(self.graph, &step, feasible, &bad)?;
         let mut outcomes = Vec::new();
-        for (outcome, slot) in step.slots.clone().enumerate() {
+        for (outcome, successor) in step.successors().enumerate() {
             let zero = self.graph.space().minus(feasible, perhaps[outcome])?;
             let (positive, zero) = (self.valuations(surely[outcome]), self.valuations(zero));
             outcomes.push(Outcome {
-                choice: self.graph.choice(step.turn(slot)),
+                choice: self.graph.choice(step.outcome(successor)),
                 target: targets[outcome],
                 positive,
                 zero,

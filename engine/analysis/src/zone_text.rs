@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use pipta_model::ClockId;
 use pipta_polyhedra::{Linear, Rational};
 
-use crate::Zone;
+use crate::inspection::Zone;
 
 /// A term and whether the comparison with it is strict.
 type Side = Vec<(Linear, bool)>;

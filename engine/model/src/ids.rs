@@ -1,4 +1,6 @@
-macro_rules! id {
+/// Declares a type for each kind of id, so that one cannot stand for another.
+#[macro_export]
+macro_rules! define_ids {
     ($($(#[$doc:meta])* $name:ident),* $(,)?) => {$(
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -13,11 +15,17 @@ macro_rules! id {
             pub fn index(self) -> usize {
                 self.0 as usize
             }
+
+            /// The ids with these numbers.
+            #[inline]
+            pub fn range(numbers: std::ops::Range<u32>) -> impl DoubleEndedIterator<Item = Self> + Clone {
+                numbers.map(Self)
+            }
         }
     )*};
 }
 
-id! {
+define_ids! {
     ParameterId,
     ClockId,
     /// A scalar variable or one element of an array.

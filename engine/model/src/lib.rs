@@ -11,6 +11,7 @@ mod failure;
 mod guard;
 mod ids;
 mod network;
+mod rational;
 
 pub use distribution::{Distribution, Interval};
 pub use estimate::{Estimate, Estimator, errors_possible};
@@ -20,5 +21,4 @@ pub use failure::{ErrorKind, Failure, Fallible};
 pub use guard::{Bound, Guard};
 pub use ids::{ActionId, AutomatonId, BranchId, ClockId, EdgeId, GoalId, LocationId, ParameterId, Site, VariableId};
 pub use network::{Automaton, Branch, Edge, Goal, Location, Model, Place, Update, Urgency, Variable};
-
-pub type Rational = num_rational::BigRational;
+pub use rational::Rational;

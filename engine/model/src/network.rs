@@ -110,6 +110,11 @@ impl Model {
         (0..self.edges.len()).map(EdgeId::new)
     }
 
+    /// Every invariant and guard.
+    pub fn guards(&self) -> impl Iterator<Item = &Guard> {
+        self.locations.iter().map(|location| &location.invariant).chain(self.edges.iter().map(|edge| &edge.guard))
+    }
+
     /// For each action, the automata that have an edge on it, in order.
     pub fn participants(&self) -> Vec<Vec<AutomatonId>> {
         let mut participants = vec![Vec::new(); self.actions];

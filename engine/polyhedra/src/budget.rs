@@ -1,4 +1,4 @@
-//! Deadlines and cancellation for computations that may not end.
+//! Limits and cancellation for computations that may not end.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
@@ -35,9 +35,14 @@ impl Cancel {
 /// Reading the clock costs as much as a pivot, so most checks skip it.
 const CHECKS_PER_CLOCK_READING: u32 = 32;
 
-/// How long a computation may go on.
-#[derive(Debug, Default)]
+/// State numbers have 31 bits.
+const MAX_STATES: usize = 1 << 30;
+
+/// The time, states and memory that a computation may use.
+#[derive(Debug)]
 pub struct Budget {
+    states: usize,
+    bytes: usize,
     deadline: Option<Instant>,
     cancel: Cancel,
     checks_to_skip: AtomicU32,
@@ -47,26 +52,57 @@ pub struct Budget {
 
 impl Budget {
     pub fn new(deadline: Option<Instant>, cancel: Cancel) -> Self {
-        Self { deadline, cancel, checks_to_skip: AtomicU32::new(0), fuel: None }
+        Self { states: MAX_STATES, bytes: usize::MAX, deadline, cancel, checks_to_skip: AtomicU32::new(0), fuel: None }
     }
 
     pub fn unlimited() -> Self {
-        Self::default()
+        Self::new(None, Cancel::default())
+    }
+
+    pub fn states(&self) -> usize {
+        self.states
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    pub fn with_states(&self, at_most: usize) -> Self {
+        Self { states: self.states.min(at_most), ..self.clone() }
+    }
+
+    pub fn without_state_limit(&self) -> Self {
+        Self { states: MAX_STATES, ..self.clone() }
+    }
+
+    pub fn with_bytes(&self, at_most: usize) -> Self {
+        Self { bytes: self.bytes.min(at_most), ..self.clone() }
+    }
+
+    /// For a graph that lives beside others, which take `used` bytes.
+    pub fn beside(&self, used: usize) -> Self {
+        self.with_bytes(self.bytes.saturating_sub(used))
+    }
+
+    /// A little more time, to write down and explain what is already proved.
+    pub fn with_grace(&self) -> Self {
+        let deadline = self.deadline.map(|deadline| deadline.max(Instant::now() + Duration::from_millis(300)));
+        Self { deadline, ..self.clone() }
     }
 
     /// The same budget, but spent after `time` at the latest.
     pub fn within(&self, time: Duration) -> Self {
         let soon = Instant::now() + time;
-        Self::new(Some(self.deadline.map_or(soon, |deadline| deadline.min(soon))), self.cancel.clone())
+        Self { deadline: Some(self.deadline.map_or(soon, |deadline| deadline.min(soon))), fuel: None, ..self.clone() }
     }
 
-    /// The same budget, but failing with [`LimitReached::States`] after so many checks. Unlike a deadline, that is a measure of
-    /// work that does not depend on the machine.
+    /// The same budget, but failing with [`LimitReached::States`] after so many checks. Unlike a deadline, a count of
+    /// checks is a measure of work that does not depend on the machine.
     pub fn for_checks(&self, checks: u32) -> Self {
         Self { fuel: Some(AtomicU32::new(checks)), ..self.clone() }
     }
 
-    /// Once this has failed, it always fails.
+    /// A check that has failed always fails again.
     #[inline]
     pub fn check(&self) -> Result<(), LimitReached> {
         if self.cancel.is_cancelled() {
@@ -95,6 +131,6 @@ impl Budget {
 impl Clone for Budget {
     fn clone(&self) -> Self {
         let fuel = self.fuel.as_ref().map(|fuel| AtomicU32::new(fuel.load(Relaxed)));
-        Self { fuel, ..Self::new(self.deadline, self.cancel.clone()) }
+        Self { fuel, states: self.states, bytes: self.bytes, ..Self::new(self.deadline, self.cancel.clone()) }
     }
 }

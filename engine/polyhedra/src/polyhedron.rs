@@ -129,6 +129,14 @@ impl Polyhedron {
         Ok(Some(draft.pruned(budget)?.finish()))
     }
 
+    /// The polyhedron of one valuation, if that lies in this one.
+    pub fn at(&self, point: &[Rational], budget: &Budget) -> Result<Option<Self>, LimitReached> {
+        let equals = |(parameter, value): (usize, &Rational)| {
+            Constraint::equality(&Linear::parameter(point.len(), parameter).shifted(&-value))
+        };
+        self.restricted(&point.iter().enumerate().flat_map(equals).collect::<Vec<_>>(), budget)
+    }
+
     fn draft(&self, room: usize) -> Draft {
         let Shape { dimensions, constraints, slacks, equalities, simplex } = &*self.0;
         let mut paired = Vec::with_capacity(constraints.len() + room);

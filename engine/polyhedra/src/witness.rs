@@ -1,6 +1,6 @@
 //! A valuation of a region that a person would have picked: small and round.
 
-use crate::{Budget, Constraint, LimitReached, Linear, Polyhedron, Rational, Region};
+use crate::{Budget, Constraint, LimitReached, Linear, Polyhedron, Rational, Region, SetId, Space};
 
 /// The denominators to try, roundest first.
 const GRIDS: [i64; 8] = [1, 2, 10, 4, 3, 100, 12, 1000];
@@ -21,6 +21,14 @@ impl Region {
             }
         }
         Ok(simplest(self.pieces().iter().map(|piece| off_grid(piece, budget)).collect::<Result<_, _>>()?))
+    }
+}
+
+impl Space {
+    /// A round valuation in a set that is not empty, or any valuation in it if the budget is spent.
+    pub fn witness(&self, set: SetId) -> Vec<Rational> {
+        let region = self.region(set);
+        region.witness(self.budget()).ok().flatten().unwrap_or_else(|| region.pieces()[0].sample())
     }
 }
 

@@ -5,9 +5,10 @@
 use std::fmt::Debug;
 
 use num_traits::{AsPrimitive, PrimInt, Signed};
-
-use crate::{Arrival, Atom, Bound, Ceiling, ZoneId, Zones};
 use pipta_polyhedra::{Budget, LimitReached, Linear, Rational, SetId, Space};
+
+use crate::bounds::{Atom, Bound, LuBound};
+use crate::store::{Arrival, ZoneId, Zones};
 
 /// From this size on, closing a matrix takes long enough to look at the budget.
 const MANY_CLOCKS: usize = 256;
@@ -162,9 +163,9 @@ pub struct Dbms<W> {
     candidate: Matrix<W>,
     key: Vec<W>,
     weight: i64,
-    /// Per clock of the candidate: twice its lower ceiling.
+    /// Per clock of the candidate: twice its L bound.
     rows: Vec<W>,
-    /// Per clock of the candidate: the least bound on `-x` at which it can still be within its upper ceiling.
+    /// Per clock of the candidate: the least bound on `-x` at which it can still be within its U bound.
     floors: Vec<W>,
     columns: Vec<W>,
 }
@@ -208,8 +209,8 @@ impl<W: Word> Dbms<W> {
         let Matrix { size, entries, .. } = &self.candidate;
         Self::set_columns(&mut self.columns, &entries[..*size], &self.floors);
         self.key.clear();
-        for (row, &ceiling) in entries.chunks_exact(*size).zip(&self.rows) {
-            self.key.extend(row.iter().zip(&self.columns).map(|(&entry, &column)| entry.min(column + ceiling)));
+        for (row, &lu_bound) in entries.chunks_exact(*size).zip(&self.rows) {
+            self.key.extend(row.iter().zip(&self.columns).map(|(&entry, &column)| entry.min(column + lu_bound)));
         }
         self.weight = self.key.iter().map(|entry| entry.as_() >> W::WEIGHT_SHIFT).sum();
     }
@@ -233,19 +234,19 @@ impl<W: Word> Zones for Dbms<W> {
         (Linear::constant(0, value), bound.0 & 1 == 0)
     }
 
-    fn ceiling(&mut self, _: &mut Space, term: Linear) -> Ceiling {
-        // A ceiling need not be a constant of the model: it may only bound them.
+    fn lu_bound(&mut self, _: &mut Space, term: Linear) -> LuBound {
+        // An LU bound need not be a constant of the model: it may only bound them.
         let value = (term.offset() * &self.scale).ceil().to_i64();
-        Ceiling(value.expect("a ceiling is within the largest constant").clamp(-1, self.largest))
+        LuBound(value.expect("an LU bound is within the largest constant").clamp(-1, self.largest))
     }
 
-    fn join(&mut self, _: &mut Space, a: Ceiling, b: Ceiling) -> Result<Ceiling, LimitReached> {
-        Ok(Ceiling(a.0.max(b.0)))
+    fn join(&mut self, _: &mut Space, a: LuBound, b: LuBound) -> Result<LuBound, LimitReached> {
+        Ok(LuBound(a.0.max(b.0)))
     }
 
     fn load(&mut self, zone: Option<ZoneId>) {
         self.firing.entries.clear();
-        match zone.map(|zone| self.stored[zone as usize]) {
+        match zone.map(|zone| self.stored[zone.index()]) {
             Some(Stored { start, size, .. }) => {
                 self.firing.size = size as usize;
                 self.firing.entries.extend_from_slice(&self.entries[start..][..(size * size) as usize]);
@@ -283,12 +284,12 @@ impl<W: Word> Zones for Dbms<W> {
         self.floors.clear();
         self.rows.push(W::zero());
         self.floors.push(W::one());
-        for ceilings in &arrival.ceilings[1..] {
-            self.rows.push(if ceilings.lower == Ceiling::NONE { W::NOTHING } else { W::of(2 * ceilings.lower.0) });
-            self.floors.push(if ceilings.upper == Ceiling::NONE {
+        for lu_bounds in &arrival.lu_bounds[1..] {
+            self.rows.push(if lu_bounds.lower == LuBound::NONE { W::NOTHING } else { W::of(2 * lu_bounds.lower.0) });
+            self.floors.push(if lu_bounds.upper == LuBound::NONE {
                 W::INFINITY
             } else {
-                W::of(1 - 2 * ceilings.upper.0)
+                W::of(1 - 2 * lu_bounds.upper.0)
             });
         }
         self.set_key();
@@ -297,7 +298,7 @@ impl<W: Word> Zones for Dbms<W> {
 
     fn find_above(&mut self, _: &mut Space, zones: &[ZoneId]) -> Result<Option<usize>, LimitReached> {
         Ok(zones.iter().position(|&zone| {
-            let stored = &self.stored[zone as usize];
+            let stored = &self.stored[zone.index()];
             self.weight <= stored.weight && at_most(&self.key, &self.entries[stored.start..][..self.key.len()])
         }))
     }
@@ -305,16 +306,16 @@ impl<W: Word> Zones for Dbms<W> {
     fn find_below(&mut self, _: &mut Space, zones: &[ZoneId]) -> Result<Option<usize>, LimitReached> {
         let size = self.candidate.size;
         Ok(zones.iter().position(|&zone| {
-            let stored = &self.stored[zone as usize];
+            let stored = &self.stored[zone.index()];
             if stored.weight > self.weight {
                 return false;
             }
             let entries = &self.entries[stored.start..][..size * size];
             Self::set_columns(&mut self.columns, &entries[..size], &self.floors);
             let rows = entries.chunks_exact(size).zip(self.key.chunks_exact(size));
-            rows.zip(&self.rows).all(|((row, key), &ceiling)| {
+            rows.zip(&self.rows).all(|((row, key), &lu_bound)| {
                 let cells = row.iter().zip(key).zip(&self.columns);
-                cells.fold(true, |all, ((&entry, &key), &column)| all & (entry.min(column + ceiling) <= key))
+                cells.fold(true, |all, ((&entry, &key), &column)| all & (entry.min(column + lu_bound) <= key))
             })
         }))
     }
@@ -336,7 +337,7 @@ impl<W: Word> Zones for Dbms<W> {
         }
         self.stored.push(Stored { start: self.entries.len(), size: self.candidate.size as u32, weight: self.weight });
         self.entries.extend_from_slice(&self.candidate.entries);
-        Ok((self.stored.len() - 1) as ZoneId)
+        Ok(ZoneId::new(self.stored.len() - 1))
     }
 
     fn bytes(&self) -> usize {

@@ -2,12 +2,13 @@
 //!
 //! They also serve models without parameters whose constants do not fit a machine word.
 
+use pipta_polyhedra::{LimitReached, Linear, PolyId, Rational, SetId, Space, TermId};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use crate::bounds::{Atom, Bound, LuBound, LuBounds};
 use crate::entries::{Entries, Entry, Limit, table_bytes};
-use crate::{Arrival, Atom, Bound, Ceiling, Ceilings, ZoneId, Zones};
-use pipta_polyhedra::{LimitReached, Linear, PolyId, Rational, SetId, Space, TermId};
+use crate::store::{Arrival, ZoneId, Zones};
 
 /// `x_left - x_right < term`, or `<=`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -73,14 +74,14 @@ impl Matrix {
     }
 
     /// Forgets upper bounds of clocks that no lower bound is ahead of, and the reverse. The matrix stays closed.
-    fn relax(&mut self, ceilings: &[Ceilings]) {
+    fn relax(&mut self, lu_bounds: &[LuBounds]) {
         let size = self.size;
-        for (clock, ceilings) in ceilings.iter().enumerate().skip(1) {
+        for (clock, lu_bounds) in lu_bounds.iter().enumerate().skip(1) {
             for other in (0..size).filter(|&other| other != clock) {
-                if ceilings.lower == Ceiling::NONE {
+                if lu_bounds.lower == LuBound::NONE {
                     self.cells[clock * size + other] = Entry::INFINITY;
                 }
-                if ceilings.upper == Ceiling::NONE {
+                if lu_bounds.upper == LuBound::NONE {
                     self.cells[other * size + clock] = self.cells[other * size];
                 }
             }
@@ -107,19 +108,19 @@ struct Cell {
     large: Entry,
     /// The small zone's bound on `-x`.
     floor: Entry,
-    /// The ceilings: upper of `x`, lower of `y`. `INFINITY` stands for unbounded.
+    /// The LU bounds: upper of `x`, lower of `y`. `INFINITY` stands for unbounded.
     upper: Entry,
     lower: Entry,
 }
 
-/// A ceiling, the greatest of some terms, is kept as the entry that is the least of their negations.
+/// An LU bound, the greatest of some terms, is kept as the entry that is the least of their negations.
 pub struct ParametricZones {
     entries: Entries,
     stored: Vec<Stored>,
     cells: Vec<Entry>,
     firing: Matrix,
     candidate: Matrix,
-    ceilings: Vec<Ceilings>,
+    lu_bounds: Vec<LuBounds>,
     harmless: FxHashMap<Cell, bool>,
 }
 
@@ -131,25 +132,25 @@ impl Default for ParametricZones {
             cells: Vec::new(),
             firing: Matrix::new(),
             candidate: Matrix::new(),
-            ceilings: Vec::new(),
+            lu_bounds: Vec::new(),
             harmless: FxHashMap::default(),
         }
     }
 }
 
-fn negated_ceiling(ceiling: Ceiling) -> Option<Entry> {
-    match ceiling {
-        Ceiling::NONE => None,
-        Ceiling::UNBOUNDED => Some(Entry::INFINITY),
-        Ceiling(entry) => Some(Entry(entry as u32)),
+fn negated_lu_bound(lu_bound: LuBound) -> Option<Entry> {
+    match lu_bound {
+        LuBound::NONE => None,
+        LuBound::UNBOUNDED => Some(Entry::INFINITY),
+        LuBound(entry) => Some(Entry(entry as u32)),
     }
 }
 
 impl ParametricZones {
     /// Whether the stored zone simulates the candidate (`above`), or the candidate the stored zone.
     fn simulates(&mut self, space: &mut Space, zone: ZoneId, above: bool) -> Result<bool, LimitReached> {
-        let Self { entries, candidate, ceilings, harmless, .. } = self;
-        let (stored, size) = (self.stored[zone as usize], candidate.size);
+        let Self { entries, candidate, lu_bounds, harmless, .. } = self;
+        let (stored, size) = (self.stored[zone.index()], candidate.size);
         let mut small = (candidate.valuations, &candidate.cells[..]);
         let mut large = (stored.valuations, &self.cells[stored.start..][..size * size]);
         if !above {
@@ -159,13 +160,13 @@ impl ParametricZones {
             return Ok(false);
         }
         for y in 0..size {
-            let Some(lower) = negated_ceiling(ceilings[y].lower) else { continue };
-            for (x, of_x) in ceilings.iter().enumerate() {
+            let Some(lower) = negated_lu_bound(lu_bounds[y].lower) else { continue };
+            for (x, of_x) in lu_bounds.iter().enumerate() {
                 let (own, other) = (small.1[y * size + x], large.1[y * size + x]);
                 if own == other || other == Entry::INFINITY {
                     continue;
                 }
-                let Some(upper) = negated_ceiling(of_x.upper) else { continue };
+                let Some(upper) = negated_lu_bound(of_x.upper) else { continue };
                 if entries.union(space, own, other)? == own {
                     continue;
                 }
@@ -192,9 +193,9 @@ impl ParametricZones {
         Ok(None)
     }
 
-    /// The atoms that put a clock past a ceiling. `None` if it is unbounded.
-    pub fn past(&mut self, clock: u32, ceiling: Ceiling) -> Option<Vec<Atom>> {
-        let Some(negated) = negated_ceiling(ceiling) else { return Some(Vec::new()) };
+    /// The atoms that put a clock past an LU bound. `None` if it is unbounded.
+    pub fn past(&mut self, clock: u32, lu_bound: LuBound) -> Option<Vec<Atom>> {
+        let Some(negated) = negated_lu_bound(lu_bound) else { return Some(Vec::new()) };
         let limits = (negated != Entry::INFINITY).then(|| self.entries.limits(negated).clone())?;
         let atom = |limit: Limit| {
             let entry = self.entries.single(Limit { weak: false, ..limit });
@@ -222,10 +223,10 @@ impl ParametricZones {
 
     /// Whether the candidate has the very points of a stored zone with the same clocks.
     pub fn is_same(&mut self, space: &mut Space, zone: ZoneId) -> Result<bool, LimitReached> {
-        let unbounded = vec![Ceilings::UNBOUNDED; self.candidate.size];
-        let ceilings = std::mem::replace(&mut self.ceilings, unbounded);
+        let unbounded = vec![LuBounds::UNBOUNDED; self.candidate.size];
+        let lu_bounds = std::mem::replace(&mut self.lu_bounds, unbounded);
         let same = self.simulates(space, zone, true).and_then(|above| Ok(above && self.simulates(space, zone, false)?));
-        self.ceilings = ceilings;
+        self.lu_bounds = lu_bounds;
         same
     }
 
@@ -276,8 +277,8 @@ impl ParametricZones {
 impl Cell {
     /// Whether at some valuation the large zone is tighter here, in a way that a comparison ahead can notice.
     fn tells_apart(self, entries: &Entries, space: &mut Space) -> Result<bool, LimitReached> {
-        let alternatives = |ceiling: Entry| -> SmallVec<[Option<Limit>; 4]> {
-            match entries.limits(ceiling) {
+        let alternatives = |lu_bound: Entry| -> SmallVec<[Option<Limit>; 4]> {
+            match entries.limits(lu_bound) {
                 limits if limits.is_empty() => SmallVec::from_slice(&[None]),
                 limits => limits.iter().copied().map(Some).collect(),
             }
@@ -316,20 +317,20 @@ impl Zones for ParametricZones {
         (space.linear(limit.term).clone(), !limit.weak)
     }
 
-    fn ceiling(&mut self, space: &mut Space, term: Linear) -> Ceiling {
-        Ceiling(self.bound(space, -&term, false).0)
+    fn lu_bound(&mut self, space: &mut Space, term: Linear) -> LuBound {
+        LuBound(self.bound(space, -&term, false).0)
     }
 
-    fn join(&mut self, space: &mut Space, a: Ceiling, b: Ceiling) -> Result<Ceiling, LimitReached> {
-        Ok(match (negated_ceiling(a), negated_ceiling(b)) {
+    fn join(&mut self, space: &mut Space, a: LuBound, b: LuBound) -> Result<LuBound, LimitReached> {
+        Ok(match (negated_lu_bound(a), negated_lu_bound(b)) {
             (None, _) | (_, Some(Entry::INFINITY)) => b,
             (_, None) | (Some(Entry::INFINITY), _) => a,
-            (Some(a), Some(b)) => Ceiling(self.entries.union(space, a, b)?.0.into()),
+            (Some(a), Some(b)) => LuBound(self.entries.union(space, a, b)?.0.into()),
         })
     }
 
     fn load(&mut self, zone: Option<ZoneId>) {
-        let Some(Stored { start, size, valuations }) = zone.map(|zone| self.stored[zone as usize]) else {
+        let Some(Stored { start, size, valuations }) = zone.map(|zone| self.stored[zone.index()]) else {
             self.firing = Matrix::new();
             return;
         };
@@ -363,14 +364,14 @@ impl Zones for ParametricZones {
             debug_assert!(inhabited, "invariants are folded into the guard");
         }
         candidate.valuations = firing.valuations;
-        candidate.relax(arrival.ceilings);
+        candidate.relax(arrival.lu_bounds);
         for cell in &mut candidate.cells {
             *cell = entries.prune(space, candidate.valuations, *cell)?;
         }
-        let zero = Ceiling(Entry::ZERO.0.into());
-        self.ceilings.clear();
-        self.ceilings.push(Ceilings { lower: zero, upper: zero });
-        self.ceilings.extend_from_slice(&arrival.ceilings[1..]);
+        let zero = LuBound(Entry::ZERO.0.into());
+        self.lu_bounds.clear();
+        self.lu_bounds.push(LuBounds { lower: zero, upper: zero });
+        self.lu_bounds.extend_from_slice(&arrival.lu_bounds[1..]);
         Ok(())
     }
 
@@ -386,14 +387,14 @@ impl Zones for ParametricZones {
         let Matrix { valuations, size, cells } = &self.candidate;
         let is_free =
             |x: usize| cells[x] == Entry::ZERO && (1..*size).all(|y| y == x || cells[y * size + x] == Entry::INFINITY);
-        *valuations == PolyId::DOMAIN && (0..*size).all(|x| self.ceilings[x].upper == Ceiling::NONE || is_free(x))
+        *valuations == PolyId::DOMAIN && (0..*size).all(|x| self.lu_bounds[x].upper == LuBound::NONE || is_free(x))
     }
 
     fn keep(&mut self, _: &Space) -> Result<ZoneId, LimitReached> {
         let Matrix { valuations, size, cells } = &self.candidate;
         self.stored.push(Stored { start: self.cells.len(), size: *size as u32, valuations: *valuations });
         self.cells.extend_from_slice(cells);
-        Ok((self.stored.len() - 1) as ZoneId)
+        Ok(ZoneId::new(self.stored.len() - 1))
     }
 
     fn bytes(&self) -> usize {
@@ -401,9 +402,5 @@ impl Zones for ParametricZones {
             + size_of_val(&self.stored[..])
             + self.entries.bytes()
             + table_bytes(&self.harmless)
-    }
-
-    fn as_parametric(&mut self) -> Option<&mut ParametricZones> {
-        Some(self)
     }
 }

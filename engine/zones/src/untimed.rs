@@ -1,10 +1,12 @@
-use crate::{Arrival, Atom, Bound, Ceiling, ZoneId, Zones};
 use pipta_polyhedra::{LimitReached, Linear, Rational, SetId, Space};
+
+use crate::bounds::{Atom, Bound, LuBound};
+use crate::store::{Arrival, ZoneId, Zones};
 
 /// Ignores clocks and parameters, so that every comparison of them holds. What cannot happen here cannot happen.
 #[derive(Default)]
 pub struct Untimed {
-    kept: ZoneId,
+    kept: u32,
 }
 
 impl Zones for Untimed {
@@ -16,12 +18,12 @@ impl Zones for Untimed {
         (Linear::constant(space.dimensions(), Rational::ZERO), false)
     }
 
-    fn ceiling(&mut self, _: &mut Space, _: Linear) -> Ceiling {
-        Ceiling::NONE
+    fn lu_bound(&mut self, _: &mut Space, _: Linear) -> LuBound {
+        LuBound::NONE
     }
 
-    fn join(&mut self, _: &mut Space, _: Ceiling, _: Ceiling) -> Result<Ceiling, LimitReached> {
-        Ok(Ceiling::NONE)
+    fn join(&mut self, _: &mut Space, _: LuBound, _: LuBound) -> Result<LuBound, LimitReached> {
+        Ok(LuBound::NONE)
     }
 
     fn load(&mut self, _: Option<ZoneId>) {}
@@ -52,7 +54,7 @@ impl Zones for Untimed {
 
     fn keep(&mut self, _: &Space) -> Result<ZoneId, LimitReached> {
         self.kept += 1;
-        Ok(self.kept - 1)
+        Ok(ZoneId(self.kept - 1))
     }
 
     fn bytes(&self) -> usize {

@@ -1,12 +1,10 @@
 //! A random model, exported and imported again, has the same answers. `PIPTA_CASES` and `PIPTA_SEED` choose the models.
 
-#[path = "../verification/generator.rs"]
-mod generator;
-
 use pipta_analysis::Answer;
 use pipta_formats::{Target, export};
 use pipta_model::{Interval, Model};
 use pipta_polyhedra::{Budget, Constraint, Linear, Polyhedron, Rational, Region};
+use pipta_reference::generator;
 use pipta_syntax::Lowered;
 
 use super::{analyse, import};

@@ -1,9 +1,10 @@
 use pipta_model::{BranchId, Guard, Relation, Urgency};
 use pipta_polyhedra::{LimitReached, SetId};
 
-use super::surveys::Surveys;
-use crate::solve::{Inquiry, Problem};
-use crate::{Lint, Obstacle, Run};
+use super::explorations::Explorations;
+use crate::driver::Driver;
+use crate::problem::Problem;
+use crate::report::{Lint, Obstacle, Run};
 
 /// How many states are examined for a stop of time, and how many stops are reported: each has a run.
 const MAX_EXAMINED: usize = 5000;
@@ -24,28 +25,34 @@ pub(super) fn unattainable(problem: &Problem, lints: &mut Vec<Lint>) {
 }
 
 /// Unreachable locations and dead edges.
-pub(super) fn unused_parts(inquiry: &Inquiry, surveys: &Surveys, lints: &mut Vec<Lint>) {
-    let Problem { model, rules, .. } = inquiry.problem;
-    let connected = rules.listed.reaches(model);
+pub(super) fn unused_parts(driver: &Driver, explorations: &Explorations, lints: &mut Vec<Lint>) {
+    let Problem { model, supports, .. } = driver.problem;
+    let connected = supports.listed.reaches(model);
     for location in model.location_ids() {
         let obstacle = match connected[location.index()] {
-            true => surveys.obstacle(|survey| survey.enters(location)),
+            true => explorations.obstacle(|exploration| exploration.enters(location)),
             false => Some(Obstacle::Structure),
         };
         lints.extend(obstacle.map(|obstacle| Lint::Unreachable(location, obstacle)));
     }
     let dead = |&edge: &_| {
-        surveys.never_fires(edge) && surveys.possible().enters(model.edge(edge).source) && !rules.is_faulty(edge)
+        explorations.never_fires(edge)
+            && explorations.possible().enters(model.edge(edge).source)
+            && !supports.is_faulty(edge)
     };
     lints.extend(model.edge_ids().filter(dead).map(Lint::DeadEdge));
 }
 
-pub(super) fn time_stops(inquiry: &mut Inquiry, surveys: &Surveys, lints: &mut Vec<Lint>) -> Result<(), LimitReached> {
-    let (graph, model, reach) = (&mut inquiry.graph, inquiry.problem.model, &surveys.possible().reach);
+pub(super) fn time_stops(
+    driver: &mut Driver,
+    explorations: &Explorations,
+    lints: &mut Vec<Lint>,
+) -> Result<(), LimitReached> {
+    let (graph, model, reachability) = (&mut driver.graph, driver.problem.model, &explorations.possible().reachability);
     let stops: Vec<_> =
         model.locations.iter().map(|l| l.urgency != Urgency::Normal || bounds_time(&l.invariant)).collect();
     let (mut reported, limit) = (vec![false; stops.len()], lints.len() + MAX_STOPS);
-    for (node, arrival) in reach.visited().take(MAX_EXAMINED) {
+    for (node, arrival) in reachability.visited().take(MAX_EXAMINED) {
         let stopper = graph.locations(node).find(|location| stops[location.index()]);
         let Some(location) = stopper.filter(|location| graph.is_expanded(node) && !reported[location.index()]) else {
             continue;
@@ -57,7 +64,7 @@ pub(super) fn time_stops(inquiry: &mut Inquiry, surveys: &Surveys, lints: &mut V
         }
         if stuck != SetId::NONE {
             reported[location.index()] = true;
-            lints.push(Lint::TimeStops(location, Run::along(graph.witness(stuck), reach.path(graph, arrival))));
+            lints.push(Lint::TimeStops(location, Run::along(graph.witness(stuck), reachability.path(graph, arrival))));
         }
         if lints.len() == limit {
             break;

@@ -3,15 +3,19 @@
 use std::collections::VecDeque;
 
 use num_traits::Signed;
-use pipta_model::{BranchId, EdgeId};
-use pipta_polyhedra::{LimitReached, Rational, SetId};
+use pipta_model::{BranchId, EdgeId, GoalId};
+use pipta_polyhedra::{Budget, LimitReached, Rational, SetId};
 use rustc_hash::FxHashMap;
 
-use super::optional;
-use crate::graph::{Graph, Halt, NodeId, ROOT, completed};
-use crate::limits::Allowance;
-use crate::solve::{Inquiry, Problem, Quarry, Reach, Search, Solver};
-use crate::{Choice, Forced, Move, Run, RunStep, Valuation};
+use crate::const_synth::ConstSynth;
+use crate::driver::Driver;
+use crate::graph::{Graph, NodeId, ROOT, SuccessorId};
+use crate::interruption::{Interruption, completed, optional};
+use crate::problem::Problem;
+use crate::question::Question;
+use crate::reachability::{Reachability, Target};
+use crate::report::{Choice, Forced, Move, Run, RunStep, Valuation};
+use crate::search::Search;
 
 /// How many states the search for a shortest run gets, before the run that the main search found has to do.
 const SHORTEST_RUN_QUOTA: usize = 2000;
@@ -20,10 +24,10 @@ const SHORTEST_RUN_QUOTA: usize = 2000;
 const LONGEST_RUN_QUOTA: usize = 50_000;
 
 /// Faulty edges that cannot all be avoided, each with the steps that lead to it.
-pub(crate) type Story = Vec<(EdgeId, Vec<RunStep>)>;
+pub(crate) type Counterexample = Vec<(EdgeId, Vec<RunStep>)>;
 
 /// A faulty edge, with the steps that lead to it if they were found.
-type Suspect = (EdgeId, Option<Vec<RunStep>>);
+type PartialCounterexample = (EdgeId, Option<Vec<RunStep>>);
 
 fn point(valuation: &Valuation) -> Vec<Rational> {
     valuation.iter().map(Rational::from).collect()
@@ -31,82 +35,94 @@ fn point(valuation: &Valuation) -> Vec<Rational> {
 
 /// Tries a small search at the valuation, then what the main search knows, then a large search.
 fn at_valuation<T>(
-    inquiry: &mut Inquiry,
+    driver: &mut Driver,
     valuation: &Valuation,
-    allowance: &Allowance,
+    budget: &Budget,
     quota: usize,
-    search: impl Fn(&mut Graph, &Problem, usize) -> Result<Option<T>, Halt>,
-    recall: impl FnOnce(&mut Inquiry) -> Result<Option<T>, LimitReached>,
+    search: impl Fn(&mut Graph, &Problem, usize) -> Result<Option<T>, Interruption>,
+    recall: impl FnOnce(&mut Driver) -> Result<Option<T>, LimitReached>,
 ) -> Result<Option<T>, LimitReached> {
-    // What it retraces was found within the limit on states.
-    let mut graph = inquiry.problem.graph_at(valuation, &allowance.without_state_limit())?;
-    if let Some(found) = optional(search(&mut graph, inquiry.problem, quota))?.flatten() {
+    // What the search retraces was found within the limit on states.
+    let mut graph = driver.problem.graph_at(valuation, &budget.without_state_limit())?;
+    if let Some(found) = optional(search(&mut graph, driver.problem, quota))?.flatten() {
         return Ok(Some(found));
     }
-    if let Some(found) = recall(inquiry)? {
+    if let Some(found) = recall(driver)? {
         return Ok(Some(found));
     }
-    let quota = LONGEST_RUN_QUOTA + 8 * (inquiry.graph.explored() + inquiry.probed());
-    Ok(optional(search(&mut graph, inquiry.problem, quota))?.flatten())
+    let quota = LONGEST_RUN_QUOTA + 8 * (driver.graph.explored() + driver.explored);
+    Ok(optional(search(&mut graph, driver.problem, quota))?.flatten())
 }
 
 pub(super) fn run_to_goal(
-    inquiry: &mut Inquiry,
-    goal: usize,
+    driver: &mut Driver,
+    goal: GoalId,
     valuation: &Valuation,
-    allowance: &Allowance,
+    budget: &Budget,
 ) -> Result<Option<Run>, LimitReached> {
     let search = |graph: &mut Graph, problem: &Problem, quota| {
-        let mut search = Search::for_goal(problem, goal);
-        search.known.error_free = SetId::ALL;
+        let mut search = Search::new(problem, [Question::Consistency, Question::Goal(goal)]).breadth_first();
         search.round(graph, problem, quota)?;
         Ok(search.run_to(graph, goal, &[]))
     };
-    let recall = |inquiry: &mut Inquiry| Ok(inquiry.search.run_to(&inquiry.graph, goal, &point(valuation)));
-    let path = at_valuation(inquiry, valuation, allowance, SHORTEST_RUN_QUOTA, search, recall)?;
+    let recall = |driver: &mut Driver| Ok(driver.search.run_to(&driver.graph, goal, &point(valuation)));
+    let path = at_valuation(driver, valuation, budget, SHORTEST_RUN_QUOTA, search, recall)?;
     Ok(path.map(|path| Run::along(valuation.clone(), path)))
 }
 
 /// Why the model is inconsistent at a valuation where it is known to be because of `edges`.
-pub(super) fn story(
-    inquiry: &mut Inquiry,
+pub(super) fn counterexample(
+    driver: &mut Driver,
     edges: &[EdgeId],
     valuation: &Valuation,
-    allowance: &Allowance,
-) -> Result<Story, LimitReached> {
-    let search = |graph: &mut Graph, problem: &Problem, quota| narrate(graph, problem, edges, quota).map(Some);
-    let recall = |inquiry: &mut Inquiry| {
-        let story = retrace(&mut inquiry.graph, inquiry.problem, &inquiry.search.solver, edges, &point(valuation))?;
-        Ok(Some(story).filter(|story| !story.is_empty()))
+    budget: &Budget,
+) -> Result<Counterexample, LimitReached> {
+    let search =
+        |graph: &mut Graph, problem: &Problem, quota| find_counterexample(graph, problem, edges, quota).map(Some);
+    let recall = |driver: &mut Driver| {
+        let counterexample =
+            retrace(&mut driver.graph, driver.problem, &driver.search.const_synth, edges, &point(valuation))?;
+        Ok(Some(counterexample).filter(|counterexample| !counterexample.is_empty()))
     };
-    let quota = (4 * SHORTEST_RUN_QUOTA).max(inquiry.graph.len() / 4);
-    Ok(at_valuation(inquiry, valuation, allowance, quota, search, recall)?.unwrap_or_default())
+    let quota = (4 * SHORTEST_RUN_QUOTA).max(driver.graph.len() / 4);
+    Ok(at_valuation(driver, valuation, budget, quota, search, recall)?.unwrap_or_default())
 }
 
-/// Like [`story`], but with every one of `edges`, even if fewer are enough at this valuation.
-pub(super) fn whole_story(
-    inquiry: &mut Inquiry,
+/// Like [`counterexample`], but with every one of `edges`, even if fewer are enough at this valuation.
+pub(super) fn whole_counterexample(
+    driver: &mut Driver,
     edges: &[EdgeId],
     valuation: &Valuation,
-    allowance: &Allowance,
-) -> Result<Vec<Suspect>, LimitReached> {
-    let mut graph = inquiry.problem.graph_at(valuation, &allowance.without_state_limit())?;
+    budget: &Budget,
+) -> Result<Vec<PartialCounterexample>, LimitReached> {
+    let mut graph = driver.problem.graph_at(valuation, &budget.without_state_limit())?;
     graph.set_quota(SHORTEST_RUN_QUOTA);
-    let mut solver = Solver::new(inquiry.problem, edges).breadth_first().thorough();
-    optional(solver.run(&mut graph, inquiry.problem))?;
-    let mut story = retrace(&mut graph, inquiry.problem, &solver, edges, &[])?;
-    story.extend(retrace(&mut inquiry.graph, inquiry.problem, &inquiry.search.solver, edges, &point(valuation))?);
-    let steps = |edge| story.iter().find(|told| told.0 == edge).map(|told| told.1.clone());
+    let mut solver = ConstSynth::new(driver.problem, edges).breadth_first().thorough();
+    optional(solver.run(&mut graph, driver.problem))?;
+    let mut counterexample = retrace(&mut graph, driver.problem, &solver, edges, &[])?;
+    counterexample.extend(retrace(
+        &mut driver.graph,
+        driver.problem,
+        &driver.search.const_synth,
+        edges,
+        &point(valuation),
+    )?);
+    let steps = |edge| counterexample.iter().find(|found| found.0 == edge).map(|found| found.1.clone());
     Ok(edges.iter().map(|&edge| (edge, steps(edge))).collect())
 }
 
 /// In a graph without parameters: some of `edges` that cannot all be avoided, without those found to be needless.
-pub(crate) fn narrate(graph: &mut Graph, problem: &Problem, edges: &[EdgeId], quota: usize) -> Result<Story, Halt> {
+pub(crate) fn find_counterexample(
+    graph: &mut Graph,
+    problem: &Problem,
+    edges: &[EdgeId],
+    quota: usize,
+) -> Result<Counterexample, Interruption> {
     graph.set_quota(quota);
     let mut edges = edges.to_vec();
     for index in (0..edges.len()).rev() {
         let left_out = edges.remove(index);
-        let mut without = Solver::new(problem, &edges);
+        let mut without = ConstSynth::new(problem, &edges);
         // To show that the others can be avoided may take far more states than the run does.
         completed(without.run(graph, problem))?;
         if without.bad(ROOT) == SetId::NONE {
@@ -115,20 +131,22 @@ pub(crate) fn narrate(graph: &mut Graph, problem: &Problem, edges: &[EdgeId], qu
     }
     if let [edge] = edges[..] {
         // A run that no pick can prevent is the plainest explanation.
-        let mut reach = Reach::new(problem, &problem.rules.forced, Quarry::Faults(edges.clone())).breadth_first();
+        let mut reachability =
+            Reachability::new(problem, &problem.supports.forced, Target::Faults(edges.clone())).breadth_first();
         // If there is none, this would visit all that picks cannot prevent.
         graph.set_quota(quota.min(LONGEST_RUN_QUOTA));
-        completed(reach.run(graph, problem))?;
-        if let Some(hit) = reach.hits.first() {
-            let steps = reach.path(graph, hit.arrival).iter().map(|choice| justified(problem, choice, &[])).collect();
+        completed(reachability.run(graph, problem))?;
+        if let Some(hit) = reachability.hits.first() {
+            let steps =
+                reachability.path(graph, hit.arrival).iter().map(|choice| justified(problem, choice, &[])).collect();
             return Ok(vec![(edge, steps)]);
         }
     }
-    let mut solver = Solver::new(problem, &edges).breadth_first();
+    let mut solver = ConstSynth::new(problem, &edges).breadth_first();
     graph.set_quota(quota.min(SHORTEST_RUN_QUOTA));
     completed(solver.run(graph, problem))?;
     if solver.bad(ROOT) == SetId::NONE {
-        solver = Solver::new(problem, &edges);
+        solver = ConstSynth::new(problem, &edges);
         graph.set_quota(quota);
         solver.run(graph, problem)?;
     }
@@ -139,10 +157,10 @@ pub(crate) fn narrate(graph: &mut Graph, problem: &Problem, edges: &[EdgeId], qu
 fn retrace(
     graph: &mut Graph,
     problem: &Problem,
-    solver: &Solver,
+    solver: &ConstSynth,
     edges: &[EdgeId],
     point: &[Rational],
-) -> Result<Story, LimitReached> {
+) -> Result<Counterexample, LimitReached> {
     let met = solver.faults_met(graph);
     let bad = solver.bad_because(
         graph,
@@ -150,10 +168,14 @@ fn retrace(
         &met.iter().filter(|fault| edges.contains(&fault.0)).collect::<Vec<_>>(),
         Some(point),
     )?;
-    let is_bad = |node: NodeId| graph.geometry.space.holds_at(bad.get(node), point);
+    let is_bad = |node: NodeId| graph.space_ref().holds_at(bad.get(node), point);
     // Outcomes that cannot be 0 explain best, but may only lead back to where they start.
-    let story = follow_bad(graph, problem, edges, point, is_bad, true)?;
-    if story.len() == edges.len() { Ok(story) } else { follow_bad(graph, problem, edges, point, is_bad, false) }
+    let counterexample = follow_bad(graph, problem, edges, point, is_bad, true)?;
+    if counterexample.len() == edges.len() {
+        Ok(counterexample)
+    } else {
+        follow_bad(graph, problem, edges, point, is_bad, false)
+    }
 }
 
 fn follow_bad(
@@ -163,31 +185,35 @@ fn follow_bad(
     point: &[Rational],
     is_bad: impl Fn(NodeId) -> bool,
     prefer_forced: bool,
-) -> Result<Story, LimitReached> {
-    let space = &graph.geometry.space;
+) -> Result<Counterexample, LimitReached> {
+    let space = graph.space_ref();
     let mut parents = FxHashMap::from_iter([(ROOT, None::<(NodeId, RunStep)>)]);
     let mut queue: VecDeque<_> = [ROOT].into_iter().filter(|&root| is_bad(root)).collect();
-    let mut story = Story::new();
-    while let Some(node) = queue.pop_front().filter(|_| story.len() < edges.len()) {
+    let mut counterexample = Counterexample::new();
+    while let Some(node) = queue.pop_front().filter(|_| counterexample.len() < edges.len()) {
         for step in graph.steps(node).map(|step| graph.step(step)).filter(|step| space.holds_at(step.fires, point)) {
             for &edge in graph.edges(step.label).iter().filter(|edge| edges.contains(edge)) {
-                if story.iter().all(|told| told.0 != edge) {
+                if counterexample.iter().all(|found| found.0 != edge) {
                     let back = std::iter::successors(parents[&node].as_ref(), |(parent, _)| parents[parent].as_ref());
                     let mut steps: Vec<_> = back.map(|(_, step)| step.clone()).collect();
                     steps.reverse();
-                    story.push((edge, steps));
+                    counterexample.push((edge, steps));
                 }
             }
-            let into_bad = |&slot: &u32| graph.slot(slot).is_exact() && is_bad(graph.slot(slot).target());
-            let mut slots: Vec<_> = step.slots.clone().filter(into_bad).collect();
-            slots.retain(|&slot| problem.rules.possible.follows(graph, step.turn(slot)));
-            if prefer_forced && slots.iter().any(|&slot| problem.rules.forced.follows(graph, step.turn(slot))) {
-                slots.retain(|&slot| problem.rules.forced.follows(graph, step.turn(slot)));
+            let into_bad = |&successor: &SuccessorId| {
+                graph.successor(successor).is_exact() && is_bad(graph.successor(successor).target())
+            };
+            let mut successors: Vec<_> = step.successors().filter(into_bad).collect();
+            successors.retain(|&successor| problem.supports.possible.follows(graph, step.outcome(successor)));
+            if prefer_forced
+                && successors.iter().any(|&successor| problem.supports.forced.follows(graph, step.outcome(successor)))
+            {
+                successors.retain(|&successor| problem.supports.forced.follows(graph, step.outcome(successor)));
             }
-            let choices: Vec<_> = slots.iter().map(|&slot| graph.choice(step.turn(slot))).collect();
-            if problem.rules.pick(graph.edges(step.label), &choices, &[], space.budget())?.is_none() {
-                for (slot, choice) in slots.into_iter().zip(&choices) {
-                    parents.entry(graph.slot(slot).target()).or_insert_with_key(|&target| {
+            let choices: Vec<_> = successors.iter().map(|&successor| graph.choice(step.outcome(successor))).collect();
+            if problem.supports.pick(graph.edges(step.label), &choices, &[], space.budget())?.is_none() {
+                for (successor, choice) in successors.into_iter().zip(&choices) {
+                    parents.entry(graph.successor(successor).target()).or_insert_with_key(|&target| {
                         queue.push_back(target);
                         Some((node, justified(problem, choice, &choices)))
                     });
@@ -195,7 +221,7 @@ fn follow_bad(
             }
         }
     }
-    Ok(story)
+    Ok(counterexample)
 }
 
 /// A step with the reason for each of its branches, where the step cannot avoid all of the `bad` outcomes.
@@ -207,7 +233,7 @@ fn justified(problem: &Problem, choice: &Choice, bad: &[Choice]) -> RunStep {
             Forced::Only
         } else if probability.low.is_positive() {
             Forced::LowerBound(probability.low.clone())
-        } else if problem.rules.forced.has(branch) {
+        } else if problem.supports.forced.has(branch) {
             Forced::OthersAtMost(&edge.distribution().sum().high - &probability.high)
         } else {
             let mut others: Vec<_> = bad.iter().flatten().copied().filter(|other| !choice.contains(other)).collect();

@@ -1,6 +1,6 @@
 //! Acceleration of cycles in which time passes.
 //!
-//! Take the clocks that a cycle does not reset, and a zone in which they are past their upper ceilings, so that a
+//! Take the clocks that a cycle does not reset, and a zone in which they are past their U bounds, so that a
 //! greater value can only enable more. Suppose that going round once leads to a zone that simulates this one with
 //! those clocks advanced a little. Then so does every further round, and the zone with them advanced by any amount is
 //! simulated, point by point, by zones that are reached.
@@ -9,31 +9,35 @@
 //! branches that every pick takes.
 
 use pipta_polyhedra::Rational;
+use pipta_semantics::Geometry;
+use pipta_zones::Zones;
 
-use super::successors::localise;
-use super::{Graph, Halt, NodeId, Turn};
-use crate::network::Geometry;
+use super::successors::NO_PARENT;
+use super::{Graph, NodeId, OutcomeId};
+use crate::interruption::Interruption;
 
 impl Graph {
-    /// The node for any number of rounds of `cycle` from `node`, if the argument above applies. `nudge` is positive.
-    pub fn accelerate(&mut self, node: NodeId, cycle: &[Turn], nudge: &Rational) -> Result<Option<NodeId>, Halt> {
-        let cycle: Vec<_> = cycle.iter().map(|&turn| self.choice(turn)).collect();
+    /// The node for any number of rounds of `cycle` from `node`, if the argument above applies. `epsilon` is positive.
+    pub fn accelerate(
+        &mut self,
+        node: NodeId,
+        cycle: &[OutcomeId],
+        epsilon: &Rational,
+    ) -> Result<Option<NodeId>, Interruption> {
+        let cycle: Vec<_> = cycle.iter().map(|&outcome| self.choice(outcome)).collect();
         let (invariant, _) = self.invariant(node)?;
-        self.recall(node)?;
-        let frame = &self.scratch.target;
+        let resets: Vec<_> =
+            cycle.iter().flatten().flat_map(|&branch| self.network().resets(branch)).copied().collect();
+        let (active, geometry) = self.recall(node)?;
         // A stored zone may have forgotten its invariant, and points outside that cannot stand on their own.
         let mut inside = Vec::new();
-        localise(&invariant, frame, &mut inside);
-        let mut kept = vec![true; frame.clocks.len()];
+        active.localise(&invariant, &mut inside);
+        let mut kept = vec![true; active.clocks.len()];
         kept[0] = false;
-        for clock in cycle.iter().flatten().flat_map(|&branch| self.network.resets(branch)) {
-            kept[frame.positions[clock.index() + 1] as usize] = false;
-        }
-        let Geometry { zones, space } = &mut self.geometry;
-        let Some(parametric) = zones.as_parametric().filter(|_| kept.contains(&true)) else { return Ok(None) };
-        let past = (0..).zip(&frame.ceilings).filter(|(clock, _)| kept[*clock as usize]);
-        let past: Option<Vec<_>> = past.map(|(clock, ceilings)| parametric.past(clock, ceilings.upper)).collect();
-        match past {
+        resets.iter().for_each(|clock| kept[active.positions[clock.index() + 1] as usize] = false);
+        let Some((zones, space)) = geometry.parametric().filter(|_| kept.contains(&true)) else { return Ok(None) };
+        let past = (0..).zip(&active.lu_bounds).filter(|(clock, _)| kept[*clock as usize]);
+        match past.map(|(clock, bounds)| zones.past(clock, bounds.upper)).collect::<Option<Vec<_>>>() {
             Some(atoms) if zones.constrain(space, &[inside, atoms.concat()].concat())? => {}
             _ => return Ok(None),
         }
@@ -47,26 +51,27 @@ impl Graph {
         if !self.same_discrete_state(start, end) {
             return Ok(None);
         }
-        self.advance(start, &kept, Some(nudge))?;
-        self.stay()?;
-        if self.geometry.zones.find_above(&mut self.geometry.space, &[end])?.is_none() {
+        self.advance(start, &kept, Some(epsilon))?;
+        self.stepper.stay()?;
+        let Geometry { zones, space, .. } = &mut self.stepper.geometry;
+        if zones.find_above(space, &[end])?.is_none() {
             return Ok(None);
         }
         self.advance(start, &kept, None)?;
         self.place_firing(node).map(Some)
     }
 
-    fn advance(&mut self, node: NodeId, clocks: &[bool], amount: Option<&Rational>) -> Result<(), Halt> {
-        self.recall(node)?;
-        let Geometry { zones, space } = &mut self.geometry;
-        zones.as_parametric().expect("only parametric zones get here").advance(space, clocks, amount);
+    fn advance(&mut self, node: NodeId, clocks: &[bool], amount: Option<&Rational>) -> Result<(), Interruption> {
+        let (zones, space) = self.recall(node)?.1.parametric().expect("only parametric zones get here");
+        zones.advance(space, clocks, amount);
         Ok(())
     }
 
     /// The node for the firing zone, in the discrete state of `node`.
-    fn place_firing(&mut self, node: NodeId) -> Result<NodeId, Halt> {
-        self.stay()?;
-        let valuations = self.geometry.zones.valuations(&mut self.geometry.space);
-        Ok(self.place(self.node(node).discrete, valuations, (super::NONE, Turn::default()), true)?.target())
+    fn place_firing(&mut self, node: NodeId) -> Result<NodeId, Interruption> {
+        self.stepper.stay()?;
+        let Geometry { zones, space, .. } = &mut self.stepper.geometry;
+        let valuations = zones.valuations(space);
+        Ok(self.place(self.node(node).discrete, valuations, NO_PARENT, true)?.target())
     }
 }

@@ -1,90 +1,87 @@
 //! The zone graph, built on demand and shared by all searches.
 //!
-//! It records facts that hold whatever the intervals and goals, and leaves it to each search what to make of them. A
-//! *node* is a discrete state and a zone, and no two nodes simulate each other. Each outcome of a step has a *slot*,
-//! which names the successor *exactly*, or only a node that simulates it. A search that cannot use the latter has the
-//! slot *refined*.
+//! The graph records facts that hold whatever the intervals and goals, and leaves it to each search what to make of
+//! them. A *node* is a discrete state and a zone, and no two nodes simulate each other. Each outcome of a step has a
+//! successor edge. That edge is *exact*, or else a *subsumption edge* to a node that simulates the true successor. A
+//! search that cannot use a subsumption edge has it *refined* to an exact one.
 
+mod bucket;
 mod cycles;
-mod halt;
+mod ids;
 mod interner;
 mod placement;
 mod points;
 mod successors;
 
-pub(crate) use halt::{Abort, Crash, Halt, completed};
+pub(crate) use ids::{DiscreteId, LabelId, NodeId, OutcomeId, ROOT, StepId, SuccessorId};
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use pipta_model::{EdgeId, Model};
-use pipta_polyhedra::{LimitReached, Polyhedron, SetId, Space};
-use pipta_zones::Atom;
+use pipta_model::{EdgeId, LocationId, Model};
+use pipta_polyhedra::{Budget, LimitReached, Polyhedron, SetId, Space};
+use pipta_semantics::{Network, Stepper, TransitionSystem, Variant};
 
-use crate::Choice;
-use crate::limits::Allowance;
-use crate::network::{Frame, Geometry, Network, Outcomes, Precision, Steps};
+use crate::interruption::Interruption;
+use crate::report::Choice;
+use bucket::Bucket;
 use interner::Interner;
-use placement::Bucket;
 
-/// Also the id of the node's zone.
-pub(crate) type NodeId = u32;
-pub(crate) const ROOT: NodeId = 0;
 const NONE: u32 = u32::MAX;
-
-/// An outcome of a step, wherever it is taken.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Turn {
-    /// Stands for the step's edges.
-    pub label: u32,
-    pub outcome: u32,
-}
+const NO_NODE: NodeId = NodeId(NONE);
 
 struct Node {
-    discrete: u32,
+    discrete: DiscreteId,
     valuations: SetId,
     /// Starts at `NONE` until the node is expanded.
     steps: Range<u32>,
-    /// A node that simulates this one, or `NONE` while there is none.
+    /// A node that simulates this one, or `NO_NODE` while there is none.
     above: NodeId,
     parent: NodeId,
-    turn: Turn,
-    /// It simulates every zone, or a node that had been expanded.
+    outcome: OutcomeId,
+    /// The zone simulates every zone, or that of a node that had been expanded.
     promising: bool,
-    /// It was taken for a zone with other points.
+    /// The node also stands for a zone with other points, so its zone is not the true one.
     widened: bool,
 }
 
 #[derive(Clone, Copy)]
 struct StoredStep {
-    label: u32,
+    label: LabelId,
     fires: SetId,
-    /// Its slots start where those of the step before it end.
+    /// The step's successors start where those of the step before it end.
     end: u32,
 }
 
 #[derive(Clone)]
 pub(crate) struct Step {
-    pub label: u32,
+    pub label: LabelId,
     pub fires: SetId,
-    pub slots: Range<u32>,
+    successors: Range<u32>,
 }
 
 impl Step {
-    pub fn turn(&self, slot: u32) -> Turn {
-        Turn { label: self.label, outcome: slot - self.slots.start }
+    #[inline]
+    pub fn successors(&self) -> impl Iterator<Item = SuccessorId> + Clone + use<> {
+        SuccessorId::range(self.successors.clone())
+    }
+
+    pub fn outcome(&self, successor: SuccessorId) -> OutcomeId {
+        OutcomeId { label: self.label, number: successor.0 - self.successors.start }
     }
 }
 
+/// An exact edge or a subsumption edge.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Slot(u32);
+pub(crate) struct Successor(u32);
 
-impl Slot {
+impl Successor {
     fn new(target: NodeId, exact: bool) -> Self {
-        Self(target << 1 | u32::from(exact))
+        Self(target.0 << 1 | u32::from(exact))
     }
 
     pub fn target(self) -> NodeId {
-        self.0 >> 1
+        NodeId(self.0 >> 1)
     }
 
     pub fn is_exact(self) -> bool {
@@ -93,106 +90,105 @@ impl Slot {
 }
 
 pub(crate) struct Graph {
-    pub network: Network,
-    pub geometry: Geometry,
-    precision: Precision,
+    pub stepper: Stepper,
     states: Interner<u64>,
     labels: Interner<EdgeId>,
     buckets: Vec<Bucket>,
     nodes: Vec<Node>,
     steps: Vec<StoredStep>,
-    slots: Vec<Slot>,
-    allowance: Allowance,
+    successors: Vec<Successor>,
+    /// The space has a copy, which [`Self::briefly`] replaces for a while.
+    budget: Budget,
     explored: usize,
     quota: usize,
     /// Words handled since the limits were last looked at.
     work: usize,
-    scratch: Scratch,
-}
-
-/// Buffers, kept so that computing a successor allocates nothing.
-#[derive(Default)]
-struct Scratch {
-    state: Vec<u64>,
-    source: Frame,
-    target: Frame,
-    steps: Steps,
-    outcomes: Outcomes,
-    edges: Vec<EdgeId>,
-    guard: Vec<Atom>,
-    atoms: Vec<Atom>,
-    origins: Vec<u32>,
 }
 
 impl Graph {
     /// `domain` must lie within the model's.
     pub fn new(
-        model: &Model,
+        model: &Arc<Model>,
         domain: Polyhedron,
-        precision: Precision,
-        allowance: &Allowance,
+        variant: Variant,
+        budget: &Budget,
     ) -> Result<Self, LimitReached> {
-        let mut space = Space::new(domain);
-        space.set_budget(allowance.budget.clone());
-        let (network, geometry) = Network::new(model, space, precision)?;
         let mut graph = Self {
-            network,
-            geometry,
-            precision,
+            stepper: Stepper::new(TransitionSystem::new(model, domain, variant, budget)?.into(), budget)?,
             states: Interner::new(),
             labels: Interner::new(),
             buckets: Vec::new(),
             nodes: Vec::new(),
             steps: Vec::new(),
-            slots: Vec::new(),
-            allowance: allowance.clone(),
+            successors: Vec::new(),
+            budget: budget.clone(),
             explored: 0,
             quota: usize::MAX,
             work: 0,
-            scratch: Scratch::default(),
         };
         graph.add_root()?;
         Ok(graph)
     }
 
-    pub fn set_allowance(&mut self, allowance: &Allowance) {
-        self.geometry.space.set_budget(allowance.budget.clone());
-        self.allowance = allowance.clone();
+    pub fn set_budget(&mut self, budget: &Budget) {
+        self.space().set_budget(budget.clone());
+        self.budget = budget.clone();
     }
 
-    /// Takes over edited edges, and forgets the steps of the nodes that they leave. Tells whether that was possible;
-    /// if not, the graph is of no more use.
-    pub fn patch(&mut self, model: &Model, edited: &[EdgeId]) -> Result<bool, LimitReached> {
-        if !self.network.patch(model, edited, &mut self.geometry)? {
+    /// Takes over edited edges, and forgets the steps of the nodes that they leave. Tells whether that was possible.
+    pub fn patch(&mut self, model: &Arc<Model>, edited: &[EdgeId]) -> Result<bool, LimitReached> {
+        if !self.stepper.adopt(model, edited)? {
             return Ok(false);
         }
         let mut affected = vec![false; model.locations.len()];
         edited.iter().for_each(|&edge| affected[model.edge(edge).source.index()] = true);
-        for node in &mut self.nodes {
-            if self.network.layout.locations(self.states.get(node.discrete)).any(|location| affected[location.index()])
-            {
-                node.steps = NONE..NONE;
+        for node in self.nodes() {
+            if self.locations(node).any(|location| affected[location.index()]) {
+                self.nodes[node.index()].steps = NONE..NONE;
             }
         }
         Ok(true)
     }
 
-    /// Lets searches expand this many more nodes before they halt with [`Halt::Quota`].
+    /// Lets searches expand this many more nodes before they stop with [`Interruption::Quota`].
     pub fn set_quota(&mut self, quota: usize) {
         self.quota = self.explored.saturating_add(quota);
     }
 
-    /// Runs a search that may do only so much work, which is counted in checks of the budget. It cannot be resumed.
+    /// Runs a search that may do only so much work, which is counted in checks of the budget. The search cannot be resumed.
     pub fn briefly<T>(&mut self, checks: u32, search: impl FnOnce(&mut Self) -> T) -> T {
         self.set_quota(usize::MAX);
-        self.geometry.space.set_budget(self.allowance.budget.for_checks(checks));
+        self.stepper.geometry.space.set_budget(self.budget.for_checks(checks));
         let result = search(self);
-        self.geometry.space.set_budget(self.allowance.budget.clone());
+        self.stepper.geometry.space.set_budget(self.budget.clone());
         result
     }
 
     pub fn space(&mut self) -> &mut Space {
-        &mut self.geometry.space
+        &mut self.stepper.geometry.space
+    }
+
+    pub fn space_ref(&self) -> &Space {
+        &self.stepper.geometry.space
+    }
+
+    #[inline]
+    pub fn budget(&self) -> &Budget {
+        self.space_ref().budget()
+    }
+
+    #[inline]
+    pub fn network(&self) -> &Network {
+        &self.stepper.system.network
+    }
+
+    pub fn variant(&self) -> &Variant {
+        &self.stepper.system.variant
+    }
+
+    /// The nodes that there are now.
+    pub fn nodes(&self) -> impl DoubleEndedIterator<Item = NodeId> + Clone + use<> {
+        NodeId::range(0..self.nodes.len() as u32)
     }
 
     pub fn len(&self) -> usize {
@@ -204,28 +200,28 @@ impl Graph {
         self.explored
     }
 
-    /// An estimate that includes the searches' own marks on the nodes and slots.
+    /// An estimate that includes the searches' own marks on the nodes and successors.
     pub fn bytes(&self) -> usize {
-        self.geometry.zones.bytes()
-            + self.geometry.space.bytes()
+        self.stepper.geometry.zones.bytes()
+            + self.space_ref().bytes()
             + self.states.bytes()
             + self.labels.bytes()
             + size_of_val(&self.buckets[..])
             + size_of_val(&self.steps[..])
             + self.nodes.len() * (size_of::<Node>() + 96)
-            + self.slots.len() * (2 * size_of::<Slot>() + 8)
+            + self.successors.len() * (2 * size_of::<Successor>() + 8)
     }
 
     fn node(&self, node: NodeId) -> &Node {
-        &self.nodes[node as usize]
+        &self.nodes[node.index()]
     }
 
     pub fn state(&self, node: NodeId) -> &[u64] {
-        self.states.get(self.node(node).discrete)
+        self.states.get(self.node(node).discrete.0)
     }
 
-    pub fn locations(&self, node: NodeId) -> impl Iterator<Item = pipta_model::LocationId> {
-        self.network.layout.locations(self.state(node))
+    pub fn locations(&self, node: NodeId) -> impl Iterator<Item = LocationId> {
+        self.network().layout.locations(self.state(node))
     }
 
     pub fn same_discrete_state(&self, a: NodeId, b: NodeId) -> bool {
@@ -251,56 +247,60 @@ impl Graph {
 
     /// A larger node. Following these leads to a largest one.
     pub fn above(&self, node: NodeId) -> Option<NodeId> {
-        Some(self.node(node).above).filter(|&above| above != NONE)
+        Some(self.node(node).above).filter(|&above| above != NO_NODE)
     }
 
     /// The steps that fire from an expanded node.
-    pub fn steps(&self, node: NodeId) -> Range<u32> {
+    pub fn steps(&self, node: NodeId) -> impl Iterator<Item = StepId> + use<> {
         debug_assert!(self.is_expanded(node));
-        self.node(node).steps.clone()
+        StepId::range(self.node(node).steps.clone())
     }
 
     #[inline]
-    pub fn step(&self, step: u32) -> Step {
-        let StoredStep { label, fires, end } = self.steps[step as usize];
-        Step { label, fires, slots: step.checked_sub(1).map_or(0, |before| self.steps[before as usize].end)..end }
+    pub fn step(&self, step: StepId) -> Step {
+        let StoredStep { label, fires, end } = self.steps[step.index()];
+        Step {
+            label,
+            fires,
+            successors: step.0.checked_sub(1).map_or(0, |before| self.steps[before as usize].end)..end,
+        }
     }
 
     #[inline]
-    pub fn slot(&self, slot: u32) -> Slot {
-        self.slots[slot as usize]
+    pub fn successor(&self, successor: SuccessorId) -> Successor {
+        self.successors[successor.index()]
     }
 
     #[inline]
-    pub fn edges(&self, label: u32) -> &[EdgeId] {
-        self.labels.get(label)
+    pub fn edges(&self, label: LabelId) -> &[EdgeId] {
+        self.labels.get(label.0)
     }
 
-    pub fn choice(&self, turn: Turn) -> Choice {
-        self.network.choice(self.edges(turn.label), turn.outcome as usize)
+    pub fn choice(&self, outcome: OutcomeId) -> Choice {
+        self.network().choice(self.edges(outcome.label), outcome.number as usize)
     }
 
-    pub fn parent(&self, node: NodeId) -> Option<(NodeId, Turn)> {
+    pub fn parent(&self, node: NodeId) -> Option<(NodeId, OutcomeId)> {
         let node = self.node(node);
-        (node.parent != NONE).then_some((node.parent, node.turn))
+        (node.parent != NO_NODE).then_some((node.parent, node.outcome))
     }
 
     /// The outcomes by which a node was first reached.
     pub fn path(&self, node: NodeId) -> Vec<Choice> {
         let parents = std::iter::successors(self.parent(node), |&(parent, _)| self.parent(parent));
-        let mut path: Vec<_> = parents.map(|(_, turn)| self.choice(turn)).collect();
+        let mut path: Vec<_> = parents.map(|(_, outcome)| self.choice(outcome)).collect();
         path.reverse();
         path
     }
 
     /// The exact successor by an outcome, if its step fires.
-    pub fn follow(&mut self, node: NodeId, choice: &Choice) -> Result<Option<NodeId>, Halt> {
+    pub fn follow(&mut self, node: NodeId, choice: &Choice) -> Result<Option<NodeId>, Interruption> {
         self.expand(node)?;
         for step in self.steps(node) {
             let step = self.step(step);
             if self.edges(step.label).iter().eq(choice.iter().map(|branch| &branch.edge)) {
-                let slot = step.slots.clone().find(|&slot| self.choice(step.turn(slot)) == *choice);
-                return slot.map(|slot| self.refine(node, &step, slot)).transpose();
+                let successor = step.successors().find(|&successor| self.choice(step.outcome(successor)) == *choice);
+                return successor.map(|successor| self.refine(node, &step, successor)).transpose();
             }
         }
         Ok(None)

@@ -1,38 +1,29 @@
 //! Finding the node for a new zone among those of its discrete state.
 
 use pipta_polyhedra::{LimitReached, SetId};
+use pipta_semantics::{Geometry, Variant};
 use smallvec::SmallVec;
 
-use super::{Graph, NONE, Node, NodeId, Slot, Turn};
-use crate::network::{Geometry, Precision};
+use super::bucket::Bucket;
+use super::{DiscreteId, Graph, NO_NODE, NONE, Node, NodeId, OutcomeId, Successor};
 
 /// Zones that go on growing may do so for as long as the constants are far apart, and must not starve the rest.
 const MAX_PROMOTIONS: u32 = 32;
-
-/// The nodes of one discrete state.
-#[derive(Default)]
-pub(super) struct Bucket {
-    /// The largest nodes come first: those that no other simulates.
-    nodes: SmallVec<[NodeId; 4]>,
-    largest: u32,
-    /// How often a new node has outgrown one that was expanded.
-    outgrown: u32,
-}
 
 impl Graph {
     /// Places the candidate zone.
     pub(super) fn place(
         &mut self,
-        discrete: u32,
+        discrete: DiscreteId,
         valuations: SetId,
-        parent: (NodeId, Turn),
+        parent: (NodeId, OutcomeId),
         exact: bool,
-    ) -> Result<Slot, LimitReached> {
-        if discrete as usize >= self.buckets.len() {
-            self.buckets.resize_with(discrete as usize + 1, Bucket::default);
+    ) -> Result<Successor, LimitReached> {
+        if discrete.index() >= self.buckets.len() {
+            self.buckets.resize_with(discrete.index() + 1, Bucket::default);
         }
-        let bucket = &mut self.buckets[discrete as usize];
-        let Geometry { zones, space } = &mut self.geometry;
+        let bucket = &mut self.buckets[discrete.index()];
+        let Geometry { zones, space, .. } = &mut self.stepper.geometry;
         let largest = bucket.largest as usize;
         let above = zones.find_above(space, &bucket.nodes[..largest])?.map(|index| bucket.nodes[index]);
         if let Some(above) = above {
@@ -44,17 +35,19 @@ impl Graph {
                 rest = &rest[index + 1..];
             }
             if let Some(equal) = equal {
-                if let (Precision::Widened, Some(zones)) = (self.precision, zones.as_parametric()) {
-                    self.nodes[equal as usize].widened |= !zones.is_same(space, equal)?;
+                if self.stepper.system.variant == Variant::Widened
+                    && let Some((zones, space)) = self.stepper.geometry.parametric()
+                {
+                    self.nodes[equal.index()].widened |= !zones.is_same(space, equal)?;
                 }
-                return Ok(Slot::new(equal, true));
+                return Ok(Successor::new(equal, true));
             }
             if !exact {
-                return Ok(Slot::new(above, false));
+                return Ok(Successor::new(above, false));
             }
         }
 
-        if self.nodes.len() >= self.allowance.states.max(1) {
+        if self.nodes.len() >= self.budget.states().max(1) {
             return Err(LimitReached::States);
         }
         // Whatever may stop comes before any change. Half a change would let two nodes simulate each other.
@@ -67,14 +60,14 @@ impl Graph {
         }
         let universal = zones.is_universal();
         let id = zones.keep(space)?;
-        debug_assert_eq!(id as usize, self.nodes.len());
+        debug_assert_eq!(id.index(), self.nodes.len());
         self.nodes.push(Node {
             discrete,
             valuations,
             steps: NONE..NONE,
-            above: above.unwrap_or(NONE),
+            above: above.unwrap_or(NO_NODE),
             parent: parent.0,
-            turn: parent.1,
+            outcome: parent.1,
             promising: universal,
             widened: false,
         });
@@ -88,21 +81,21 @@ impl Graph {
             let mut outgrows = false;
             for (moved, index) in smaller.into_iter().enumerate() {
                 let next = 1 + index - moved;
-                let smaller = &mut self.nodes[bucket.nodes[next] as usize];
+                let smaller = &mut self.nodes[bucket.nodes[next].index()];
                 smaller.above = id;
                 outgrows |= smaller.steps.start != NONE;
                 bucket.nodes[next..bucket.largest as usize].rotate_left(1);
                 bucket.largest -= 1;
             }
             bucket.outgrown += u32::from(outgrows);
-            self.nodes[id as usize].promising |= outgrows && bucket.outgrown <= MAX_PROMOTIONS;
+            self.nodes[id.index()].promising |= outgrows && bucket.outgrown <= MAX_PROMOTIONS;
         }
-        Ok(Slot::new(id, true))
+        Ok(Successor::new(id, true))
     }
 
     /// The other nodes with the same discrete state.
     pub fn peers(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
-        self.buckets[self.node(node).discrete as usize].nodes.iter().copied().filter(move |&peer| peer != node)
+        self.buckets[self.node(node).discrete.index()].nodes.iter().copied().filter(move |&peer| peer != node)
     }
 
     /// The first of some peers that simulates the node.
@@ -111,7 +104,8 @@ impl Graph {
             return Ok(None);
         }
         self.recall(node)?;
-        self.stay()?;
-        Ok(self.geometry.zones.find_above(&mut self.geometry.space, peers)?.map(|index| peers[index]))
+        self.stepper.stay()?;
+        let Geometry { zones, space, .. } = &mut self.stepper.geometry;
+        Ok(zones.find_above(space, peers)?.map(|index| peers[index]))
     }
 }

@@ -1,11 +1,13 @@
-//! Firing steps from a node's zone.
+//! Expanding nodes, and refining subsumption edges.
 
-use pipta_model::EdgeId;
+use pipta_model::Failure;
 use pipta_polyhedra::{LimitReached, SetId};
-use pipta_zones::{Arrival, Atom};
+use pipta_semantics::{ActiveClocks, Firing, Geometry, Variant};
+use pipta_zones::Atom;
 
-use super::{Crash, Graph, Halt, NONE, NodeId, Scratch, Slot, Step, StoredStep, Turn};
-use crate::network::{Failure, Frame, Geometry, Precision};
+use super::{DiscreteId, Graph, LabelId, NO_NODE, NodeId, OutcomeId, Step, StoredStep, Successor, SuccessorId};
+use crate::interruption::Interruption;
+use crate::report::{Run, RuntimeError};
 
 /// How many words of states and zones are handled between looks at the limits.
 const WORK_PER_LOOK: usize = 1 << 20;
@@ -13,157 +15,111 @@ const WORK_PER_LOOK: usize = 1 << 20;
 /// A cell of a matrix is held in the two registers, the key and the store.
 const BYTES_PER_CELL: usize = 32;
 
-/// Renumbers the atoms' clocks for a zone.
-pub(super) fn localise(atoms: &[Atom], frame: &Frame, local: &mut Vec<Atom>) {
-    local.clear();
-    local.extend(atoms.iter().map(|&atom| Atom { clock: frame.positions[atom.clock as usize], ..atom }));
-}
+pub(super) const NO_PARENT: (NodeId, OutcomeId) = (NO_NODE, OutcomeId { label: LabelId(0), number: 0 });
 
 impl Graph {
     pub(super) fn add_root(&mut self) -> Result<(), LimitReached> {
-        let Self { network, geometry, scratch, .. } = self;
-        let allowed = network.outcomes(&network.layout.initial, &[], geometry, &mut scratch.outcomes);
-        debug_assert!(matches!(allowed, Ok(true)), "the domain satisfies the initial invariants");
-        network.frame(&network.layout.initial, geometry, &mut scratch.source)?;
-        scratch.source.positions.fill(0);
-        geometry.zones.load(None);
-        self.arrive(0, SetId::ALL, (NONE, Turn::default()), true).map(|_| ())
+        self.stepper.start();
+        self.arrive(SetId::ALL, NO_PARENT, true).map(|_| ())
     }
 
     /// Computes the steps that fire from a node, unless that is done.
     #[inline]
-    pub fn expand(&mut self, node: NodeId) -> Result<(), Halt> {
+    pub fn expand(&mut self, node: NodeId) -> Result<(), Interruption> {
         if self.is_expanded(node) { Ok(()) } else { self.expand_anew(node) }
     }
 
-    fn expand_anew(&mut self, node: NodeId) -> Result<(), Halt> {
+    fn expand_anew(&mut self, node: NodeId) -> Result<(), Interruption> {
         if self.explored >= self.quota {
-            return Err(Halt::Quota);
+            return Err(Interruption::Quota);
         }
-        if self.bytes() > self.allowance.bytes {
+        if self.bytes() > self.budget.bytes() {
             return Err(LimitReached::Memory.into());
         }
-        let (steps, slots) = (self.steps.len(), self.slots.len());
-        if let Err(halt) = self.add_steps(node) {
+        let (steps, successors) = (self.steps.len(), self.successors.len());
+        if let Err(interruption) = self.add_steps(node) {
             self.steps.truncate(steps);
-            self.slots.truncate(slots);
-            return Err(halt);
+            self.successors.truncate(successors);
+            return Err(interruption);
         }
-        self.nodes[node as usize].steps = steps as u32..self.steps.len() as u32;
+        self.nodes[node.index()].steps = steps as u32..self.steps.len() as u32;
         self.explored += 1;
         Ok(())
     }
 
-    fn add_steps(&mut self, node: NodeId) -> Result<(), Halt> {
-        self.enter(node)?;
-        let exact = matches!(self.precision, Precision::Widened | Precision::True);
-        for step in 0..self.scratch.steps.len() {
+    fn add_steps(&mut self, node: NodeId) -> Result<(), Interruption> {
+        let exact = matches!(self.variant(), Variant::Widened | Variant::True);
+        for step in 0..self.enter(node)? {
             let Some(fires) = self.fire(node, step)? else { continue };
-            let label = self.labels.intern(&self.scratch.edges);
-            for outcome in 0..self.scratch.outcomes.len() {
-                let slot = self.arrive(outcome, fires, (node, Turn { label, outcome: outcome as u32 }), exact)?;
-                self.slots.push(slot);
+            let label = LabelId(self.labels.intern(self.stepper.edges()));
+            for number in 0..self.stepper.outcomes() as u32 {
+                let successor = self.arrive(fires, (node, OutcomeId { label, number }), exact)?;
+                self.successors.push(successor);
             }
-            let end = u32::try_from(self.slots.len()).map_err(|_| LimitReached::Memory)?;
+            let end = u32::try_from(self.successors.len()).map_err(|_| LimitReached::Memory)?;
             self.steps.push(StoredStep { label, fires, end });
         }
         Ok(())
     }
 
-    /// Makes a slot of one of the node's steps exact, and gives its target.
-    pub fn refine(&mut self, node: NodeId, step: &Step, slot: u32) -> Result<NodeId, Halt> {
-        if !self.slot(slot).is_exact() {
+    /// Makes a successor edge of one of the node's steps exact, and gives its target.
+    pub fn refine(&mut self, node: NodeId, step: &Step, successor: SuccessorId) -> Result<NodeId, Interruption> {
+        if !self.successor(successor).is_exact() {
             self.fire_again(node, step.label)?;
-            let turn = step.turn(slot);
-            self.slots[slot as usize] = self.arrive(turn.outcome as usize, step.fires, (node, turn), true)?;
+            self.successors[successor.index()] = self.arrive(step.fires, (node, step.outcome(successor)), true)?;
         }
-        Ok(self.slot(slot).target())
+        Ok(self.successor(successor).target())
     }
 
     /// The atoms of a step's guards, and of the invariants after each of its outcomes as they read before it.
-    pub fn full_guard(&mut self, node: NodeId, label: u32) -> Result<Vec<Atom>, Halt> {
+    pub fn full_guard(&mut self, node: NodeId, label: LabelId) -> Result<Vec<Atom>, Interruption> {
         self.fire_again(node, label)?;
-        Ok([&self.scratch.guard[..], &self.scratch.outcomes.folded].concat())
+        Ok(self.stepper.full_guard())
     }
 
     /// The atoms of the node's invariants, and whether time may pass in it.
-    pub fn invariant(&mut self, node: NodeId) -> Result<(Vec<Atom>, bool), Halt> {
-        let Self { network, geometry, scratch, states, nodes, .. } = self;
-        let state = states.get(nodes[node as usize].discrete);
-        network
-            .outcomes(state, &[], geometry, &mut scratch.outcomes)
-            .map_err(|failure| crash(*failure, node, SetId::ALL))?;
-        let stay = scratch.outcomes.get(0);
-        Ok((stay.invariant.to_vec(), stay.delay))
+    pub fn invariant(&mut self, node: NodeId) -> Result<(Vec<Atom>, bool), Interruption> {
+        let invariant = self.stepper.invariant(self.states.get(self.node(node).discrete.0));
+        invariant.map_err(|failure| self.runtime_error(*failure, node, SetId::ALL))
     }
 
-    fn fire_again(&mut self, node: NodeId, label: u32) -> Result<(), Halt> {
+    /// Gives a run-time error, met in a node at some valuations, its run.
+    #[cold]
+    pub fn runtime_error(&self, Failure { kind, site }: Failure, node: NodeId, valuations: SetId) -> Interruption {
+        let valuation = match self.variant() {
+            Variant::AtValuation(valuation) => valuation.clone(),
+            _ => self.witness(valuations),
+        };
+        Interruption::Error(Box::new(RuntimeError { kind, site, run: Run::along(valuation, self.path(node)) }))
+    }
+
+    fn fire_again(&mut self, node: NodeId, label: LabelId) -> Result<(), Interruption> {
         self.enter(node)?;
-        let Scratch { steps, edges, guard, .. } = &mut self.scratch;
-        let wanted: &[EdgeId] = self.labels.get(label);
-        let step = (0..steps.len()).find(|&step| {
-            steps.get(step, edges, guard);
-            edges == wanted
-        });
-        let fires = self.fire(node, step.expect("the step was found here before"))?;
+        let step = self.stepper.find(self.labels.get(label.0)).expect("the step was found here before");
+        let fires = self.fire(node, step)?;
         debug_assert!(fires.is_some());
         Ok(())
     }
 
-    /// Lists the steps that the node's discrete state allows.
-    fn enter(&mut self, node: NodeId) -> Result<(), Halt> {
-        let Self { network, geometry, scratch, states, nodes, .. } = self;
-        states.get(nodes[node as usize].discrete).clone_into(&mut scratch.state);
-        network.frame(&scratch.state, geometry, &mut scratch.source)?;
-        let listed = network.steps(&scratch.state, geometry, &mut scratch.steps);
-        listed.map_err(|failure| crash(*failure, node, nodes[node as usize].valuations))
+    fn enter(&mut self, node: NodeId) -> Result<usize, Interruption> {
+        let steps = self.stepper.enter(self.states.get(self.node(node).discrete.0))?;
+        steps.map_err(|failure| self.runtime_error(*failure, node, self.valuations(node)))
     }
 
-    /// Sets the firing zone and the outcomes for one of the listed steps, and tells where it fires.
-    fn fire(&mut self, node: NodeId, step: usize) -> Result<Option<SetId>, Halt> {
-        self.pace(self.scratch.source.clocks.len())?;
-        let Self { network, geometry, scratch, .. } = self;
-        geometry.space.budget().check()?;
-        let failure = scratch.steps.get(step, &mut scratch.edges, &mut scratch.guard);
-        localise(&scratch.guard, &scratch.source, &mut scratch.atoms);
-        geometry.zones.load(Some(node));
-        if !scratch.atoms.is_empty() && !geometry.zones.constrain(&mut geometry.space, &scratch.atoms)? {
-            return Ok(None);
+    fn fire(&mut self, node: NodeId, step: usize) -> Result<Option<SetId>, Interruption> {
+        self.pace(self.stepper.size())?;
+        match self.stepper.fire(node, step)? {
+            Firing::Disabled => Ok(None),
+            Firing::Fires(valuations) => Ok(Some(valuations)),
+            Firing::Fails(failure, valuations) => Err(self.runtime_error(*failure, node, valuations)),
         }
-        let allowed = match failure {
-            Some(failure) => Err(Box::new(failure.clone())),
-            None => network.outcomes(&scratch.state, &scratch.edges, geometry, &mut scratch.outcomes),
-        };
-        let Geometry { zones, space } = geometry;
-        if !allowed.map_err(|failure| crash(*failure, node, zones.valuations(space)))? {
-            return Ok(None);
-        }
-        localise(&scratch.outcomes.folded, &scratch.source, &mut scratch.atoms);
-        Ok((scratch.atoms.is_empty() || zones.constrain(space, &scratch.atoms)?).then(|| zones.valuations(space)))
     }
 
-    fn arrive(
-        &mut self,
-        outcome: usize,
-        fires: SetId,
-        parent: (NodeId, Turn),
-        exact: bool,
-    ) -> Result<Slot, LimitReached> {
-        let Self { network, geometry, scratch, .. } = self;
-        network.frame(scratch.outcomes.get(outcome).state, geometry, &mut scratch.target)?;
-        self.pace(self.scratch.target.clocks.len())?;
-        let Self { geometry, scratch, .. } = self;
-        let outcome = scratch.outcomes.get(outcome);
-        scratch.origins.clear();
-        scratch.origins.extend(scratch.target.clocks.iter().map(|&clock| scratch.source.positions[clock as usize]));
-        for clock in outcome.resets {
-            scratch.origins[scratch.target.positions[clock.index() + 1] as usize] = 0;
-        }
-        localise(outcome.invariant, &scratch.target, &mut scratch.atoms);
-        let (origins, ceilings) = (&scratch.origins, &scratch.target.ceilings);
-        let arrival = Arrival { origins, ceilings, delay: outcome.delay, invariant: &scratch.atoms };
-        geometry.zones.arrive(&mut geometry.space, &arrival)?;
-        let discrete = self.states.intern(outcome.state);
+    fn arrive(&mut self, fires: SetId, parent: (NodeId, OutcomeId), exact: bool) -> Result<Successor, LimitReached> {
+        let outcome = parent.1.number as usize;
+        let size = self.stepper.aim(outcome)?;
+        self.pace(size)?;
+        let discrete = DiscreteId(self.states.intern(self.stepper.arrive(outcome)?));
         self.place(discrete, fires, parent, exact)
     }
 
@@ -171,35 +127,19 @@ impl Graph {
     #[inline]
     fn pace(&mut self, size: usize) -> Result<(), LimitReached> {
         let cells = size.saturating_mul(size);
-        self.work = self.work.saturating_add(cells).saturating_add(self.network.layout.automata.len());
+        self.work = self.work.saturating_add(cells).saturating_add(self.network().layout.automata.len());
         if self.work < WORK_PER_LOOK {
             return Ok(());
         }
         self.work = 0;
-        if self.bytes().saturating_add(cells.saturating_mul(BYTES_PER_CELL)) > self.allowance.bytes {
+        if self.bytes().saturating_add(cells.saturating_mul(BYTES_PER_CELL)) > self.budget.bytes() {
             return Err(LimitReached::Memory);
         }
-        self.geometry.space.budget().check_now()
+        self.budget().check_now()
     }
 
-    /// Makes the node's zone the firing one, and `scratch.target` its frame.
-    pub(super) fn recall(&mut self, node: NodeId) -> Result<(), LimitReached> {
-        let state = self.states.get(self.nodes[node as usize].discrete);
-        self.network.frame(state, &mut self.geometry, &mut self.scratch.target)?;
-        self.geometry.zones.load(Some(node));
-        Ok(())
+    /// Makes the node's zone the firing one, and gives its clocks.
+    pub(super) fn recall(&mut self, node: NodeId) -> Result<(&ActiveClocks, &mut Geometry), LimitReached> {
+        self.stepper.recall(self.states.get(self.node(node).discrete.0), node)
     }
-
-    /// After [`Self::recall`], makes the firing zone the candidate.
-    pub(super) fn stay(&mut self) -> Result<(), LimitReached> {
-        let Scratch { origins, target, .. } = &mut self.scratch;
-        origins.clear();
-        origins.extend(0..target.clocks.len() as u32);
-        let arrival = Arrival { origins, ceilings: &target.ceilings, delay: false, invariant: &[] };
-        self.geometry.zones.arrive(&mut self.geometry.space, &arrival)
-    }
-}
-
-fn crash(failure: Failure, node: NodeId, valuations: SetId) -> Halt {
-    Halt::Error(Box::new(Crash { failure, node, valuations }))
 }

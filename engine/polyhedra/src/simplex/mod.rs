@@ -11,11 +11,8 @@ use num_bigint::BigInt;
 use crate::linear::satisfies;
 use crate::{Budget, Constraint, LimitReached, Linear, Rational};
 use integer::{Fault, Integer, Outcome};
+pub(crate) use tableau::Slack;
 use tableau::Tableau;
-
-/// Names a constraint within a [`Simplex`] and its descendants.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Slack(u32);
 
 /// A satisfiable system of constraints, solved for one of its vertices.
 #[derive(Clone)]

@@ -5,7 +5,6 @@
 
 use std::cmp::Ordering;
 
-use super::Slack;
 use super::integer::{Integer, Outcome};
 use crate::linear::satisfies;
 use crate::{Budget, Constraint, Linear, Rational};
@@ -13,6 +12,10 @@ use crate::{Budget, Constraint, Linear, Rational};
 const CONSTANT: usize = 0;
 const EPSILON: usize = 1;
 const VARIABLES: usize = 2;
+
+/// Names a constraint within a tableau and its descendants.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Slack(u32);
 
 /// Each row says `scale × basic = constant + k × ε + sum(cell × non-basic)`. With the non-basic variables at zero,
 /// the rows give the current vertex. `scale` is the basis's determinant, which makes the divisions of a pivot exact.

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{PolyId, Space};
+use super::{Extent, PolyId, Space};
 use crate::{LimitReached, Linear};
 
 /// In a shorter union the boxes would cost more than they save.
@@ -11,10 +11,6 @@ const LONG_UNION: usize = 6;
 const RESOLUTION: i64 = 1024;
 
 pub(super) type Pieces = SmallVec<[PolyId; LONG_UNION]>;
-
-/// The least and greatest value of each parameter in the closure of a polyhedron, scaled. Rounding and clamping keep
-/// their order, so boxes that are apart belong to polyhedra that do not even touch.
-pub(super) type Extent = Box<[(i64, i64)]>;
 
 impl Space {
     fn measure(&mut self, piece: PolyId) -> Result<(), LimitReached> {

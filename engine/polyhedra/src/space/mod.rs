@@ -4,6 +4,9 @@
 
 mod cache;
 mod extents;
+mod ids;
+mod memo;
+mod regions;
 mod sets;
 
 use std::cmp::Ordering;
@@ -15,38 +18,13 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use crate::linear::satisfies;
 use crate::{Budget, Constraint, LimitReached, Linear, Polyhedron, Rational};
 use cache::Cache;
-pub use sets::SetId;
+use ids::Bound;
+pub use ids::{PolyId, SetId, TermId};
+use memo::Memo;
 
-/// A linear term. Equal terms have equal ids.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct TermId(u32);
-
-impl TermId {
-    pub const ZERO: Self = Self(0);
-
-    /// Ids count up from 0, so they can index a table.
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-/// A non-empty polyhedron within the domain. Equal polyhedra nearly always have equal ids.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct PolyId(u32);
-
-impl PolyId {
-    pub const DOMAIN: Self = Self(0);
-
-    /// Ids count up from 0, so they can index a table.
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-/// `term < 0` if strict, else `term <= 0`.
-type Bound = (TermId, bool);
+/// The least and greatest value of each parameter in the closure of a polyhedron, scaled. Rounding and clamping keep
+/// their order, so boxes that are apart belong to polyhedra that do not even touch.
+type Extent = Box<[(i64, i64)]>;
 
 /// The least and the greatest sign that a term can take in the orthant.
 #[derive(Clone, Copy)]
@@ -63,7 +41,7 @@ pub struct Space {
     polyhedra: IndexMap<Polyhedron, Box<[Bound]>, FxBuildHasher>,
     sets: IndexMap<Arc<[PolyId]>, (), FxBuildHasher>,
     /// By polyhedron, once needed.
-    extents: Vec<Option<extents::Extent>>,
+    extents: Vec<Option<Extent>>,
     interned_bytes: usize,
 
     sums: Cache<TermId>,
@@ -71,7 +49,7 @@ pub struct Space {
     greatest_signs: Cache<Ordering>,
     inclusions: Cache<bool>,
     restrictions: FxHashMap<(PolyId, Bound), Option<PolyId>>,
-    memo: sets::Memo,
+    memo: Memo,
 }
 
 impl Space {
@@ -89,7 +67,7 @@ impl Space {
             greatest_signs: Cache::new(),
             inclusions: Cache::new(),
             restrictions: FxHashMap::default(),
-            memo: sets::Memo::new(),
+            memo: Memo::new(),
         };
         space.term(Linear::constant(domain.dimensions(), Rational::ZERO));
         space.intern(domain);

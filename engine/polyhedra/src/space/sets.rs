@@ -2,56 +2,9 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
-use super::cache::Cache;
-use super::{Bound, PolyId, Space, TermId};
+use super::memo::Operation;
+use super::{Bound, PolyId, SetId, Space, TermId};
 use crate::{Constraint, LimitReached, Rational, Region};
-
-/// A set of valuations within the domain. The empty set is always `NONE`, and the whole domain `ALL`; other equal
-/// sets may have different ids.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct SetId(u32);
-
-impl SetId {
-    pub const NONE: Self = Self(0);
-    pub const ALL: Self = Self(1);
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Operation {
-    And,
-    Or,
-    Minus,
-}
-
-pub(super) struct Memo {
-    results: FxHashMap<(Operation, SetId, SetId), SetId>,
-    subsets: Cache<bool>,
-    covers: Cache<bool>,
-    overlaps: Cache<bool>,
-    intersections: Cache<Option<PolyId>>,
-    merges: Cache<Option<PolyId>>,
-}
-
-impl Memo {
-    pub fn new() -> Self {
-        Self {
-            results: FxHashMap::default(),
-            subsets: Cache::new(),
-            covers: Cache::new(),
-            overlaps: Cache::new(),
-            intersections: Cache::new(),
-            merges: Cache::new(),
-        }
-    }
-
-    pub fn bytes(&self) -> usize {
-        let results = self.results.capacity() * size_of::<((Operation, SetId, SetId), SetId)>();
-        let tests = self.subsets.bytes() + self.covers.bytes() + self.overlaps.bytes();
-        results + tests + self.intersections.bytes() + self.merges.bytes()
-    }
-}
 
 impl Space {
     #[inline]

@@ -1,14 +1,12 @@
 //! Every fix and refactoring, applied to random models. `PIPTA_CASES` and `PIPTA_SEED` choose them.
 
-#[path = "../../../tests/verification/generator.rs"]
-mod generator;
-
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use pipta_analysis::{Answer, FaultStatus, ParameterKind, Verdict, at_valuation, classify, consistency};
 use pipta_model::{EdgeId, Model, Rational};
 use pipta_polyhedra::Budget;
+use pipta_reference::generator;
 use pipta_report::{Snapshot, Words};
 use pipta_syntax::{Fix, Span, apply, check_with, parse_number};
 

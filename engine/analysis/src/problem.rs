@@ -1,0 +1,59 @@
+//! A model made ready for the searches.
+
+use std::sync::Arc;
+
+use pipta_model::{EdgeId, GoalId, Model, errors_possible};
+use pipta_polyhedra::{Budget, LimitReached, Polyhedron};
+use pipta_semantics::{Formula, Layout, Variant};
+
+use crate::classify::classify;
+use crate::graph::{Graph, NodeId};
+use crate::interruption::Interruption;
+use crate::report::{Classification, Valuation};
+use crate::supports::Supports;
+
+/// What the intervals and goals say, which no graph records. All of it holds for every variant of the model.
+pub(crate) struct Problem<'a> {
+    pub model: &'a Arc<Model>,
+    pub classification: Classification,
+    pub supports: Supports,
+    pub faults: Vec<EdgeId>,
+    /// The declared ranges leave room for a run-time error.
+    pub errors_possible: bool,
+    goals: Vec<Formula>,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(model: &'a Arc<Model>) -> Self {
+        let (supports, layout) = (Supports::new(model), Layout::new(model));
+        Self {
+            classification: classify(model),
+            faults: model.edge_ids().filter(|&edge| supports.is_faulty(edge)).collect(),
+            errors_possible: errors_possible(model),
+            goals: model.goals.iter().map(|goal| Formula::new(&goal.condition, model, &layout)).collect(),
+            supports,
+            model,
+        }
+    }
+
+    pub fn goals(&self) -> impl Iterator<Item = GoalId> + use<> {
+        GoalId::range(0..self.goals.len() as u32)
+    }
+
+    /// Whether a node satisfies a goal's condition.
+    #[inline]
+    pub fn satisfies(&self, goal: GoalId, graph: &Graph, node: NodeId) -> Result<bool, Interruption> {
+        let holds = self.goals[goal.index()].holds(graph.state(node), &graph.network().layout);
+        holds.map_err(|failure| graph.runtime_error(*failure, node, graph.valuations(node)))
+    }
+
+    /// The graph of a variant that fixes or ignores the parameters.
+    pub fn graph_of(&self, variant: Variant, budget: &Budget) -> Result<Graph, LimitReached> {
+        Graph::new(self.model, Polyhedron::orthant(self.model.parameters), variant, budget)
+    }
+
+    /// The graph at a valuation of the domain.
+    pub fn graph_at(&self, valuation: &Valuation, budget: &Budget) -> Result<Graph, LimitReached> {
+        self.graph_of(Variant::AtValuation(valuation.clone()), budget)
+    }
+}

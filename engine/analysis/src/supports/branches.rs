@@ -1,0 +1,74 @@
+//! Sets of branches, which say what a search follows.
+
+use std::sync::Arc;
+
+use pipta_model::{BranchId, EdgeId, LocationId, Model};
+
+use crate::graph::{Graph, OutcomeId};
+
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) struct BranchSet {
+    /// Where each edge's branches start in `followed`, and where the last ends.
+    pub(super) starts: Arc<[usize]>,
+    pub(super) followed: Vec<bool>,
+}
+
+impl BranchSet {
+    pub(super) fn position(&self, branch: BranchId) -> usize {
+        self.starts[branch.edge.index()] + branch.index
+    }
+
+    pub fn branches(&self, edge: EdgeId) -> &[bool] {
+        &self.followed[self.starts[edge.index()]..self.starts[edge.index() + 1]]
+    }
+
+    pub fn has(&self, branch: BranchId) -> bool {
+        self.followed[self.position(branch)]
+    }
+
+    pub fn set(&mut self, branch: BranchId, followed: bool) {
+        let position = self.position(branch);
+        self.followed[position] = followed;
+    }
+
+    #[inline]
+    pub fn follows(&self, graph: &Graph, outcome: OutcomeId) -> bool {
+        graph
+            .network()
+            .branches_reversed(graph.edges(outcome.label), outcome.number as usize)
+            .all(|branch| self.has(branch))
+    }
+
+    /// For each location, whether its automaton can get from it to one of `targets`, guards aside.
+    pub fn leads_to(&self, model: &Model, targets: impl IntoIterator<Item = LocationId>) -> Vec<bool> {
+        closure(model, self.arcs(model).map(|(source, target)| (target, source)), targets)
+    }
+
+    /// For each location, whether its automaton can get to it, guards aside.
+    pub fn reaches(&self, model: &Model) -> Vec<bool> {
+        closure(model, self.arcs(model), model.automata.iter().map(|automaton| automaton.initial))
+    }
+
+    fn arcs(&self, model: &Model) -> impl Iterator<Item = (LocationId, LocationId)> {
+        let all = model.edges.iter().flat_map(|edge| edge.branches.iter().map(|branch| (edge.source, branch.target)));
+        all.zip(&self.followed).filter(|(_, followed)| **followed).map(|(arc, _)| arc)
+    }
+}
+
+fn closure(
+    model: &Model,
+    arcs: impl Iterator<Item = (LocationId, LocationId)>,
+    seeds: impl IntoIterator<Item = LocationId>,
+) -> Vec<bool> {
+    let mut inside = vec![false; model.locations.len()];
+    let mut stack: Vec<_> = seeds.into_iter().collect();
+    let mut arcs: Vec<_> = arcs.take(if stack.is_empty() { 0 } else { usize::MAX }).collect();
+    arcs.sort_unstable();
+    while let Some(location) = stack.pop() {
+        if !std::mem::replace(&mut inside[location.index()], true) {
+            let from = &arcs[arcs.partition_point(|arc| arc.0 < location)..];
+            stack.extend(from.iter().take_while(|arc| arc.0 == location).map(|arc| arc.1));
+        }
+    }
+    inside
+}

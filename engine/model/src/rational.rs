@@ -1,0 +1,1 @@
+pub type Rational = num_rational::BigRational;

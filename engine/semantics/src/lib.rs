@@ -1,0 +1,28 @@
+//! A model as a transition system: its initial state, the steps of a state, and the outcomes of a step.
+//!
+//! - A [`TransitionSystem`] is immutable and `Sync`. It holds no search state, and knows neither intervals nor goals.
+//! - Its [`Variant`] says how it differs from the model, and whether that gives it more runs, fewer or the same.
+//! - A [`Stepper`] computes successors in one store of zones. Each search or thread has its own.
+
+mod condition;
+mod domain;
+mod formula;
+mod geometry;
+mod layout;
+mod lu_bounds;
+mod network;
+mod outcomes;
+mod stepper;
+mod steps;
+mod system;
+mod valuation;
+
+pub use domain::{DomainConstraint, NoDomain, domain};
+pub use formula::Formula;
+pub use geometry::Geometry;
+pub use layout::Layout;
+pub use lu_bounds::{ActiveClocks, constants};
+pub use network::Network;
+pub use stepper::{Firing, Stepper};
+pub use system::{Runs, TransitionSystem, Variant};
+pub use valuation::{at_extremes, at_valuation};
