@@ -1,4 +1,4 @@
-//! The tree of a text, broken or not. It holds spans, not strings: read them with `Span::of`.
+//! The tree of a text, broken or not. The nodes hold spans, not strings: read them with `Span::of`.
 //!
 //! What is missing is an empty `Name` or an `ExprKind::Missing`, at the place where it should stand.
 
@@ -10,7 +10,7 @@ use crate::{Span, Token, TokenKind};
 #[derive(Clone, Debug, Default)]
 pub struct Tree {
     pub items: Vec<Item>,
-    /// Without comments, and with slips such as `&` for `&&` read as what was meant.
+    /// Without comments, and with mistakes such as `&` for `&&` read as what was meant.
     pub tokens: Vec<Token>,
     pub comments: Vec<Token>,
 }
@@ -18,7 +18,7 @@ pub struct Tree {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Name {
     pub span: Span,
-    /// Its place in `Tree::tokens`.
+    /// The name's place in `Tree::tokens`.
     pub(crate) token: u32,
 }
 
@@ -234,7 +234,11 @@ impl Range {
 }
 
 impl Expr {
-    /// Visits its operands, indices and arguments, in the order of the text.
+    pub(crate) fn missing(offset: u32) -> Self {
+        Self { span: Span::empty(offset), kind: ExprKind::Missing }
+    }
+
+    /// Visits the operands, indices and arguments, in the order of the text.
     pub fn children<'a>(&'a self, visit: &mut dyn FnMut(&'a Self)) {
         match &self.kind {
             ExprKind::Missing | ExprKind::Number | ExprKind::Boolean(_) => {}
@@ -256,6 +260,11 @@ pub(crate) fn operands<'a, T>(first: &'a Expr, rest: &'a [(T, Expr)]) -> impl It
 impl Tree {
     pub fn automata(&self) -> impl Iterator<Item = &Automaton> {
         self.items.iter().filter_map(|item| if let Item::Automaton(automaton) = item { Some(automaton) } else { None })
+    }
+
+    /// The items outside automata, and then those inside.
+    pub fn all_items(&self) -> impl Iterator<Item = &Item> {
+        self.items.iter().chain(self.automata().flat_map(|automaton| &automaton.declarations))
     }
 
     /// The token that a cursor at `offset` is in, or just before.

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use pipta_model::{Model, Rational};
 
+use crate::advice::{lints, unknown};
 use crate::ast::Tree;
 use crate::diagnostic::{Sink, codes};
 use crate::parser::Parsed;
 use crate::typing::Trial;
 use crate::{Code, Diagnostic, Fix, Names, SettingError, SourceMap, Span, TextEdit, line_end};
-use crate::{limits, lower, names, parser, settings, typing};
+use crate::{diagnostic, lower, names, parser, settings, typing};
 
 codes! {
     EMPTY = "empty-model" {
@@ -39,8 +40,9 @@ pub struct Lowered {
 
 /// Every code that `check` can raise.
 pub fn codes() -> impl Iterator<Item = &'static Code> {
-    let stages = parser::codes().into_iter().chain(names::codes()).chain(typing::codes()).chain(lower::codes());
-    stages.chain([CODES, limits::CODES]).flatten().copied()
+    let names = [names::CODES, unknown::CODES, lints::CODES];
+    let stages = parser::CODES.into_iter().chain(names).chain(typing::CODES).chain(lower::CODES);
+    stages.chain([CODES, diagnostic::CODES]).flatten().copied()
 }
 
 pub fn check(text: &str) -> Checked {
@@ -54,10 +56,10 @@ pub fn check_with(text: &str, settings: &[(String, Rational)]) -> Result<Checked
     let Parsed { tree, doubtful, skipped } = parser::parse(text, &mut sink);
     let well_formed = !sink.has_errors();
     sink.mute(doubtful);
-    let (names, unknown) = names::resolve(text, &tree, &mut sink);
-    let complete = unknown.is_empty() && !sink.has_errors();
+    let (names, unresolved) = names::resolve(text, &tree, &mut sink);
+    let complete = unresolved.is_empty() && !sink.has_errors();
     let typed = typing::check(text, &tree, &names, &mut sink);
-    names::report_unknown(&Trial { text, tree: &tree, names: &names, typed: &typed }, &unknown, &skipped, &mut sink);
+    unknown::report(&Trial { text, tree: &tree, names: &names, typed: &typed }, &unresolved, &skipped, &mut sink);
     let settings = match settings::resolve(settings, &names, &typed) {
         // The declaration may be among what was not understood.
         Err(SettingError::Unknown { .. }) if !well_formed => Default::default(),
@@ -69,7 +71,7 @@ pub fn check_with(text: &str, settings: &[(String, Rational)]) -> Result<Checked
     }
     // On broken text, a use or an `action` may be among what was not understood.
     if complete && !output.model.automata.is_empty() {
-        names::lint(text, &tree, &names, &output.label_indices, &mut sink);
+        lints::lint(text, &tree, &names, &output.label_indices, &mut sink);
     }
     let lowered = (!sink.has_errors()).then(|| Lowered { model: Arc::new(output.model), map: output.map });
     Ok(Checked { tree, names, diagnostics: sink.finish(), lowered })

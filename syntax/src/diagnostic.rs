@@ -19,7 +19,7 @@ pub struct Code {
     pub name: &'static str,
     pub summary: &'static str,
     pub explanation: &'static str,
-    /// The text of a file that raises it.
+    /// The text of a file that raises the code.
     pub example: &'static str,
     /// What to do, in prose.
     pub cure: &'static str,
@@ -34,17 +34,52 @@ macro_rules! codes {
 }
 pub(crate) use codes;
 
+codes! {
+    TOO_LARGE = "too-large" {
+        summary: "The model passes a size limit",
+        explanation: "Files, families, arrays and the model that results from writing them out have limits, far \
+            above what an analysis can explore. The message names the limit.",
+        example: "automaton Node[i in 1..1000000] {\n    initial location Idle;\n}\n",
+        cure: "Check the range for a slip, or analyse a smaller instance.",
+    }
+    TOO_DEEP = "too-deep" {
+        summary: "An expression is nested too deeply",
+        explanation: "Brackets and operators may stand within one another 128 levels deep. Chains such as \
+            `a + b + c` or `a || b || c` count as one level, however long they are.",
+        example: "const DEEP = \
+            !!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!\n    \
+            !!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!!true;\n",
+        cure: "Drop brackets that are not needed, or name a part of the expression with `const`.",
+    }
+    NUMBER_TOO_LARGE = "number-too-large" {
+        summary: "A number is too large to work with",
+        explanation: "Numbers are exact, so they are refused rather than rounded. One may be written with 500 digits \
+            and an exponent up to 500, and computed up to 4096 bits. The ends of a range must fit in 64 bits.",
+        example: "const HUGE = pow(10, 100000);\n",
+        cure: "Use a coarser unit of time, or a smaller range.",
+    }
+    TOO_MANY = "too-many-diagnostics" {
+        summary: "Further diagnostics are left out",
+        explanation: "At most 100 diagnostics of each severity are reported about the text of one file, and \
+            1,000 of each code from its analysis. So many errors often mean that the file is written in another \
+            language.",
+        example: ";;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;\n\
+            ;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;;\n",
+        cure: "Mend the ones shown and check again. For a model of another tool, use `pipta import`.",
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     pub code: &'static Code,
     pub severity: Severity,
     pub span: Span,
     pub message: String,
-    /// Other places that bear on it.
+    /// Other places that bear on the diagnostic.
     pub labels: Vec<Label>,
     pub help: Option<String>,
     pub fixes: Vec<Fix>,
-    /// It marks text that has no effect.
+    /// The marked text has no effect.
     pub faded: bool,
 }
 
@@ -84,7 +119,7 @@ impl Diagnostic {
 
     /// Stands at the first of the diagnostics that are too many to report.
     pub fn left_out(span: Span, message: impl Into<String>) -> Self {
-        Self::new(&limits::TOO_MANY, Severity::Information, span, message)
+        Self::new(&TOO_MANY, Severity::Information, span, message)
     }
 
     pub fn with_label(mut self, span: Span, message: impl Into<String>) -> Self {

@@ -30,7 +30,7 @@ pub fn format_edits(text: &str) -> Option<Vec<TextEdit>> {
         done: if text.starts_with(BOM) { BOM.len_utf8() as u32 } else { 0 },
         edits: Vec::new(),
         depth: 0,
-        code: Semicolon,
+        last_code: Semicolon,
         glued: false,
         open_questions: 0,
     };
@@ -52,8 +52,8 @@ struct Printer<'a> {
     edits: Vec<TextEdit>,
     depth: usize,
     /// The last token that is not a comment.
-    code: TokenKind,
-    /// That token takes no blank after it.
+    last_code: TokenKind,
+    /// `last_code` takes no blank after it.
     glued: bool,
     /// The `?`s that await their `:`, which is spaced unlike the `:` of a declaration.
     open_questions: usize,
@@ -76,10 +76,10 @@ impl Printer<'_> {
                 self.depth += usize::from(kind == OpenBrace);
                 self.open_questions =
                     (self.open_questions + usize::from(kind == Question)).saturating_sub(usize::from(kind == Colon));
-                let sign = kind == Minus && !self.code.ends_operand();
+                let sign = kind == Minus && !self.last_code.ends_operand();
                 self.glued =
                     sign || matches!(kind, OpenParen | OpenBracket | Dot | DotDot | Not) || kind == Slash && tight;
-                self.code = kind;
+                self.last_code = kind;
             }
         }
         self.replace_up_to(token.span.end);
@@ -97,10 +97,10 @@ impl Printer<'_> {
     fn is_tight(&self, tokens: &[Token], at: usize) -> bool {
         match tokens[at].kind {
             Semicolon | Comma | CloseParen | CloseBracket | Dot | DotDot => true,
-            OpenParen | OpenBracket => self.code == Name,
+            OpenParen | OpenBracket => self.last_code == Name,
             Colon => self.open_questions == 0,
             // A fraction: `1/3`.
-            Slash => self.code == Number && tokens.get(at + 1).is_some_and(|next| next.kind == Number),
+            Slash => self.last_code == Number && tokens.get(at + 1).is_some_and(|next| next.kind == Number),
             _ => false,
         }
     }
@@ -108,7 +108,7 @@ impl Printer<'_> {
     fn separate(&mut self, previous: Token, token: Token, tight: bool) {
         let gap = Span { start: previous.span.end, end: token.span.start }.of(self.text);
         let breaks = if gap.contains(LINE_BREAKS) { unify_line_ends(gap).matches('\n').count() } else { 0 };
-        let between_statements = matches!(self.code, Semicolon | OpenBrace | CloseBrace);
+        let between_statements = matches!(self.last_code, Semicolon | OpenBrace | CloseBrace);
         let beside_comment = previous.kind.is_comment() || token.kind.is_comment();
         let new_line = match token.kind {
             CloseBrace => previous.kind != OpenBrace,

@@ -10,7 +10,7 @@ use crate::text::LINE_BREAKS;
 pub struct Token {
     pub kind: TokenKind,
     pub span: Span,
-    /// No token but comments stands before it on its line.
+    /// No token but comments stands before this token on its line.
     pub starts_line: bool,
 }
 
@@ -19,7 +19,7 @@ pub struct Token {
 #[logos(skip r"[\s\u{FEFF}\u{200B}\u{200E}\u{200F}\u{2060}\u{AD}\u{1A}]+")]
 #[rustfmt::skip]
 pub enum TokenKind {
-    /// Only its first character: `tokens` reads the rest, and tells keywords from names.
+    /// Only a name's first character: `tokens` reads the rest, and tells keywords from names.
     #[regex(r"[A-Za-z_]|[^\x00-\x7F]", priority = 0)]
     Name,
     #[regex(r"([0-9]+(\.[0-9]+)?|\.[0-9]+)([eE][-+−]?[0-9]+)?")]
@@ -104,7 +104,7 @@ impl TokenKind {
         matches!(self, Self::Name | Self::Number | Self::True | Self::False | Self::CloseParen | Self::CloseBracket)
     }
 
-    /// It begins something that stands outside automata, or may.
+    /// Whether the token begins something that stands outside automata, or may.
     pub fn starts_item(self) -> bool {
         use TokenKind::*;
         matches!(self, Const | Param | Assume | Action | Clock | Var | Automaton | Goal)

@@ -3,6 +3,7 @@
 //! Each stage runs on whatever the one before understood, so one mistake hides no other:
 //! `lexer` -> `parser` -> `names` -> `typing` (rules that hold of the text) -> `lower` (rules that need values).
 
+mod advice;
 pub mod ast;
 mod check;
 mod diagnostic;

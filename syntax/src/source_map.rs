@@ -15,7 +15,7 @@ pub struct SourceMap {
     pub locations: Vec<Named>,
     pub goals: Vec<Named>,
     pub edges: Vec<EdgeSource>,
-    /// By variable: whether it is a `bool`.
+    /// By variable: whether its type is `bool`.
     pub booleans: Vec<bool>,
     /// By location: the condition of its invariant.
     pub invariants: Vec<Option<Span>>,
@@ -36,7 +36,7 @@ pub struct Named {
     pub span: Span,
     /// The whole declaration.
     pub whole: Span,
-    /// The automaton that declares it.
+    /// The automaton that declares the name.
     pub owner: Option<AutomatonId>,
     pub symbol: SymbolId,
 }
@@ -74,10 +74,6 @@ macro_rules! named {
             &self.$list[id.index()]
         }
     )*};
-}
-
-fn positions<T>(list: &[T], wanted: impl Fn(&T) -> bool) -> impl Iterator<Item = usize> {
-    list.iter().enumerate().filter_map(move |(index, entry)| wanted(entry).then_some(index))
 }
 
 impl SourceMap {
@@ -122,11 +118,11 @@ impl SourceMap {
 
     /// The goal whose name touches `offset`.
     pub fn goal_at(&self, offset: u32) -> Option<GoalId> {
-        positions(&self.goals, |goal| goal.span.touches(offset)).next().map(GoalId::new)
+        self.goals.iter().position(|goal| goal.span.touches(offset)).map(GoalId::new)
     }
 
     /// The edges whose text touches `offset`: one for each member of a family and each instance of a `for`.
     pub fn edges_at(&self, offset: u32) -> impl Iterator<Item = EdgeId> {
-        positions(&self.edges, move |edge| edge.whole.touches(offset)).map(EdgeId::new)
+        (0..self.edges.len()).map(EdgeId::new).filter(move |&id| self.edge(id).whole.touches(offset))
     }
 }

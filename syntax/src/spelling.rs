@@ -1,6 +1,6 @@
 //! "Did you mean".
 
-/// Finds the names that a word may be a slip for. It stops looking after a fixed amount of work, so that thousands
+/// Finds the names that a word may be a typo for. A speller stops looking after a fixed amount of work, so that thousands
 /// of words among thousands of names do not take quadratic time.
 pub(crate) struct Speller {
     comparisons_left: usize,
@@ -13,7 +13,7 @@ impl Default for Speller {
 }
 
 impl Speller {
-    /// The first of the closest candidates within `tolerance` slips. A change of case is no slip.
+    /// The first of the closest candidates within `tolerance` typos. A change of case is no typo.
     pub fn closest<'a, T>(
         &mut self,
         word: &str,
@@ -35,7 +35,7 @@ impl Speller {
     }
 }
 
-/// How many slips leave a word recognisable.
+/// How many typos leave a word recognisable.
 pub(crate) fn tolerance(word: &str) -> usize {
     ((word.chars().count() + 1) / 3).min(3)
 }

@@ -23,7 +23,7 @@ impl Span {
         self.start as usize..self.end as usize
     }
 
-    /// The part of `text` that it covers; nothing if it lies outside.
+    /// The part of `text` that the span covers; nothing if the span lies outside.
     pub fn of(self, text: &str) -> &str {
         text.get(self.range()).unwrap_or_default()
     }
@@ -41,7 +41,7 @@ impl Span {
         self.len() == 0
     }
 
-    /// Whether a cursor at `offset` is within it or at either end.
+    /// Whether a cursor at `offset` is within the span or at either end.
     pub fn touches(self, offset: u32) -> bool {
         self.start <= offset && offset <= self.end
     }

@@ -44,6 +44,7 @@ fn flat_chains_may_be_very_long() {
         ("p", "-", "> x", 10_000),
         ("x<1", "&&", "", 10_000),
         ("b", "=>", "", 10_000),
+        ("(n * n + 1 > 0 && b || b)", "&&", "", 1_000),
         ("n", "<=", "", 10_000),
     ] {
         let text = in_location(&format!("when {} {end} -> L;", vec![term; count].join(joint)));

@@ -1,6 +1,6 @@
 //! Random texts, from a fixed seed. `PIPTA_CASES` sets how many.
 
-use pipta_model::{Expr, Guard, Operator, Rational};
+use pipta_model::{DiscreteState, Guard, LocationId, Rational, VariableId};
 use pipta_syntax::{KEYWORDS, TextEdit, apply, check, format};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -74,34 +74,17 @@ fn known_number() -> impl Strategy<Value = Known> {
     })
 }
 
-/// The value of what `known_number` is lowered to.
-fn evaluate(expr: &Expr) -> Option<Rational> {
-    let truth = |expr: &Expr| evaluate(expr).map(|value| value != whole(0));
-    let until = |operands: &[Expr], stop: bool| {
-        operands.iter().map(truth).find(|value| *value != Some(!stop)).unwrap_or(Some(!stop))
-    };
-    Some(match expr {
-        Expr::Constant(value) => value.clone(),
-        Expr::Variable(id) => whole(if id.0 == 0 { 2 } else { 0 }),
-        Expr::Negate(inner) => -evaluate(inner)?,
-        Expr::Not(inner) => whole((!truth(inner)?).into()),
-        Expr::Compare(left, relation, right) => whole(relation.holds(evaluate(left)?.cmp(&evaluate(right)?)).into()),
-        Expr::And(operands) => whole(until(operands, false)?.into()),
-        Expr::Or(operands) => whole(until(operands, true)?.into()),
-        Expr::If(test, then, otherwise) => evaluate(if truth(test)? { then } else { otherwise })?,
-        Expr::Arithmetic(first, rest) => rest.iter().try_fold(evaluate(first)?, |left, (operator, right, _)| {
-            let right = evaluate(right)?;
-            match operator {
-                Operator::Add => Some(left + right),
-                Operator::Subtract => Some(left - right),
-                Operator::Multiply => Some(left * right),
-                Operator::Divide => (right != whole(0)).then(|| left / right),
-                Operator::Max => Some(left.max(right)),
-                _ => unreachable!("{operator:?} is not generated"),
-            }
-        })?,
-        _ => unreachable!("{expr:?} is not generated"),
-    })
+/// The state that `Known` assumes.
+struct State;
+
+impl DiscreteState for State {
+    fn value(&self, variable: VariableId) -> i64 {
+        if variable.0 == 0 { 2 } else { 0 }
+    }
+
+    fn is_at(&self, _: LocationId) -> bool {
+        true
+    }
 }
 
 #[test]
@@ -143,6 +126,6 @@ proptest! {
         };
         let Guard::Compare { bound, .. } = &lowered.model.edges[0].guard else { panic!("not a comparison") };
         prop_assert_eq!(&bound.parameters[0].1, &(whole(3) / whole(2)));
-        prop_assert_eq!(evaluate(&bound.offset), value.map(|value| -value * whole(3) / whole(2)));
+        prop_assert_eq!(bound.offset.evaluate(&State).ok(), value.map(|value| -value * whole(3) / whole(2)));
     }
 }

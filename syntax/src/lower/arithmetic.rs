@@ -3,9 +3,8 @@
 use num_traits::{Signed, Zero};
 use pipta_model::{Bound, ErrorKind, Expr, Operator, Rational, bits};
 
-use super::expression::Value;
-use super::{Lowerer, Need};
-use crate::diagnostic::codes;
+use super::lowerer::{Lowerer, Need, Value};
+use crate::diagnostic::{NUMBER_TOO_LARGE, codes};
 use crate::{Code, Span, ast, limits, show_number};
 
 codes! {
@@ -52,7 +51,7 @@ impl Lowerer<'_> {
     }
 
     fn too_large<T>(&mut self, span: Span) -> Option<T> {
-        self.error(&limits::NUMBER_TOO_LARGE, span, format!("this number has more than {} bits", limits::NUMBER_BITS))
+        self.error(&NUMBER_TOO_LARGE, span, format!("this number has more than {} bits", limits::NUMBER_BITS))
     }
 
     pub(super) fn arithmetic(&mut self, first: &ast::Expr, rest: &[(Operator, ast::Expr)]) -> Option<Value> {
@@ -121,7 +120,7 @@ impl Lowerer<'_> {
         })
     }
 
-    /// `Some(None)` if it fails, but is perhaps never needed.
+    /// `Some(None)` if the operation fails, but is perhaps never needed.
     pub(super) fn fold(
         &mut self,
         left: &Rational,

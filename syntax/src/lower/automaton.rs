@@ -7,7 +7,7 @@ use pipta_model::{
 };
 
 use super::arithmetic::NOT_WHOLE;
-use super::{Binding, Indices, Lowerer, Need};
+use super::lowerer::{Binding, Indices, Lowerer, Need};
 use crate::diagnostic::codes;
 use crate::{BranchSource, EdgeSource, Span, SymbolKind, ast, show_number};
 
@@ -155,11 +155,8 @@ impl Lowerer<'_> {
         let (low, high) = low.zip(self.probability(high))?;
         if low.numer() * high.denom() > high.numer() * low.denom() {
             let (low, high) = (show_number(&low), show_number(&high));
-            return self.error(
-                &BAD_PROBABILITY,
-                written.span,
-                format!("this interval is empty: {low} is above {high}"),
-            );
+            let message = format!("this interval is empty: {low} is above {high}");
+            return self.error(&BAD_PROBABILITY, written.span, message);
         }
         Some(Interval { low, high })
     }

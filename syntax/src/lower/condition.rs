@@ -4,8 +4,7 @@ use num_traits::{One, Zero};
 use pipta_model::{Bound, Expr, Guard, Operator, ParameterId, Rational, Relation};
 
 use super::arithmetic::unary;
-use super::expression::Value;
-use super::{Lowerer, Need};
+use super::lowerer::{Lowerer, Need, Value};
 use crate::Span;
 use crate::ast::{self, Connective};
 
@@ -39,7 +38,7 @@ fn conjunction(mut parts: Vec<Value>) -> Option<Value> {
     Some(timed(Guard::All(guards)))
 }
 
-/// At most one part is timed. It is needed only if all the others fail.
+/// At most one part is timed, and that part is needed only if all the others fail.
 fn disjunction(parts: Vec<Value>) -> Option<Value> {
     let (mut tests, mut guard) = (Vec::new(), None);
     for part in parts {

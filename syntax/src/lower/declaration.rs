@@ -4,9 +4,9 @@ use num_traits::ToPrimitive;
 use pipta_model::{Array, ClockId, Expr, Goal, ParameterId, Rational, Variable, VariableId};
 
 use super::arithmetic::NOT_WHOLE;
-use super::{Binding, Indices, Lowerer, Need};
+use super::lowerer::{Binding, Indices, Lowerer, Need};
 use crate::ast::{self, Item};
-use crate::diagnostic::codes;
+use crate::diagnostic::{NUMBER_TOO_LARGE, TOO_LARGE, codes};
 use crate::{limits, show_number};
 
 codes! {
@@ -36,15 +36,10 @@ impl Lowerer<'_> {
     pub(super) fn integer(&mut self, expr: &ast::Expr, what: &str) -> Option<i64> {
         let value = self.constant(expr)?;
         if !value.is_integer() {
-            return self.error(
-                &NOT_WHOLE,
-                expr.span,
-                format!("{what} must be whole, but this is {}", show_number(&value)),
-            );
+            let message = format!("{what} must be whole, but this is {}", show_number(&value));
+            return self.error(&NOT_WHOLE, expr.span, message);
         }
-        value
-            .to_i64()
-            .or_else(|| self.error(&limits::NUMBER_TOO_LARGE, expr.span, format!("{what} must fit in 64 bits")))
+        value.to_i64().or_else(|| self.error(&NUMBER_TOO_LARGE, expr.span, format!("{what} must fit in 64 bits")))
     }
 
     fn ends(&mut self, range: &ast::Range) -> Option<(i64, i64)> {
@@ -52,13 +47,13 @@ impl Lowerer<'_> {
         low.zip(self.integer(&range.high, "the end of a range"))
     }
 
-    /// It may be empty, as `1..i - 1` is for the first member of a family.
+    /// The range may be empty, as `1..i - 1` is for the first member of a family.
     pub(super) fn indices(&mut self, range: &ast::Range) -> Option<Indices> {
         let (low, high) = self.ends(range)?;
         let len = (i128::from(high) - i128::from(low) + 1).max(0);
         if len > limits::MEMBERS as i128 {
             let message = format!("this range has {len} members, and the limit is {}", limits::MEMBERS);
-            return self.error(&limits::TOO_LARGE, range.span(), message);
+            return self.error(&TOO_LARGE, range.span(), message);
         }
         Some(Indices { low, len: len as usize })
     }

@@ -1,50 +1,12 @@
 //! The value of an expression that `typing` has accepted. An operand that constants make needless is not looked at.
 
-use num_traits::{ToPrimitive, Zero};
-use pipta_model::{AutomatonId, Bound, ClockId, Expr, Guard, Rational, VariableId};
+use num_traits::ToPrimitive;
+use pipta_model::{AutomatonId, Bound, Expr, Rational, VariableId};
 
 use super::arithmetic::{BAD_INDEX, NOT_WHOLE};
-use super::{Binding, Indices, Lowerer, Need};
+use super::lowerer::{Binding, Indices, Lowerer, Need, Value};
 use crate::ast::{self, ExprKind, Indexed};
-use crate::{Span, limits, number, show_number};
-
-pub(super) enum Value {
-    /// Of constants, variables and locations alone.
-    Plain(Expr),
-    /// A number in which a parameter stands, be it fixed. Until it is compared, a parameter may be listed twice.
-    Linear(Box<Bound>),
-    Clock(ClockId),
-    /// A condition in which a clock or parameter stands.
-    Timed(Box<Guard>),
-}
-
-impl Value {
-    pub fn plain(self) -> Option<Expr> {
-        if let Self::Plain(expr) = self { Some(expr) } else { None }
-    }
-
-    pub fn bound(self) -> Option<Bound> {
-        match self {
-            Self::Plain(offset) => Some(Bound { parameters: Vec::new(), offset }),
-            Self::Linear(bound) => Some(*bound),
-            Self::Clock(_) | Self::Timed(_) => None,
-        }
-    }
-
-    pub fn guard(self) -> Option<Guard> {
-        match self {
-            Self::Plain(_) if self.truth() == Some(true) => Some(Guard::TRUE),
-            Self::Plain(test) => Some(Guard::Test(test)),
-            Self::Timed(guard) => Some(*guard),
-            Self::Linear(_) | Self::Clock(_) => None,
-        }
-    }
-
-    /// Whether it holds, if it is a constant.
-    pub fn truth(&self) -> Option<bool> {
-        if let Self::Plain(Expr::Constant(value)) = self { Some(!value.is_zero()) } else { None }
-    }
-}
+use crate::{Diagnostic, Span, diagnostic, limits, number, show_number};
 
 impl Lowerer<'_> {
     /// An expression that is no part of another.
@@ -83,7 +45,7 @@ impl Lowerer<'_> {
         let Some(value) = number::literal(text) else {
             let message =
                 format!("a number may have {} digits and an exponent up to {}", limits::DIGITS, limits::EXPONENT);
-            self.sink.push(crate::Diagnostic::error(&limits::NUMBER_TOO_LARGE, span, message));
+            self.sink.push(Diagnostic::error(&diagnostic::NUMBER_TOO_LARGE, span, message));
             return None;
         };
         self.spend(text.len() / 32, span)?;

@@ -2,11 +2,11 @@
 
 use std::collections::hash_map::Entry;
 
-use super::unknown::{Unknown, Wanted};
-use super::{Access, Names, Occurrence, Scopes, Space, Symbol, SymbolId, SymbolKind};
+use rustc_hash::FxHashMap;
+
+use super::symbols::{Access, Names, Occurrence, Symbol, SymbolId, SymbolKind};
 use crate::ast::{self, Expr, ExprKind, Indexed, Item, Name};
 use crate::diagnostic::{Sink, codes};
-
 use crate::{Diagnostic, Span};
 
 codes! {
@@ -26,7 +26,33 @@ codes! {
     }
 }
 
-/// Also gives the names that mean nothing, for `report_unknown`.
+/// A name that means nothing.
+pub(crate) struct Unknown {
+    pub span: Span,
+    pub wanted: Wanted,
+    /// The automaton that uses the name.
+    pub automaton: Option<SymbolId>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Wanted {
+    Value { assigned: bool, indexed: bool },
+    Location,
+    Automaton,
+    Member(SymbolId),
+}
+
+/// The names that may not clash.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Space {
+    Global,
+    Actions,
+    Goals,
+    Members(SymbolId),
+    Labels(SymbolId),
+}
+
+/// Also gives the names that mean nothing.
 pub(crate) fn resolve(text: &str, tree: &ast::Tree, sink: &mut Sink) -> (Names, Vec<Unknown>) {
     let names = Names { meanings: vec![None; tree.tokens.len()], ..Names::default() };
     let (scopes, indices, unknown) = Default::default();
@@ -46,9 +72,9 @@ struct Resolver<'a> {
     text: &'a str,
     sink: &'a mut Sink,
     names: Names,
-    scopes: Scopes<'a>,
+    scopes: FxHashMap<(Space, &'a str), SymbolId>,
     automaton: Option<SymbolId>,
-    /// Those in scope, the innermost last.
+    /// The indices in scope, the innermost last.
     indices: Vec<SymbolId>,
     unknown: Vec<Unknown>,
 }
@@ -63,15 +89,8 @@ impl Resolver<'_> {
         let id = SymbolId(self.names.len() as u32);
         let (parent, span) = (self.automaton, name.span);
         let scope = parent.map(|parent| self.names.symbol(parent).statement);
-        self.names.symbols.push(Symbol {
-            name: span.of(self.text).into(),
-            kind,
-            span,
-            statement,
-            parent,
-            scope,
-            indexed,
-        });
+        let symbol = Symbol { name: span.of(self.text).into(), kind, span, statement, parent, scope, indexed };
+        self.names.symbols.push(symbol);
         self.record(name, id, Access::Declaration);
         id
     }
@@ -169,7 +188,8 @@ impl Resolver<'_> {
     fn refer(&mut self, name: Name, found: Option<SymbolId>, wanted: Wanted) {
         match found {
             _ if name.is_missing() => {}
-            Some(id) => self.record(name, id, if wanted.is_assigned() { Access::Write } else { Access::Read }),
+            Some(id) if matches!(wanted, Wanted::Value { assigned: true, .. }) => self.record(name, id, Access::Write),
+            Some(id) => self.record(name, id, Access::Read),
             None => self.unknown.push(Unknown { span: name.span, wanted, automaton: self.automaton }),
         }
     }
@@ -192,11 +212,8 @@ impl Resolver<'_> {
                 let automaton = self.find(Space::Global, owner.name);
                 self.refer(owner.name, automaton, Wanted::Automaton);
                 if let Some(automaton) = automaton.filter(|&id| self.names.symbol(id).kind == SymbolKind::Automaton) {
-                    self.refer(
-                        member.name,
-                        self.find(Space::Members(automaton), member.name),
-                        Wanted::Member(automaton),
-                    );
+                    let found = self.find(Space::Members(automaton), member.name);
+                    self.refer(member.name, found, Wanted::Member(automaton));
                 }
             }
             _ => {}

@@ -1,21 +1,23 @@
-//! From tokens to a tree.
+//! From tokens to a tree, by the grammar in `docs/language.md`.
 //!
-//! The grammar never backtracks and never fails: a rule that has seen its first token always gives a node, and says
-//! in the modeller's words what it misses. `slips` first mends the habits of other languages, token by token.
+//! A rule fails only at its first token. Past that it always gives a node: each required part has a label, which says
+//! in the modeller's words what is missing, and a way to recover.
 
-mod cursor;
+mod automaton;
 mod declaration;
 mod expression;
 mod grammar;
-mod location;
-mod slips;
+mod mistake;
+mod recovery;
+mod rule;
+mod token_recovery;
 
 use chumsky::Parser;
-use chumsky::extra::SimpleState;
 
-use self::cursor::Cursor;
+use self::mistake::Source;
+use self::rule::State;
 use crate::ast::Tree;
-use crate::diagnostic::Sink;
+use crate::diagnostic::{Sink, TOO_LARGE};
 use crate::{Code, Diagnostic, Span, lexer, limits};
 
 pub(crate) struct Parsed {
@@ -26,21 +28,21 @@ pub(crate) struct Parsed {
     pub skipped: Vec<Span>,
 }
 
-pub(crate) fn codes() -> [&'static [&'static Code]; 3] {
-    [cursor::CODES, location::CODES, slips::CODES]
-}
+pub(crate) static CODES: [&[&Code]; 2] = [mistake::CODES, token_recovery::CODES];
 
 pub(crate) fn parse(text: &str, sink: &mut Sink) -> Parsed {
     let mut tree = read_tokens(text).unwrap_or_else(|message| {
-        sink.push(Diagnostic::error(&limits::TOO_LARGE, Span::default(), message));
+        sink.push(Diagnostic::error(&TOO_LARGE, Span::default(), message));
         Tree::default()
     });
-    slips::mend(text, &mut tree, sink);
+    token_recovery::recover(text, &mut tree, sink);
     let kinds: Vec<_> = tree.tokens.iter().map(|token| token.kind).collect();
-    let mut state = SimpleState(Cursor::new(text, &tree.tokens, sink));
-    let items = grammar::model().parse_with_state(&kinds, &mut state).into_output();
-    let Cursor { doubtful, skipped, misplaced, .. } = state.0;
-    tree.items = items.expect("the grammar accepts every text");
+    let source = Source { text, tokens: &tree.tokens };
+    let mut state = State::new(source);
+    let (items, mistakes) = grammar::model().parse_with_state(&kinds, &mut state).into_output_errors();
+    let doubtful = mistake::report(mistakes, source, sink);
+    let State { skipped, misplaced, .. } = state;
+    tree.items = items.expect("the grammar recovers from every mistake");
     tree.items.extend(misplaced);
     Parsed { tree, doubtful, skipped }
 }

@@ -1,12 +1,27 @@
 //! The type of an expression. `None` means that a mistake within it has been reported.
 
-use super::{Context, NOT_ALLOWED, NOT_CONSTANT, Typer};
+use super::typer::{Context, Sort, Type, Typer};
 use crate::ast::{Expr, ExprKind, FUNCTIONS, Indexed, Name};
 use crate::diagnostic::codes;
 use crate::spelling::{Speller, tolerance};
 use crate::{Diagnostic, Span, Symbol, SymbolKind};
 
 codes! {
+    NOT_CONSTANT = "not-constant" {
+        summary: "A value must be constant",
+        explanation: "Probabilities, the ends of ranges, initial values, constants and the indices of actions and \
+            automata are fixed before the model runs. They may use constants and indices, but no variable, clock or \
+            parameter.",
+        example: "param loss;\n\nautomaton A {\n    initial location Idle {\n        { loss -> Idle; }\n    }\n}\n",
+        cure: "Use a `const`. For a probability that is not known, give an interval such as `[0.1, 0.3]`.",
+    }
+    NOT_ALLOWED = "not-allowed-here" {
+        summary: "A name is of the wrong kind for its place",
+        explanation: "An `assume` speaks of parameters. A goal speaks of locations and variables, and only a goal \
+            may name `Automaton.member`. An update sets a variable from constants and variables, or resets a clock.",
+        example: "clock x;\n\nautomaton A {\n    initial location Idle;\n}\n\ngoal late: x > 5;\n",
+        cure: "To ask about a clock in a goal, add an edge with that guard to a new location, and name the location.",
+    }
     TYPE_MISMATCH = "type-mismatch" {
         summary: "A number and a Boolean are mixed up",
         explanation: "Guards, invariants, goals and the operands of `&&`, `||`, `=>` and `!` are conditions. \
@@ -30,32 +45,6 @@ codes! {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Sort {
-    Number,
-    Boolean,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Type {
-    pub sort: Sort,
-    /// It reads a variable or a location.
-    pub varies: bool,
-    /// For a number, a parameter within it. For a condition, a comparison of a clock or parameter within it.
-    pub timed: Option<Span>,
-}
-
-impl Type {
-    pub fn constant(sort: Sort) -> Self {
-        Self { sort, varies: false, timed: None }
-    }
-
-    /// Also depends on whatever `other` does.
-    pub fn with(self, other: Self) -> Self {
-        Self { sort: self.sort, varies: self.varies || other.varies, timed: self.timed.or(other.timed) }
-    }
-}
-
 impl Typer<'_> {
     pub(super) fn operand(&mut self, expr: &Expr, sort: Sort) -> Option<Type> {
         let found = self.infer(expr)?;
@@ -71,6 +60,7 @@ impl Typer<'_> {
     }
 
     pub(super) fn infer(&mut self, expr: &Expr) -> Option<Type> {
+        const OPPOSITE: &str = "one comparison has an opposite that needs no `!`: that of `a < b` is `a >= b`";
         match &expr.kind {
             ExprKind::Missing => None,
             ExprKind::Number => Some(Type::constant(Sort::Number)),
@@ -80,7 +70,7 @@ impl Typer<'_> {
             ExprKind::Call(function, arguments) => self.call(*function, arguments),
             ExprKind::Parenthesised(inner) => self.infer(inner),
             ExprKind::Negate(inner) => self.operand(inner, Sort::Number),
-            ExprKind::Not(inner) => self.negation(inner),
+            ExprKind::Not(inner) => self.untimed_condition(inner, "under `!`", Some(OPPOSITE)),
             ExprKind::Arithmetic(first, rest) => self.arithmetic(first, rest),
             ExprKind::Compare(first, rest) => self.comparison(first, rest),
             ExprKind::Logic(connective, operands) => self.logic(*connective, operands),

@@ -2,8 +2,7 @@
 
 use pipta_model::{Operator, Relation};
 
-use super::expression::{Sort, Type};
-use super::{Context, Typer};
+use super::typer::{Context, Sort, Type, Typer};
 use crate::ast::{Connective, Expr, ExprKind, operands};
 use crate::diagnostic::codes;
 use crate::{Diagnostic, Span, SymbolKind};
@@ -48,7 +47,7 @@ enum Side {
 }
 
 impl Typer<'_> {
-    /// Whether it is a clock and nothing more, in a place where clocks may stand.
+    /// Whether `expr` is a clock and nothing more, in a place where clocks may stand.
     fn is_clock(&self, expr: &Expr) -> bool {
         match &expr.kind {
             ExprKind::Parenthesised(inner) => self.is_clock(inner),
@@ -79,17 +78,14 @@ impl Typer<'_> {
         self.error(&NOT_LINEAR, parameter, message)
     }
 
-    fn not_conjunction(&mut self, span: Span, problem: String) -> Option<Type> {
-        self.sink.push(self.conjunction_error(span, problem));
-        None
-    }
-
-    fn conjunction_error(&self, span: Span, problem: String) -> Diagnostic {
+    fn not_conjunction(&mut self, span: Span, problem: &str, help: Option<&str>) -> Option<Type> {
         let advice = match self.context {
             Context::Assumption => "an `assume` is a conjunction, so check each case on its own",
             _ => "write two edges, one for each case",
         };
-        Diagnostic::error(&NOT_CONJUNCTION, span, format!("{problem}: {advice}"))
+        let error = Diagnostic::error(&NOT_CONJUNCTION, span, format!("{problem}: {advice}"));
+        self.sink.push(Diagnostic { help: help.map(String::from), ..error });
+        None
     }
 
     pub(super) fn untimed_number(&mut self, expr: &Expr, place: &str) -> Option<Type> {
@@ -97,27 +93,15 @@ impl Typer<'_> {
         found.timed.map_or(Some(found), |parameter| self.not_linear(parameter, place))
     }
 
-    pub(super) fn untimed_condition(&mut self, expr: &Expr, place: &str) -> Option<Type> {
+    pub(super) fn untimed_condition(&mut self, expr: &Expr, place: &str, help: Option<&str>) -> Option<Type> {
         let found = self.operand(expr, Sort::Boolean)?;
-        found.timed.map_or(Some(found), |comparison| self.misplaced_comparison(comparison, place))
+        self.untimed(found, place, help)
     }
 
-    pub(super) fn negation(&mut self, inner: &Expr) -> Option<Type> {
-        let found = self.operand(inner, Sort::Boolean)?;
-        let Some(span) = found.timed else { return Some(found) };
-        let problem = format!("{} compares a clock or parameter, so it cannot stand under `!`", self.quote(span));
-        self.sink.push(
-            self.conjunction_error(span, problem)
-                .with_help("one comparison has an opposite that needs no `!`: that of `a < b` is `a >= b`"),
-        );
-        None
-    }
-
-    fn misplaced_comparison(&mut self, span: Span, place: &str) -> Option<Type> {
-        self.not_conjunction(
-            span,
-            format!("{} compares a clock or parameter, so it cannot stand {place}", self.quote(span)),
-        )
+    fn untimed(&mut self, condition: Type, place: &str, help: Option<&str>) -> Option<Type> {
+        let Some(span) = condition.timed else { return Some(condition) };
+        let problem = format!("{} compares a clock or parameter, so it cannot stand {place}", self.quote(span));
+        self.not_conjunction(span, &problem, help)
     }
 
     pub(super) fn arithmetic(&mut self, first: &Expr, rest: &[(Operator, Expr)]) -> Option<Type> {
@@ -176,7 +160,7 @@ impl Typer<'_> {
         let both = left.with(right);
         match (left.sort, right.sort) {
             (Sort::Number, Sort::Number) if both.timed.is_some() && relation == Relation::NotEqual => {
-                self.not_conjunction(span, "`!=` on a clock or parameter means `<` or `>`".into())
+                self.not_conjunction(span, "`!=` on a clock or parameter means `<` or `>`", None)
             }
             (Sort::Number, Sort::Number) => {
                 Some(Type { sort: Sort::Boolean, timed: both.timed.and(Some(span)), ..both })
@@ -184,9 +168,7 @@ impl Typer<'_> {
             (Sort::Boolean, _) if !matches!(relation, Relation::Equal | Relation::NotEqual) => {
                 self.mismatch(sides[0].0, Sort::Number)
             }
-            (Sort::Boolean, Sort::Boolean) => both
-                .timed
-                .map_or(Some(both), |comparison| self.misplaced_comparison(comparison, "in another comparison")),
+            (Sort::Boolean, Sort::Boolean) => self.untimed(both, "in another comparison", None),
             (wanted, _) => self.mismatch(sides[1].0, wanted),
         }
     }
@@ -195,13 +177,13 @@ impl Typer<'_> {
         let mut result = Some(Type::constant(Sort::Boolean));
         for (position, operand) in operands.iter().enumerate() {
             let next = match connective == Connective::Implies && position + 1 < operands.len() {
-                true => self.untimed_condition(operand, "before `=>`"),
+                true => self.untimed_condition(operand, "before `=>`", None),
                 false => self.operand(operand, Sort::Boolean),
             };
             result = result.zip(next).and_then(|(result, next)| match result.timed.and(next.timed) {
                 Some(_) if connective == Connective::Or => {
-                    let problem = "both sides of this `||` compare a clock or parameter".into();
-                    self.not_conjunction(operands[0].span.to(operand.span), problem)
+                    let problem = "both sides of this `||` compare a clock or parameter";
+                    self.not_conjunction(operands[0].span.to(operand.span), problem, None)
                 }
                 _ => Some(result.with(next)),
             });
@@ -210,7 +192,7 @@ impl Typer<'_> {
     }
 
     pub(super) fn conditional(&mut self, [condition, then, otherwise]: &[Expr; 3]) -> Option<Type> {
-        let condition = self.untimed_condition(condition, "before `?`");
+        let condition = self.untimed_condition(condition, "before `?`", None);
         let then = self.infer(then);
         let cases = match then {
             Some(then) => then.with(self.operand(otherwise, then.sort)?),

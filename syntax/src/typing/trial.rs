@@ -1,30 +1,15 @@
 //! Whether an unknown name could stand for something, so that no fix trades one error for another.
 
-use super::expression::Sort;
-use super::{Context, Typed, Typer};
+use super::typer::{Context, Guess, Typed, Typer};
 use crate::ast::{Item, Tree};
 use crate::diagnostic::Sink;
-use crate::{Names, Span, Symbol};
-
-/// What a name that has no meaning is taken for.
-#[derive(Clone, Copy)]
-pub(crate) struct Guess<'a> {
-    pub word: &'a str,
-    pub symbol: &'a Symbol,
-    pub boolean: bool,
-}
+use crate::{Names, Span};
 
 pub(crate) struct Trial<'a> {
     pub text: &'a str,
     pub tree: &'a Tree,
     pub names: &'a Names,
     pub typed: &'a Typed<'a>,
-}
-
-impl Guess<'_> {
-    pub(super) fn sort(self) -> Sort {
-        if self.boolean { Sort::Boolean } else { Sort::Number }
-    }
 }
 
 /// The one of `nodes`, which are in the order of the text, that covers `place`.

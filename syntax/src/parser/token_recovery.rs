@@ -1,4 +1,5 @@
-//! Habits from other languages and from prose. Each is reported by its cause, and then read as what was meant.
+//! Token recovery: habits from other languages and from prose are reported by their cause, and then read as what was
+//! meant, before the grammar sees the tokens.
 
 use crate::ast::Tree;
 use crate::diagnostic::{Sink, codes};
@@ -74,14 +75,6 @@ const SYNONYMS: [(&str, &str); 10] = [
     ("sync", "on"),
 ];
 
-pub(super) fn single_equals(span: Span) -> Diagnostic {
-    Diagnostic::error(&SINGLE_EQUALS, span, "a comparison is written `==`, not `=`").with_replacement("==")
-}
-
-pub(super) fn assignment(span: Span) -> Diagnostic {
-    Diagnostic::error(&ASSIGNMENT, span, "an update is written with `:=`, as in `x := 0`").with_replacement(":=")
-}
-
 pub(super) fn misspelled_keyword(span: Span, word: &str, keyword: &str) -> Diagnostic {
     let message = match word.eq_ignore_ascii_case(keyword) {
         true => format!("keywords are written in lower case: `{keyword}`, not `{word}`"),
@@ -90,7 +83,7 @@ pub(super) fn misspelled_keyword(span: Span, word: &str, keyword: &str) -> Diagn
     Diagnostic::error(&MISSPELLED_KEYWORD, span, message).with_replacement(keyword)
 }
 
-pub(super) fn mend(text: &str, tree: &mut Tree, sink: &mut Sink) {
+pub(super) fn recover(text: &str, tree: &mut Tree, sink: &mut Sink) {
     if let Some(last) = tree.comments.last().filter(|last| last.kind == BlockComment)
         && !last.span.of(text)[2..].ends_with("*/")
     {
@@ -98,22 +91,29 @@ pub(super) fn mend(text: &str, tree: &mut Tree, sink: &mut Sink) {
         sink.push(Diagnostic::error(&UNCLOSED_COMMENT, opening, "this comment never ends: a `*/` is missing"));
     }
     let source = std::mem::take(&mut tree.tokens);
-    let mended = Vec::with_capacity(source.len());
-    let mut mender =
-        Mender { text, rest: &source, mended, sink, open: Vec::new(), updating: false, speller: Speller::default() };
-    while let Some(&token) = mender.rest.first() {
-        mender.next(token);
+    let recovered = Vec::with_capacity(source.len());
+    let mut recovery = Recovery {
+        text,
+        rest: &source,
+        recovered,
+        sink,
+        open: Vec::new(),
+        updating: false,
+        speller: Speller::default(),
+    };
+    while let Some(&token) = recovery.rest.first() {
+        recovery.next(token);
     }
-    tree.tokens = mender.mended;
+    tree.tokens = recovery.recovered;
 }
 
-struct Mender<'a> {
+struct Recovery<'a> {
     text: &'a str,
     rest: &'a [Token],
-    mended: Vec<Token>,
+    recovered: Vec<Token>,
     sink: &'a mut Sink,
     open: Vec<Bracket>,
-    /// This statement has had a `do`.
+    /// The current statement has had a `do`.
     updating: bool,
     speller: Speller,
 }
@@ -123,19 +123,17 @@ enum Bracket {
     /// A function's arguments, or an interval with no comma too many.
     List,
     /// An interval that has this many commas too many. `certain` if no more could be decimal commas.
-    Crowded {
-        surplus: usize,
-        certain: bool,
-    },
+    Crowded { surplus: usize, certain: bool },
     /// The brackets around one of PRISM's updates, whose `)` is dropped.
     Update,
+    /// Any other bracket.
     Other,
 }
 
-/// How far a slip is followed up.
+/// How many tokens ahead a habit is recognised.
 const NEAR: usize = 64;
 
-impl Mender<'_> {
+impl Recovery<'_> {
     fn kind(&self, distance: usize) -> TokenKind {
         self.rest.get(distance).map_or(End, |token| token.kind)
     }
@@ -145,20 +143,20 @@ impl Mender<'_> {
     }
 
     fn previous(&self) -> TokenKind {
-        self.mended.last().map_or(Semicolon, |token| token.kind)
+        self.recovered.last().map_or(Semicolon, |token| token.kind)
     }
 
     /// Takes `count` tokens, and puts one of `kind` in their place.
     fn take(&mut self, count: usize, kind: Option<TokenKind>) -> Span {
         let (taken, rest) = self.rest.split_at(count);
         let span = taken[0].span.to(taken[count - 1].span);
-        self.mended.extend(kind.map(|kind| Token { kind, span, starts_line: taken[0].starts_line }));
+        self.recovered.extend(kind.map(|kind| Token { kind, span, starts_line: taken[0].starts_line }));
         self.rest = rest;
         span
     }
 
     fn next(&mut self, token: Token) {
-        let mended = match token.kind {
+        let recovered = match token.kind {
             Number => self.decimal_comma() || self.percentage(),
             Name => self.word_operator() || self.keyword(),
             Unknown => self.unknown(),
@@ -168,7 +166,7 @@ impl Mender<'_> {
             CloseParen | CloseBracket => self.open.pop() == Some(Bracket::Update) && !self.take(1, None).is_empty(),
             _ => false,
         };
-        if mended {
+        if recovered {
             return;
         }
         match token.kind {
@@ -295,7 +293,7 @@ impl Mender<'_> {
     fn update_separator(&mut self) -> bool {
         let update = self.is_primed(1) || self.kind(1) == OpenParen && self.is_primed(2) || self.kind(2) == Assign;
         if update {
-            let start = self.mended.last().map_or(0, |token| token.span.end);
+            let start = self.recovered.last().map_or(0, |token| token.span.end);
             let span = self.take(1, Some(Comma));
             let blank = Span { start, end: span.start }.of(self.text).trim().is_empty();
             let edit = TextEdit::replace(if blank { Span { start, end: span.end } } else { span }, ",");
@@ -345,7 +343,7 @@ impl Mender<'_> {
         }
     }
 
-    /// They stay as one token, so that the parser gives up on their statement without a second error.
+    /// Unknown characters stay as one token, so that the parser gives up on their statement without a second error.
     fn unknown_characters(&mut self) -> bool {
         let first = self.word(0).chars().next().unwrap_or_default();
         let (count, kind, advice) = match first {

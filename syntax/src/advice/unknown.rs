@@ -3,9 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declare::declarations;
-use super::{Symbol, SymbolId, SymbolKind};
 use crate::ast::Item;
 use crate::diagnostic::{Sink, codes};
+use crate::names::{Symbol, SymbolId, SymbolKind, Unknown, Wanted};
 use crate::spelling::{Speller, tolerance};
 use crate::text::excerpt;
 use crate::typing::{Guess, Trial};
@@ -18,27 +18,6 @@ codes! {
             An automaton's own names are known inside it, and to goals as `Automaton.name`.",
         example: "automaton A {\n    initial location Idle {\n        -> Idel;\n    }\n}\n",
         cure: "Correct the spelling, or declare the name.",
-    }
-}
-
-pub(crate) struct Unknown {
-    pub span: Span,
-    pub(super) wanted: Wanted,
-    /// The automaton that it is used in.
-    pub automaton: Option<SymbolId>,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Wanted {
-    Value { assigned: bool, indexed: bool },
-    Location,
-    Automaton,
-    Member(SymbolId),
-}
-
-impl Wanted {
-    pub fn is_assigned(self) -> bool {
-        matches!(self, Self::Value { assigned: true, .. })
     }
 }
 
@@ -58,7 +37,7 @@ impl Unknown {
 }
 
 /// `skipped` has the names in text that was not understood, which may have declared them.
-pub(crate) fn report_unknown(trial: &Trial, unknown: &[Unknown], skipped: &[Span], sink: &mut Sink) {
+pub(crate) fn report(trial: &Trial, unknown: &[Unknown], skipped: &[Span], sink: &mut Sink) {
     /// How many uses of a name decide what it may be declared as.
     const TRIED: usize = 16;
     let skipped: FxHashSet<_> = skipped.iter().map(|span| span.of(trial.text)).collect();

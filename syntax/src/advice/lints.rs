@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::declare::declare_globally;
-use super::{Access, Names, Symbol, SymbolId, SymbolKind};
 use crate::ast::{Item, Tree};
 use crate::diagnostic::{Sink, codes};
+use crate::names::{Access, Names, Symbol, SymbolId, SymbolKind};
 use crate::spelling::Speller;
 use crate::{Diagnostic, Fix, Severity, Span, TextEdit, removal};
 
@@ -48,8 +48,7 @@ pub(crate) fn lint(
     for occurrence in names.occurrences().iter().filter(|occurrence| occurrence.access != Access::Declaration) {
         used[occurrence.symbol.index()] = true;
     }
-    let locals = tree.automata().flat_map(|automaton| &automaton.declarations);
-    tree.items.iter().chain(locals).for_each(|item| linter.unused(item, &used));
+    tree.all_items().for_each(|item| linter.unused(item, &used));
 }
 
 struct Linter<'a> {
@@ -85,7 +84,7 @@ impl Linter<'_> {
         }
     }
 
-    /// Its documentation goes too, or it would describe the next declaration.
+    /// The statement's documentation goes too, or it would describe the next declaration.
     fn remove_statement(&self, statement: Span) -> TextEdit {
         let documentation = self.tree.documentation_comments(self.text, statement).first();
         removal(self.text, documentation.map_or(statement, |comment| comment.span.to(statement)))

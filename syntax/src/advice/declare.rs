@@ -1,8 +1,7 @@
 //! The edits that declare a name.
 
-use super::unknown::{Unknown, Wanted};
-use super::{Symbol, SymbolId, SymbolKind};
 use crate::ast::{Automaton, Item, Tree};
+use crate::names::{Symbol, SymbolId, SymbolKind, Unknown, Wanted};
 use crate::text::{indentation, line_end, lines_of};
 use crate::typing::{Guess, Trial};
 use crate::{Fix, Span, TextEdit};
