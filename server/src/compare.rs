@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use pipta_analysis::{Answer, Findings};
-use pipta_formats::Inequality;
-use pipta_model::{GoalId, Rational};
-use pipta_polyhedra::{Budget, Constraint, Direction, LimitReached, Linear, Polyhedron, Region};
+use pipta_model::GoalId;
+use pipta_polyhedra::{Budget, Constraint, Direction, LimitReached, Polyhedron, Region};
 use pipta_syntax::Lowered;
 use serde::Deserialize;
 use serde_json::Value;
@@ -186,7 +185,7 @@ fn compare(case: &Case, options: &Options) -> Result<(Finding, String), Failure>
 
 /// Whether the expected set misses some of `inside`, meets `outside`, or has non-negative valuations beyond the domain.
 fn contradicts(
-    pieces: &[Vec<Inequality>],
+    pieces: &[Vec<Constraint>],
     [inside, outside]: [&Region; 2],
     findings: &Findings,
     budget: &Budget,
@@ -194,7 +193,7 @@ fn contradicts(
     let dimensions = findings.domain.dimensions();
     let expected = region(pieces, dimensions, budget)?;
     // IMITATOR drops a parameter that no automaton uses, with its part of the initial constraint.
-    let direction = |id: usize| match pieces.iter().flatten().all(|it| it.coefficients[id] == Rational::default()) {
+    let direction = |id: usize| match pieces.iter().flatten().all(|it| it.term.coefficients()[id].is_zero()) {
         true => Direction::Both,
         false => Direction::Fixed,
     };
@@ -205,15 +204,10 @@ fn contradicts(
 }
 
 /// The non-negative valuations in a union of conjunctions, as `pipta_formats::parse_answer` gives it.
-pub fn region(pieces: &[Vec<Inequality>], dimensions: usize, budget: &Budget) -> Result<Region, LimitReached> {
-    let constraint = |Inequality { coefficients, constant, strict }: &Inequality| Constraint {
-        term: Linear::new(coefficients.iter().map(Into::into), constant.into()),
-        strict: *strict,
-    };
+pub fn region(pieces: &[Vec<Constraint>], dimensions: usize, budget: &Budget) -> Result<Region, LimitReached> {
     let mut union = Region::empty(dimensions);
     for piece in pieces {
-        let constraints: Vec<_> = piece.iter().map(constraint).collect();
-        if let Some(piece) = Polyhedron::orthant(dimensions).restricted(&constraints, budget)? {
+        if let Some(piece) = Polyhedron::orthant(dimensions).restricted(piece, budget)? {
             union = union.union(&piece.into(), budget)?;
         }
     }

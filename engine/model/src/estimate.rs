@@ -1,5 +1,7 @@
 //! Interval analysis: the values that an expression can take within the declared ranges, and whether it can fail.
 
+use std::cmp::Ordering;
+
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
@@ -25,13 +27,41 @@ pub struct Estimate {
 }
 
 impl Estimate {
-    fn whole(low: i64, high: i64) -> Self {
+    pub fn whole(low: i64, high: i64) -> Self {
         Self { low: BigInt::from(low).into(), high: BigInt::from(high).into(), denominator: Some(BigInt::one()) }
     }
 
     fn around(values: impl IntoIterator<Item = Rational>, denominator: Option<BigInt>) -> Option<Self> {
         let values: Vec<_> = values.into_iter().collect();
         Some(Self { low: values.iter().min()?.clone(), high: values.iter().max()?.clone(), denominator })
+    }
+
+    pub fn exactly(value: &Rational) -> Self {
+        Self { low: value.clone(), high: value.clone(), denominator: Some(value.denom().clone()) }
+    }
+
+    pub fn hull(self, other: Self) -> Self {
+        let denominator = self.common_denominator(&other);
+        Self { low: self.low.min(other.low), high: self.high.max(other.high), denominator }
+    }
+
+    pub fn negated(self) -> Self {
+        Self { low: -self.high, high: -self.low, ..self }
+    }
+
+    pub fn abs(self) -> Self {
+        let low = if self.may_be_zero() { Rational::zero() } else { self.low.abs().min(self.high.abs()) };
+        Self { low, high: self.magnitude(), ..self }
+    }
+
+    /// `round` is monotone, with whole values.
+    pub fn rounded(self, round: fn(&Rational) -> Rational) -> Self {
+        Self { low: round(&self.low), high: round(&self.high), denominator: Some(BigInt::one()) }
+    }
+
+    /// Further arithmetic on these numbers is cheap.
+    pub fn is_small(&self) -> bool {
+        self.bits() <= FREE_BITS
     }
 
     pub fn magnitude(&self) -> Rational {
@@ -65,6 +95,61 @@ impl Estimate {
     fn common_denominator(&self, other: &Self) -> Option<BigInt> {
         Some(self.denominator.as_ref()?.lcm(other.denominator.as_ref()?))
     }
+
+    /// Bounds on the results of `operator` that exist.
+    pub fn apply(&self, operator: Operator, right: &Self) -> Option<Self> {
+        let apply = |left: &Rational, right: &Rational| operator.apply(left, right, MAX_BITS).ok();
+        let corners = |denominator| {
+            let pairs = [
+                (&self.low, &right.low),
+                (&self.low, &right.high),
+                (&self.high, &right.low),
+                (&self.high, &right.high),
+            ];
+            let values: Option<Vec<_>> = pairs.into_iter().map(|(a, b)| apply(a, b)).collect();
+            Self::around(values?, denominator)
+        };
+        let symmetric = |size: Rational, denominator| Self::around([-&size, size], denominator);
+        let times = |factor: Option<&BigInt>| Some(self.denominator.as_ref()? * factor?);
+        match operator {
+            Operator::Add | Operator::Subtract | Operator::Min | Operator::Max => {
+                corners(self.common_denominator(right))
+            }
+            Operator::Multiply => corners(times(right.denominator.as_ref())),
+            Operator::Divide if right.may_be_zero() => symmetric(self.magnitude() / right.least_size()?, None),
+            Operator::Divide => corners(times((right.low == right.high).then(|| right.low.numer().abs()).as_ref())),
+            Operator::Remainder => {
+                let denominator = self.common_denominator(right);
+                let gap = denominator.clone().map_or_else(Rational::zero, |d| Rational::new(BigInt::one(), d));
+                let ends = [(&right.low + &gap).min(Rational::zero()), (&right.high - &gap).max(Rational::zero())];
+                Self::around(ends, denominator)
+            }
+            Operator::Power => {
+                let (least, most) = (right.low.ceil(), right.high.floor().max(Rational::zero()));
+                let mut size = apply(&self.magnitude().max(Rational::one()), &most)?;
+                let mut denominator = self.denominator.clone().and_then(|d| apply(&d.into(), &most));
+                if least.is_negative() {
+                    size = size.max(apply(&self.least_size()?.min(Rational::one()), &least)?);
+                    denominator = None;
+                }
+                let low = if self.low.is_negative() { -&size } else { Rational::zero() };
+                Self::around([low, size], denominator.map(|d| d.to_integer()))
+            }
+        }
+    }
+}
+
+impl Relation {
+    /// The hull of the whole numbers in `range` that stand in this relation to some number in `other`, if any do.
+    pub fn narrow(self, (low, high): (i64, i64), other: (i64, i64)) -> Option<(i64, i64)> {
+        let parts = [
+            (Ordering::Less, (low, high.min(other.1.saturating_sub(1)))),
+            (Ordering::Equal, (low.max(other.0), high.min(other.1))),
+            (Ordering::Greater, (low.max(other.0.saturating_add(1)), high)),
+        ];
+        let kept = parts.into_iter().filter(|(order, (low, high))| low <= high && self.holds(*order));
+        kept.map(|(_, part)| part).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+    }
 }
 
 pub struct Estimator<'a> {
@@ -97,9 +182,8 @@ impl<'a> Estimator<'a> {
 
     fn bounds(&mut self, expr: &Expr) -> Option<Estimate> {
         let known = self.facts.len();
-        let one = || Some(BigInt::one());
         match expr {
-            Expr::Constant(value) => return Estimate::around([value.clone()], Some(value.denom().clone())),
+            Expr::Constant(value) => return Some(Estimate::exactly(value)),
             Expr::Variable(variable) => {
                 let (low, high) = self.range(*variable);
                 return Some(Estimate::whole(low, high));
@@ -109,20 +193,10 @@ impl<'a> Estimator<'a> {
                 let declared = &self.model.variables[array.first.index()];
                 return Some(Estimate::whole(declared.low, declared.high));
             }
-            Expr::Negate(operand) => {
-                return self.estimate(operand).and_then(|e| Estimate::around([-e.low, -e.high], e.denominator));
-            }
-            Expr::Abs(operand) => {
-                let e = self.estimate(operand)?;
-                let zero = e.may_be_zero().then(Rational::zero);
-                return Estimate::around([e.low.abs(), e.high.abs()].into_iter().chain(zero), e.denominator);
-            }
-            Expr::Floor(operand) => {
-                return self.estimate(operand).and_then(|e| Estimate::around([e.low.floor(), e.high.floor()], one()));
-            }
-            Expr::Ceil(operand) => {
-                return self.estimate(operand).and_then(|e| Estimate::around([e.low.ceil(), e.high.ceil()], one()));
-            }
+            Expr::Negate(operand) => return self.estimate(operand).map(Estimate::negated),
+            Expr::Abs(operand) => return self.estimate(operand).map(Estimate::abs),
+            Expr::Floor(operand) => return Some(self.estimate(operand)?.rounded(Rational::floor)),
+            Expr::Ceil(operand) => return Some(self.estimate(operand)?.rounded(Rational::ceil)),
             Expr::Arithmetic(first, rest) => {
                 return rest.iter().try_fold(self.estimate(first)?, |left, (operator, operand, _)| {
                     let right = self.estimate(operand)?;
@@ -137,9 +211,7 @@ impl<'a> Estimator<'a> {
                     self.facts.truncate(known);
                     estimate
                 });
-                let (a, b) = (a?, b?);
-                let denominator = a.common_denominator(&b);
-                return Estimate::around([a.low, a.high, b.low, b.high], denominator);
+                return Some(a?.hull(b?));
             }
             Expr::At(_) => {}
             Expr::Not(operand) => _ = self.estimate(operand),
@@ -169,46 +241,12 @@ impl<'a> Estimator<'a> {
                 return None;
             }
         }
-        let apply = |left: &Rational, right: &Rational| operator.apply(left, right, MAX_BITS).ok();
-        let corners = |denominator| {
-            let pairs = [
-                (&left.low, &right.low),
-                (&left.low, &right.high),
-                (&left.high, &right.low),
-                (&left.high, &right.high),
-            ];
-            let values: Option<Vec<_>> = pairs.into_iter().map(|(a, b)| apply(a, b)).collect();
-            Estimate::around(values?, denominator)
+        self.may_fail |= match operator {
+            Operator::Divide | Operator::Remainder => right.may_be_zero(),
+            Operator::Power => !right.is_whole() || (right.low.is_negative() && left.may_be_zero()),
+            _ => false,
         };
-        let symmetric = |size: Rational, denominator| Estimate::around([-&size, size], denominator);
-        let times = |factor: Option<&BigInt>| Some(left.denominator.as_ref()? * factor?);
-        self.may_fail |= matches!(operator, Operator::Divide | Operator::Remainder) && right.may_be_zero();
-        let estimate = match operator {
-            Operator::Add | Operator::Subtract | Operator::Min | Operator::Max => {
-                corners(left.common_denominator(right))
-            }
-            Operator::Multiply => corners(times(right.denominator.as_ref())),
-            Operator::Divide if right.may_be_zero() => symmetric(left.magnitude() / right.least_size()?, None),
-            Operator::Divide => corners(times((right.low == right.high).then(|| right.low.numer().abs()).as_ref())),
-            Operator::Remainder => {
-                let denominator = left.common_denominator(right);
-                let gap = denominator.clone().map_or_else(Rational::zero, |d| Rational::new(BigInt::one(), d));
-                let ends = [(&right.low + &gap).min(Rational::zero()), (&right.high - &gap).max(Rational::zero())];
-                Estimate::around(ends, denominator)
-            }
-            Operator::Power => {
-                self.may_fail |= !right.is_whole() || (right.low.is_negative() && left.may_be_zero());
-                let (least, most) = (right.low.ceil(), right.high.floor().max(Rational::zero()));
-                let mut size = apply(&left.magnitude().max(Rational::one()), &most)?;
-                let mut denominator = left.denominator.clone().and_then(|d| apply(&d.into(), &most));
-                if least.is_negative() {
-                    size = size.max(apply(&left.least_size()?.min(Rational::one()), &least)?);
-                    denominator = None;
-                }
-                let low = if left.low.is_negative() { -&size } else { Rational::zero() };
-                Estimate::around([low, size], denominator.map(|d| d.to_integer()))
-            }
-        }?;
+        let estimate = left.apply(operator, right)?;
         // Without a denominator nothing bounds the size of a value's digits.
         let digits = estimate.denominator.as_ref().map(|d| d.bits() + bits(&estimate.magnitude()));
         self.may_fail |= digits.is_none_or(|digits| digits > MAX_BITS);
@@ -241,16 +279,8 @@ impl<'a> Estimator<'a> {
 
     fn narrow(&mut self, variable: VariableId, relation: Relation, value: &Rational, truth: bool) {
         let Some(value) = whole(value) else { return };
-        let (low, high) = self.range(variable);
-        let parts = [
-            (low, high.min(value.saturating_sub(1))),
-            (low.max(value), high.min(value)),
-            (low.max(value.saturating_add(1)), high),
-        ];
-        let orders = [std::cmp::Ordering::Less, std::cmp::Ordering::Equal, std::cmp::Ordering::Greater];
-        let kept =
-            parts.into_iter().zip(orders).filter(|((low, high), order)| low <= high && relation.holds(*order) == truth);
-        if let Some((low, high)) = kept.map(|(part, _)| part).reduce(|first, last| (first.0, last.1)) {
+        let relation = if truth { relation } else { relation.negated() };
+        if let Some((low, high)) = relation.narrow(self.range(variable), (value, value)) {
             self.facts.push((variable, low, high));
         }
     }

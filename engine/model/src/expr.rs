@@ -72,6 +72,18 @@ impl Relation {
         }
     }
 
+    /// The relation that holds exactly where this one does not.
+    pub fn negated(self) -> Self {
+        match self {
+            Self::Less => Self::AtLeast,
+            Self::AtMost => Self::Greater,
+            Self::Equal => Self::NotEqual,
+            Self::NotEqual => Self::Equal,
+            Self::AtLeast => Self::Less,
+            Self::Greater => Self::AtMost,
+        }
+    }
+
     /// The relation that says the same with the operands swapped.
     pub fn mirrored(self) -> Self {
         match self {

@@ -1,6 +1,23 @@
 /// Declares a type for each kind of id, so that one cannot stand for another.
 #[macro_export]
 macro_rules! define_ids {
+    (@index $name:ident: $($list:ty),*) => {$(
+        impl<T> std::ops::Index<$name> for $list {
+            type Output = T;
+
+            #[inline]
+            fn index(&self, id: $name) -> &T {
+                &self[id.index()]
+            }
+        }
+
+        impl<T> std::ops::IndexMut<$name> for $list {
+            #[inline]
+            fn index_mut(&mut self, id: $name) -> &mut T {
+                &mut self[id.index()]
+            }
+        }
+    )*};
     ($($(#[$doc:meta])* $name:ident),* $(,)?) => {$(
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -21,7 +38,18 @@ macro_rules! define_ids {
             pub fn range(numbers: std::ops::Range<u32>) -> impl DoubleEndedIterator<Item = Self> + Clone {
                 numbers.map(Self)
             }
+
+            pub fn up_to(count: usize) -> impl DoubleEndedIterator<Item = Self> + Clone {
+                (0..count).map(Self::new)
+            }
+
+            /// Like `enumerate`.
+            pub fn each<T>(items: impl IntoIterator<Item = T>) -> impl Iterator<Item = (Self, T)> {
+                (0..).map(Self).zip(items)
+            }
         }
+
+        $crate::define_ids!(@index $name: [T], Vec<T>);
     )*};
 }
 

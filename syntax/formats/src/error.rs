@@ -8,6 +8,12 @@ use std::path::PathBuf;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Place(pub(crate) u32);
 
+impl Place {
+    pub(crate) fn at(offset: usize) -> Self {
+        Self(offset as u32)
+    }
+}
+
 /// Something said about a place: why the input is refused, or what was left out.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Remark {
@@ -55,4 +61,13 @@ pub enum ImportError {
     /// The options do not fit the model.
     #[error("{0}")]
     Usage(String),
+}
+
+/// Enough of a user's text to know it by, safe to show in a terminal.
+pub(crate) fn shortened(text: &str) -> String {
+    let mut shown: String = text.chars().take(60).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    if text.chars().nth(60).is_some() {
+        shown.push('…');
+    }
+    shown
 }

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use pipta_model::Rational;
 use pipta_syntax::{Checked, Severity, SourceMap, Span};
 
-use crate::error::{ImportError, Note, Place, Remark};
+use crate::error::{ImportError, Note, Place, Remark, shortened};
+use crate::format::Format;
 use crate::limits::Fuel;
 use crate::network::print::print;
-use crate::reading::parser::shortened;
 use crate::settings::Settings;
 use crate::sources::{self, Sources};
-use crate::{Format, imitator, passes, prism, tchecker};
+use crate::{imitator, passes, prism, tchecker};
 
 #[derive(Clone, Debug, Default)]
 pub struct ImportOptions {

@@ -9,7 +9,7 @@ use crate::network::intervals::{Context, common_multiple};
 pub(super) fn is_double(expr: &Expr) -> bool {
     match expr.op() {
         Op::Literal => expr.value().is_some_and(|value| !value.is_integer()),
-        Op::Divide => true,
+        Op::DIVIDE => true,
         Op::Floor | Op::Ceil => false,
         _ => !expr.is_boolean() && expr.operands().iter().any(is_double),
     }
@@ -21,12 +21,12 @@ pub(super) fn exact(expr: &Expr, context: &Context) -> Option<Expr> {
         (_, operands) if !operands.iter().any(is_double) => Some(expr.clone()),
         (Op::Compare(_), operands) => Some(expr.with_operands(over_one_denominator(operands, context)?.0)),
         // One division of integers never lands on the wrong side of a whole number.
-        (Op::Floor | Op::Ceil, [a]) if a.op() == Op::Divide && !a.operands().iter().any(is_double) => {
+        (Op::Floor | Op::Ceil, [a]) if a.op() == Op::DIVIDE && !a.operands().iter().any(is_double) => {
             Some(expr.clone())
         }
         (op @ (Op::Floor | Op::Ceil), [a]) => {
             let (numerator, denominator) = fraction(a, context)?;
-            Some(numerator.binary(Op::Divide, Expr::integer(denominator)).unary(op))
+            Some(numerator.binary(Op::DIVIDE, Expr::integer(denominator)).unary(op))
         }
         _ => Some(expr.clone()),
     }
@@ -37,7 +37,7 @@ fn fraction(expr: &Expr, context: &Context) -> Option<(Expr, i64)> {
     let (numerator, denominator) = match (expr.op(), expr.operands()) {
         _ if !is_double(expr) => return Some((expr.clone(), 1)),
         (Op::Literal, _) => (Expr::integer(expr.value()?.numer().to_i64()?), expr.value()?.denom().to_i64()?),
-        (op @ (Op::Negate | Op::Add | Op::Subtract | Op::Min | Op::Max), operands) => {
+        (op @ (Op::Negate | Op::ADD | Op::SUBTRACT | Op::MIN | Op::MAX), operands) => {
             let (numerators, denominator) = over_one_denominator(operands, context)?;
             (Expr::apply(op, numerators), denominator)
         }
@@ -45,14 +45,14 @@ fn fraction(expr: &Expr, context: &Context) -> Option<(Expr, i64)> {
             let (sides, denominator) = over_one_denominator(sides, context)?;
             (test.choose(sides[0].clone(), sides[1].clone()), denominator)
         }
-        (Op::Multiply, [a, b]) => {
+        (Op::MULTIPLY, [a, b]) => {
             let ((a, below_a), (b, below_b)) = (fraction(a, context)?, fraction(b, context)?);
-            (a.binary(Op::Multiply, b), below_a.checked_mul(below_b)?)
+            (a.binary(Op::MULTIPLY, b), below_a.checked_mul(below_b)?)
         }
-        (Op::Divide, [a, b]) => {
+        (Op::DIVIDE, [a, b]) => {
             let (divisor, (a, below)) = (b.value()?, fraction(a, context)?);
             let factor = (divisor.denom() * divisor.numer().signum()).to_i64()?;
-            (a.binary(Op::Multiply, Expr::integer(factor)), below.checked_mul(divisor.numer().abs().to_i64()?)?)
+            (a.binary(Op::MULTIPLY, Expr::integer(factor)), below.checked_mul(divisor.numer().abs().to_i64()?)?)
         }
         _ => return None,
     };
@@ -63,7 +63,7 @@ fn over_one_denominator(parts: &[Expr], context: &Context) -> Option<(Vec<Expr>,
     let fractions = parts.iter().map(|part| fraction(part, context)).collect::<Option<Vec<_>>>()?;
     let common = fractions.iter().map(|(_, denominator)| Some(*denominator)).fold(Some(1), common_multiple)?;
     let scaled = |(numerator, denominator): &(Expr, i64)| {
-        fitting(numerator.binary(Op::Multiply, Expr::integer(common / denominator)), context)
+        fitting(numerator.binary(Op::MULTIPLY, Expr::integer(common / denominator)), context)
     };
     Some((fractions.iter().map(scaled).collect::<Option<_>>()?, common))
 }

@@ -3,18 +3,20 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use num_traits::Signed;
-use pipta_model::{Relation, Urgency};
+use pipta_model::{AutomatonId, Relation, Urgency};
 
 use super::imitator_terms::Terms;
 use super::table::{self, Table};
-use super::{Exported, product, steps};
+use super::{product, steps};
 use crate::error::{Place, Result, refuse};
+use crate::format::Exported;
+use crate::imitator::lexer::FileKind;
 use crate::limits::Fuel;
 use crate::network::expr::{Expr, Op, whole};
 use crate::network::intervals::{self, Context, Interval};
 use crate::network::linear::Linear;
 use crate::network::notation::{Language, Level, Notation};
-use crate::network::{Domain, Edge, Location, Network};
+use crate::network::{Domain, Edge, Location, Network, Variable};
 use crate::passes::simultaneous;
 
 /// Besides the keywords of models: those of properties, and the built-in functions that an export calls.
@@ -44,9 +46,8 @@ pub(super) fn write(mut network: Network, fuel: &Fuel) -> Result<Exported> {
     simultaneous::put_in_order(&mut network, fuel)?;
     mention_assumed_parameters(&mut network);
 
-    let table = Table::new(&network, |name| {
-        crate::imitator::is_keyword(name, false) || RESERVED.split(' ').any(|word| word == name)
-    });
+    let table =
+        Table::new(&network, |name| FileKind::Model.keywords()(name) || RESERVED.split(' ').any(|word| word == name));
     let name = |leaf: Op, out: &mut String| match leaf {
         Op::At(id, location) => {
             out.push_str(&format!("loc[{}] = {}", table.automata[id], table.locations[id][location]))
@@ -64,9 +65,10 @@ pub(super) fn write(mut network: Network, fuel: &Fuel) -> Result<Exported> {
         }
         .all()
     };
-    let is_small =
-        |range: &Interval| *range == Interval::ALL || i32::try_from(range.low.abs().max(range.high.abs())).is_ok();
-    if !ranges.iter().all(is_small) {
+    let is_small = |(variable, range): (&Variable, &Interval)| {
+        variable.domain == Domain::Unbounded || i32::try_from(range.low.abs().max(range.high.abs())).is_ok()
+    };
+    if !network.variables.iter().zip(&ranges).all(is_small) {
         return attempt(false, false);
     }
     // The second attempt explains best what is in the way.
@@ -75,20 +77,8 @@ pub(super) fn write(mut network: Network, fuel: &Fuel) -> Result<Exported> {
 
 /// IMITATOR drops a parameter that no automaton uses, and then drops or rejects the assumptions on it.
 fn mention_assumed_parameters(network: &mut Network) {
-    let parameter = |part: &Expr| if let Op::Parameter(id) = part.op() { Some(id) } else { None };
-    let mut unused = BTreeSet::new();
-    for (_, assumption) in &network.assumptions {
-        assumption.visit(&mut |part| unused.extend(parameter(part)));
-    }
-    for location in network.automata.iter().flat_map(|automaton| &automaton.locations) {
-        for condition in location.edges.iter().map(|edge| &edge.guard).chain([&location.invariant]) {
-            condition.visit(&mut |part| {
-                if let Some(id) = parameter(part) {
-                    unused.remove(&id);
-                }
-            });
-        }
-    }
+    let mut unused: BTreeSet<_> = network.assumptions.iter().flat_map(|(_, assumed)| assumed.parameters()).collect();
+    network.conditions().flat_map(|(_, condition)| condition.parameters()).for_each(|id| _ = unused.remove(&id));
     if let Some(automaton) = network.automata.first_mut().filter(|_| !unused.is_empty()) {
         let signs = unused.into_iter().map(|id| Expr::parameter(id).compare(Relation::AtLeast, Expr::integer(0)));
         let invariant = &mut automaton.locations[automaton.initial].invariant;
@@ -99,7 +89,7 @@ fn mention_assumed_parameters(network: &mut Network) {
 /// An edge whose updates read what an earlier automaton writes in the same step.
 fn sequence_conflict(network: &Network) -> Option<(Place, &'static str)> {
     let mut first_writers = HashMap::new();
-    for (id, automaton) in network.automata.iter().enumerate() {
+    for (id, automaton) in AutomatonId::each(&network.automata) {
         for (edge, action) in automaton.edges().filter_map(|edge| Some((edge, edge.action?))) {
             let mut read = Vec::new();
             edge.updates().for_each(|update| update.value.collect_variables(&mut read));
@@ -127,7 +117,7 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn all(&self) -> Result<Exported> {
         let mut text = format!("(* Exported from pipta. *)\n{}", self.declarations());
-        for (id, automaton) in self.network.automata.iter().enumerate() {
+        for (id, automaton) in AutomatonId::each(&self.network.automata) {
             let actions: BTreeSet<_> = automaton.edges().filter_map(|edge| edge.action).collect();
             let actions: Vec<_> = actions.into_iter().map(|action| self.table.actions[action].as_str()).collect();
             text += &format!("\nautomaton {}\nactions: {};\n", self.table.automata[id], actions.join(", "));
@@ -224,7 +214,7 @@ impl Writer<'_> {
     fn init(&self) -> String {
         let (network, table) = (self.network, self.table);
         let mut text = String::from("\ninit := {\n    discrete =\n");
-        for (id, automaton) in network.automata.iter().enumerate() {
+        for (id, automaton) in AutomatonId::each(&network.automata) {
             text += &format!("        loc[{}] := {},\n", table.automata[id], table.locations[id][automaton.initial]);
         }
         for (variable, name) in network.variables.iter().zip(&table.variables) {

@@ -3,19 +3,20 @@
 
 use std::collections::BTreeSet;
 
-use num_traits::{One, Signed, ToPrimitive, Zero};
+use num_traits::{Signed, ToPrimitive};
 use pipta_model::{Rational, Relation};
 
 use crate::error::{Place, Result, refuse};
 use crate::limits::{Fuel, check_cases};
 use crate::network::expr::{Expr, Op};
 use crate::network::intervals::{Context, Interval, is_whole};
+use crate::network::linear::Linear;
 use crate::passes::guards::both_ways;
 
 /// Choices lifted out of one expression, one within another.
 const MAX_LIFTS: usize = 64;
 
-const MAX_VALUES: i128 = 100;
+const MAX_VALUES: i64 = 100;
 const MAX_VARIABLES: usize = 4;
 
 pub(super) struct Terms<'a> {
@@ -55,10 +56,10 @@ impl Terms<'_> {
         if let (Op::Floor | Op::Ceil, [inner]) = (expr.op(), expr.operands()) {
             return match (inner.op(), inner.operands()) {
                 _ if is_whole(inner) => self.plain(inner, place),
-                (Op::Divide, [a, b]) if self.integer && expr.op() == Op::Floor => {
+                (Op::DIVIDE, [a, b]) if self.integer && expr.op() == Op::Floor => {
                     self.floor(&self.plain(a, place)?, &self.plain(b, place)?).limited(place)
                 }
-                (Op::Divide, [a, b]) if self.integer => self
+                (Op::DIVIDE, [a, b]) if self.integer => self
                     .floor(&self.plain(a, place)?.unary(Op::Negate), &self.plain(b, place)?)
                     .unary(Op::Negate)
                     .limited(place),
@@ -71,13 +72,13 @@ impl Terms<'_> {
         let operands = each(expr.operands())?;
         let zero = || Expr::integer(0);
         match (expr.op(), &operands[..]) {
-            (Op::Min, [a, b]) => a.compare(Relation::AtMost, b.clone()).choose(a.clone(), b.clone()),
-            (Op::Max, [a, b]) => a.compare(Relation::AtLeast, b.clone()).choose(a.clone(), b.clone()),
+            (Op::MIN, [a, b]) => a.compare(Relation::AtMost, b.clone()).choose(a.clone(), b.clone()),
+            (Op::MAX, [a, b]) => a.compare(Relation::AtLeast, b.clone()).choose(a.clone(), b.clone()),
             (Op::Abs, [a]) => a.compare(Relation::AtLeast, zero()).choose(a.clone(), negative(a)),
             (Op::Negate, [a]) => negative(a),
-            (Op::Modulo, [a, b]) if self.integer => self.modulo(a, b),
-            (Op::Modulo, _) => return self.lacks("remainders", place),
-            (Op::Power, [_, b])
+            (Op::MODULO, [a, b]) if self.integer => self.modulo(a, b),
+            (Op::MODULO, _) => return self.lacks("remainders", place),
+            (Op::POWER, [_, b])
                 if self.context.evaluate(&expr.operands()[1]).low < 0 || !(self.integer || b.value().is_some()) =>
             {
                 return self.lacks("such powers", place);
@@ -100,12 +101,12 @@ impl Terms<'_> {
         if high - low >= MAX_VALUES || variables.len() > MAX_VARIABLES {
             return refuse(place, "the variables in this bound have too many values to write out");
         }
-        let case = |value: i128| {
+        let case = |value: i64| {
             self.fuel.spend(comparison.size(), place)?;
-            let value = if variable.is_boolean() { Expr::truth(value == 1) } else { Expr::integer(value as i64) };
+            let value = variable.of_same_type(value);
             let fixed = self.plain(&comparison.substituted(variable.op(), &value), place)?;
             // A value for which the bound is undefined, as by a division by zero, is not one that occurs.
-            let is_defined = fixed.find(&|part| part.op() == Op::Divide && part.operands()[1].is_zero()).is_none();
+            let is_defined = fixed.find(&|part| part.op() == Op::DIVIDE && part.operands()[1].is_zero()).is_none();
             Ok(Expr::all([Expr::truth(is_defined), variable.compare(Relation::Equal, value), fixed]))
         };
         Expr::any((low..=high).map(case).collect::<Result<Vec<_>>>()?).limited(place)
@@ -115,7 +116,7 @@ impl Terms<'_> {
         let is_no_int = |operand: &Expr| {
             operand.value().is_some_and(|value| !value.is_integer() || value.numer().to_i32().is_none())
         };
-        let mixes = expr.has_variable() && (expr.is_timed() && !expr.is_boolean() || expr.op() == Op::Divide);
+        let mixes = expr.has_variable() && (expr.is_timed() && !expr.is_boolean() || expr.op() == Op::DIVIDE);
         let compares = matches!(expr.op(), Op::Compare(_)) && expr.has_variable() && expr.is_timed();
         if self.integer && (mixes || compares || (expr.has_variable() && expr.operands().iter().any(is_no_int))) {
             return refuse(place, "this needs rational variables");
@@ -128,7 +129,7 @@ impl Terms<'_> {
 
     /// Whether the ranges of the variables let a sum or product leave IMITATOR's `int`, which wraps around in silence.
     fn may_wrap(&self, expr: &Expr, place: Place) -> Result<bool> {
-        if !matches!(expr.op(), Op::Add | Op::Subtract | Op::Multiply | Op::Power) || expr.is_timed() {
+        if !matches!(expr.op(), Op::ADD | Op::SUBTRACT | Op::MULTIPLY | Op::POWER) || expr.is_timed() {
             return Ok(false);
         }
         self.fuel.spend(expr.size() / 8, place)?;
@@ -153,12 +154,12 @@ impl Terms<'_> {
         if self.is_natural(a, b) {
             remainder
         } else {
-            remainder.binary(Op::Add, b.clone()).binary(Op::Remainder, b.clone())
+            remainder.binary(Op::ADD, b.clone()).binary(Op::Remainder, b.clone())
         }
     }
 
     fn floor(&self, a: &Expr, b: &Expr) -> Expr {
-        let multiple = if self.is_natural(a, b) { a.clone() } else { a.binary(Op::Subtract, self.modulo(a, b)) };
+        let multiple = if self.is_natural(a, b) { a.clone() } else { a.binary(Op::SUBTRACT, self.modulo(a, b)) };
         multiple.binary(Op::Quotient, b.clone())
     }
 
@@ -216,43 +217,18 @@ impl Terms<'_> {
 
 /// Properties have no sign but that of a number.
 fn negative(expr: &Expr) -> Expr {
-    Expr::integer(-1).binary(Op::Multiply, expr.clone())
+    Expr::integer(-1).binary(Op::MULTIPLY, expr.clone())
 }
 
 /// `2 * p - n + 1`: beside a clock or parameter IMITATOR reads no brackets, and no division but in a number.
 fn flat_sum(expr: &Expr) -> Option<Expr> {
-    fn collect(
-        expr: &Expr,
-        factor: Rational,
-        terms: &mut Vec<(Rational, Expr)>,
-        constant: &mut Rational,
-    ) -> Option<()> {
-        let parts = match (expr.op(), expr.operands(), expr.value()) {
-            (.., Some(value)) => {
-                *constant += factor * value;
-                Vec::new()
-            }
-            (_, [], _) => {
-                terms.push((factor, expr.clone()));
-                Vec::new()
-            }
-            (Op::Add, [a, b], _) => vec![(a, factor.clone()), (b, factor)],
-            (Op::Subtract, [a, b], _) => vec![(a, factor.clone()), (b, -factor)],
-            (Op::Multiply, [a, b], _) => {
-                vec![a.value().map(|a| (b, a * &factor)).or_else(|| Some((a, b.value()? * &factor)))?]
-            }
-            (Op::Divide, [a, b], _) => vec![(a, factor / b.value().filter(|divisor| !divisor.is_zero())?)],
-            _ => return None,
-        };
-        parts.into_iter().try_for_each(|(part, factor)| collect(part, factor, terms, constant))
-    }
-    let (mut terms, mut constant) = (Vec::new(), Rational::zero());
-    collect(expr, Rational::one(), &mut terms, &mut constant)?;
-    terms.push((constant, Expr::integer(1)));
+    let Linear { coefficients, rest } = Linear::over(expr, |part| part.value().is_none())?;
+    let mut terms: Vec<_> = coefficients.into_iter().map(|(unknown, factor)| (factor, unknown.expr())).collect();
+    terms.push((rest.value()?.clone(), Expr::integer(1)));
     terms.sort_by_key(|(factor, _)| factor.is_negative());
     let add = |sum: Expr, (factor, leaf): (Rational, Expr)| match factor.is_negative() && !sum.is_zero() {
-        true => sum.binary(Op::Subtract, Expr::number(-factor).binary(Op::Multiply, leaf)),
-        false => sum.binary(Op::Add, Expr::number(factor).binary(Op::Multiply, leaf)),
+        true => sum.binary(Op::SUBTRACT, Expr::number(-factor).binary(Op::MULTIPLY, leaf)),
+        false => sum.binary(Op::ADD, Expr::number(factor).binary(Op::MULTIPLY, leaf)),
     };
     terms.into_iter().try_fold(Expr::integer(0), |sum, term| add(sum, term).limited(Place::default()).ok())
 }

@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, HashMap};
 
 use num_traits::Zero;
-use pipta_model::{self as model, EdgeId, Guard, Interval, Operator, VariableId};
+use pipta_model::{self as model, ActionId, EdgeId, Guard, Interval, VariableId};
 use pipta_syntax::{Lowered, Named, Span};
 
-use super::Target;
 use crate::error::{Place, Result, refuse};
+use crate::format::Target;
 use crate::limits::Fuel;
 use crate::network::expr::{Expr, Op};
 use crate::network::linear::{Linear, Unknown};
@@ -23,7 +23,7 @@ struct Lifter<'a> {
     /// What is being lifted.
     place: Place,
     /// What the updates so far have written, in terms of the values before them.
-    written: BTreeMap<usize, Expr>,
+    written: BTreeMap<VariableId, Expr>,
 }
 
 fn place(span: Span) -> Place {
@@ -59,8 +59,8 @@ pub(super) fn lift(lowered: &Lowered, target: Target, fuel: &Fuel) -> Result<Net
     }
     let mut counts = vec![0; model.automata.len()];
     let index = |location: &model::Location| {
-        counts[location.automaton.index()] += 1;
-        counts[location.automaton.index()] - 1
+        counts[location.automaton] += 1;
+        counts[location.automaton] - 1
     };
     let indices = model.locations.iter().map(index).collect();
     let mut lifter = Lifter { lowered, target, fuel, indices, place: Place::default(), written: BTreeMap::new() };
@@ -73,20 +73,16 @@ pub(super) fn lift(lowered: &Lowered, target: Target, fuel: &Fuel) -> Result<Net
             let labelled = |label: &String| {
                 *labels.entry((location.automaton, label.clone())).or_insert_with(|| network.add_action(label))
             };
-            let action = model
-                .edge(id)
-                .action
-                .map(|action| action.index())
-                .or_else(|| map.edge(id).label.as_ref().map(labelled));
+            let action = model.edge(id).action.or_else(|| map.edge(id).label.as_ref().map(labelled));
             edges.push(lifter.edge(id, action)?);
         }
         lifter.place = place(named.span);
         let (urgency, invariant) = (location.urgency, lifter.guard(&location.invariant)?);
         let lifted = Location { name: named.short.clone(), place: lifter.place, urgency, invariant, edges };
-        network.automata[location.automaton.index()].locations.push(lifted);
+        network.automata[location.automaton].locations.push(lifted);
     }
     for (automaton, original) in network.automata.iter_mut().zip(&model.automata) {
-        automaton.initial = lifter.indices[original.initial.index()];
+        automaton.initial = lifter.indices[original.initial];
     }
     for (assumption, span) in model.assumptions.iter().zip(&map.assumptions) {
         lifter.place = place(*span);
@@ -101,7 +97,7 @@ pub(super) fn lift(lowered: &Lowered, target: Target, fuel: &Fuel) -> Result<Net
 }
 
 impl Lifter<'_> {
-    fn edge(&mut self, id: EdgeId, action: Option<usize>) -> Result<Edge> {
+    fn edge(&mut self, id: EdgeId, action: Option<ActionId>) -> Result<Edge> {
         let edge = self.lowered.model.edge(id);
         self.place = place(self.lowered.map.edge(id).whole);
         let distribution = edge.distribution();
@@ -119,11 +115,7 @@ impl Lifter<'_> {
                 false => Interval::point(picked),
             };
             let probability = (edge.branches.len() > 1).then(|| (Expr::number(low), Expr::number(high)));
-            branches.push(Branch {
-                probability,
-                target: self.indices[branch.target.index()],
-                updates: self.updates(branch)?,
-            });
+            branches.push(Branch { probability, target: self.indices[branch.target], updates: self.updates(branch)? });
         }
         Ok(Edge { place: self.place, action, guard, path: Expr::truth(true), branches })
     }
@@ -133,13 +125,13 @@ impl Lifter<'_> {
             match &update.place {
                 model::Place::Variable(variable) => {
                     let value = self.expr(&update.value, self.lowered.map.is_boolean(*variable))?;
-                    self.written.insert(variable.index(), value);
+                    self.written.insert(*variable, value);
                 }
                 model::Place::Element(array, index, _) => {
                     let index = self.expr(index, false)?;
                     let value = self.expr(&update.value, self.lowered.map.is_boolean(array.first))?;
                     for offset in 0..array.len {
-                        let id = array.first.index() + offset as usize;
+                        let id = VariableId(array.first.0 + offset);
                         let value = index.equals(array.low + i64::from(offset)).choose(value.clone(), self.current(id));
                         self.fuel.spend(value.size(), self.place)?;
                         self.written.insert(id, value.limited(self.place)?);
@@ -149,15 +141,12 @@ impl Lifter<'_> {
         }
         let written =
             std::mem::take(&mut self.written).into_iter().map(|(id, value)| Update { target: self.current(id), value });
-        let resets = branch.resets.iter().map(|clock| Update::reset(clock.index()));
+        let resets = branch.resets.iter().map(|clock| Update::reset(*clock));
         Ok(resets.chain(written.filter(|update| update.target != update.value)).collect())
     }
 
-    fn current(&self, id: usize) -> Expr {
-        self.written
-            .get(&id)
-            .cloned()
-            .unwrap_or_else(|| Expr::variable(id, self.lowered.map.is_boolean(VariableId::new(id))))
+    fn current(&self, id: VariableId) -> Expr {
+        self.written.get(&id).cloned().unwrap_or_else(|| Expr::variable(id, self.lowered.map.is_boolean(id)))
     }
 
     fn guard(&self, guard: &Guard) -> Result<Expr> {
@@ -174,10 +163,10 @@ impl Lifter<'_> {
             }
             Guard::Compare { clock, relation, bound, .. } => {
                 let coefficients =
-                    bound.parameters.iter().map(|(id, factor)| (Unknown::Parameter(id.index()), factor.clone()));
+                    bound.parameters.iter().map(|(id, factor)| (Unknown::Parameter(*id), factor.clone()));
                 let bound = Linear { coefficients: coefficients.collect(), rest: self.expr(&bound.offset, false)? };
                 match clock {
-                    Some(clock) => Expr::clock(clock.index()).compare(*relation, bound.expr()),
+                    Some(clock) => Expr::clock(*clock).compare(*relation, bound.expr()),
                     None => bound.compared(relation.mirrored()),
                 }
                 .limited(self.place)
@@ -201,9 +190,15 @@ impl Lifter<'_> {
         let lifted = match expr {
             E::Constant(value) if boolean => Expr::truth(!value.is_zero()),
             E::Constant(value) => Expr::number(value.clone()),
-            E::Variable(variable) => self.current(variable.index()),
-            E::Element(array, index, _) => self.element(array, &self.expr(index, false)?, 0..array.len)?,
-            E::At(id) => Expr::at(self.lowered.model.location(*id).automaton.index(), self.indices[id.index()]),
+            E::Variable(variable) => self.current(*variable),
+            E::Element(array, index, _) => {
+                self.fuel.spend(2 * array.len as usize, self.place)?;
+                let items: Vec<_> =
+                    (0..array.len).map(|offset| self.current(VariableId(array.first.0 + offset))).collect();
+                self.expr(index, false)?
+                    .select(&items, array.low, &|test, a, b| test.choose(a, b).limited(self.place))?
+            }
+            E::At(id) => Expr::at(self.lowered.model.location(*id).automaton, self.indices[*id]),
             E::Not(inner) => self.expr(inner, true)?.negated(),
             E::Negate(inner) => self.expr(inner, false)?.unary(Op::Negate),
             E::Abs(inner) => self.expr(inner, false)?.unary(Op::Abs),
@@ -211,7 +206,7 @@ impl Lifter<'_> {
             E::Ceil(inner) => self.expr(inner, false)?.unary(Op::Ceil),
             E::Arithmetic(first, rest) => {
                 rest.iter().try_fold(self.expr(first, false)?, |left, (operator, right, _)| {
-                    left.binary(op(*operator), self.expr(right, false)?).limited(self.place)
+                    left.binary(Op::Arithmetic(*operator), self.expr(right, false)?).limited(self.place)
                 })?
             }
             E::Compare(left, relation, right) => {
@@ -226,31 +221,5 @@ impl Lifter<'_> {
         };
         self.fuel.spend(1 + lifted.size() / 16, self.place)?;
         lifted.limited(self.place)
-    }
-
-    /// The element at `index`, which is among `offsets`.
-    fn element(&self, array: &model::Array, index: &Expr, offsets: std::ops::Range<u32>) -> Result<Expr> {
-        self.fuel.spend(1, self.place)?;
-        if offsets.len() <= 1 {
-            return Ok(self.current(array.first.index() + offsets.start as usize));
-        }
-        let middle = offsets.start + (offsets.end - offsets.start) / 2;
-        let is_below = index.compare(model::Relation::Less, Expr::integer(array.low + i64::from(middle)));
-        let (below, above) =
-            (self.element(array, index, offsets.start..middle)?, self.element(array, index, middle..offsets.end)?);
-        is_below.choose(below, above).limited(self.place)
-    }
-}
-
-fn op(operator: Operator) -> Op {
-    match operator {
-        Operator::Add => Op::Add,
-        Operator::Subtract => Op::Subtract,
-        Operator::Multiply => Op::Multiply,
-        Operator::Divide => Op::Divide,
-        Operator::Remainder => Op::Modulo,
-        Operator::Min => Op::Min,
-        Operator::Max => Op::Max,
-        Operator::Power => Op::Power,
     }
 }

@@ -17,23 +17,8 @@ mod table;
 use pipta_syntax::Lowered;
 
 use crate::error::Remark;
+use crate::format::{Exported, Target};
 use crate::limits::Fuel;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Target {
-    Imitator,
-    Prism,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Exported {
-    pub text: String,
-    /// For each goal, in order, the text of a property file that asks for it.
-    pub properties: Vec<String>,
-    /// What the target reads differently, or does without.
-    pub notes: Vec<String>,
-}
 
 /// The target cannot say what the model means.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -3,16 +3,17 @@
 use std::collections::HashMap;
 
 use num_traits::{Signed, ToPrimitive};
-use pipta_model::{Rational, Relation, Urgency};
+use pipta_model::{ActionId, AutomatonId, Rational, Relation, Urgency};
 
 use super::fractions::{exact, is_double};
 use super::prism_text::Writer;
 use super::table::{self, Table};
-use super::{Exported, product, steps};
+use super::{product, steps};
 use crate::error::{Place, Result, refuse};
+use crate::format::Exported;
 use crate::limits::Fuel;
 use crate::network::expr::{Expr, Op, whole};
-use crate::network::intervals::{self, Context, common_multiple, denominator, is_whole};
+use crate::network::intervals::{self, Context, common_multiple, is_whole};
 use crate::network::linear::Linear;
 use crate::network::notation::{Language, Notation};
 use crate::network::updates::Update;
@@ -72,8 +73,8 @@ fn has_interval(edge: &Edge) -> bool {
 
 fn check_intervals(network: &mut Network, timed: bool) -> Result<()> {
     const CURE: &str = "export the result of `pipta implement` instead";
-    let mut drawing: HashMap<usize, (usize, bool)> = HashMap::new();
-    for (id, automaton) in network.automata.iter().enumerate() {
+    let mut drawing: HashMap<ActionId, (AutomatonId, bool)> = HashMap::new();
+    for (id, automaton) in AutomatonId::each(&network.automata) {
         for edge in automaton.edges().filter(|edge| edge.branches.len() > 1) {
             let interval = has_interval(edge);
             if timed && interval {
@@ -103,9 +104,9 @@ fn check_intervals(network: &mut Network, timed: bool) -> Result<()> {
 }
 
 /// The one automaton that writes each clock or variable, or `None` if several do.
-fn owners(network: &Network) -> HashMap<Op, Option<usize>> {
+fn owners(network: &Network) -> HashMap<Op, Option<AutomatonId>> {
     let mut owners = HashMap::new();
-    for (id, automaton) in network.automata.iter().enumerate() {
+    for (id, automaton) in AutomatonId::each(&network.automata) {
         for update in automaton.edges().flat_map(Edge::updates) {
             owners.entry(update.target.op()).or_insert(Some(id)).take_if(|owner| *owner != id);
         }
@@ -132,7 +133,7 @@ fn obstacle(network: &Network) -> Option<(Place, &'static str)> {
 }
 
 fn stop_time_where_urgent(network: &mut Network) {
-    for id in 0..network.automata.len() {
+    for id in AutomatonId::up_to(network.automata.len()) {
         let urgent: Vec<_> =
             network.automata[id].locations.iter().map(|location| location.urgency != Urgency::Normal).collect();
         if !urgent.contains(&true) {
@@ -154,21 +155,15 @@ fn stop_time_where_urgent(network: &mut Network) {
 
 /// PRISM's clock bounds are integers: the number of its time units in one of the model's.
 fn time_unit(network: &mut Network) -> Result<i64> {
-    let mut unit = Some(1);
-    for location in network.automata.iter().flat_map(|automaton| &automaton.locations) {
-        let guards = location.edges.iter().map(|edge| (edge.place, &edge.guard));
-        for (place, condition) in guards.chain([(location.place, &location.invariant)]) {
-            condition.visit(&mut |part| {
-                if let Some((.., bound)) = clock_comparison(part) {
-                    unit = common_multiple(unit, denominator(bound, &[]));
-                }
-            });
-            if unit.is_none() {
-                return refuse(place, "PRISM's clock bounds are integers, and no unit of time makes these whole");
-            }
+    let (ranges, mut unit) = (intervals::declared(network), 1);
+    for (place, condition) in network.conditions() {
+        let mut bounds = Vec::new();
+        condition.visit(&mut |part| bounds.extend(clock_comparison(part).map(|(.., bound)| bound.clone())));
+        match bounds.iter().map(|bound| Context::new(&ranges).denominator(bound)).fold(Some(unit), common_multiple) {
+            Some(multiple) => unit = multiple,
+            None => return refuse(place, "PRISM's clock bounds are integers, and no unit of time makes these whole"),
         }
     }
-    let unit = unit.unwrap_or(1);
     if unit > 1 {
         network
             .note(Place::default(), format!("PRISM's clock bounds are integers, so its time is in units of 1/{unit}"));
@@ -179,7 +174,7 @@ fn time_unit(network: &mut Network) -> Result<i64> {
 /// A whole value as an `int`.
 fn rounded(expr: Expr) -> Expr {
     let half = Expr::number(Rational::new(1.into(), 2.into()));
-    if is_double(&expr) { expr.binary(Op::Add, half).unary(Op::Floor) } else { expr }
+    if is_double(&expr) { expr.binary(Op::ADD, half).unary(Op::Floor) } else { expr }
 }
 
 /// Sets `inexact` if PRISM's floating point may change the value.
@@ -193,14 +188,14 @@ fn adapted(expr: &Expr, context: &Context, unit: i64, place: Place, inexact: &mu
     };
     let least = |index: usize| context.evaluate(&expr.operands()[index]).low;
     let result = match (expr.op(), &operands[..]) {
-        (Op::Abs, [a]) => a.binary(Op::Max, a.unary(Op::Negate)),
-        (Op::Modulo, [a, b]) if is_whole(expr) && least(1) > 0 => {
-            rounded(a.clone()).binary(Op::Modulo, rounded(b.clone()))
+        (Op::Abs, [a]) => a.binary(Op::MAX, a.unary(Op::Negate)),
+        (Op::MODULO, [a, b]) if is_whole(expr) && least(1) > 0 => {
+            rounded(a.clone()).binary(Op::MODULO, rounded(b.clone()))
         }
-        (Op::Modulo, [a, b]) => {
-            a.binary(Op::Subtract, b.binary(Op::Multiply, exactly(a.binary(Op::Divide, b.clone()).unary(Op::Floor))))
+        (Op::MODULO, [a, b]) => {
+            a.binary(Op::SUBTRACT, b.binary(Op::MULTIPLY, exactly(a.binary(Op::DIVIDE, b.clone()).unary(Op::Floor))))
         }
-        (Op::Power, _) if least(1) < 0 => {
+        (Op::POWER, _) if least(1) < 0 => {
             return refuse(place, "PRISM has no powers of integers with a negative exponent");
         }
         (Op::Compare(relation), [clock, bound]) if clock.has_clock() => {
@@ -229,7 +224,7 @@ fn adapt_numbers(network: &mut Network, unit: i64) -> Result<()> {
     for variable in &mut network.variables {
         if let Domain::Range(low, high) = &mut variable.domain {
             // PRISM wants two values at least.
-            *high = high.binary(Op::Max, low.binary(Op::Add, Expr::integer(1)));
+            *high = high.binary(Op::MAX, low.binary(Op::ADD, Expr::integer(1)));
             [low, high].into_iter().try_for_each(|end| adapt(end, variable.place))?;
         }
     }

@@ -1,5 +1,7 @@
 //! Prints a network that has been adapted to PRISM.
 
+use pipta_model::{AutomatonId, ClockId, VariableId};
+
 use std::collections::HashMap;
 
 use super::table::Table;
@@ -12,7 +14,7 @@ pub(super) struct Writer<'a> {
     pub(super) table: &'a Table,
     pub(super) notation: Notation<'a>,
     /// The one automaton that writes a clock or variable, or `None` if several do.
-    pub(super) owners: HashMap<Op, Option<usize>>,
+    pub(super) owners: HashMap<Op, Option<AutomatonId>>,
     pub(super) timed: bool,
 }
 
@@ -28,8 +30,8 @@ impl Writer<'_> {
         // The declarations of each module, and last the global ones. What nothing writes goes to the first module.
         let modules = self.network.automata.len();
         let mut declarations = vec![Vec::new(); modules + 1];
-        let home = |leaf| self.owners.get(&leaf).map_or(0, |owner| owner.unwrap_or(modules));
-        for (id, variable) in self.network.variables.iter().enumerate() {
+        let home = |leaf| self.owners.get(&leaf).map_or(0, |owner| owner.map_or(modules, AutomatonId::index));
+        for (id, variable) in VariableId::each(&self.network.variables) {
             let domain = match &variable.domain {
                 Domain::Range(low, high) => format!("[{}..{}]", self.show(low), self.show(high)),
                 _ => "bool".to_owned(),
@@ -37,12 +39,12 @@ impl Writer<'_> {
             let (name, initial) = (&self.table.variables[id], self.show(&variable.initial));
             declarations[home(Op::Variable(id))].push(format!("{name} : {domain} init {initial};"));
         }
-        for (id, name) in self.table.clocks.iter().enumerate().filter(|_| self.timed) {
+        for (id, name) in ClockId::each(&self.table.clocks).filter(|_| self.timed) {
             declarations[home(Op::Clock(id))].push(format!("{name} : clock;"));
         }
         text.extend(declarations[modules].iter().map(|declaration| format!("global {declaration}\n")));
         text.truncate(text.trim_end().len() + 1);
-        text.extend((0..modules).map(|id| self.module(id, &declarations[id])));
+        text.extend(AutomatonId::up_to(modules).map(|id| self.module(id, &declarations[id])));
         text += if self.network.goals.is_empty() { "" } else { "\n" };
         for (goal, name) in self.network.goals.iter().zip(&self.table.goals) {
             text += &format!("label \"{name}\" = {};\n", self.show(&goal.condition));
@@ -66,11 +68,11 @@ impl Writer<'_> {
     }
 
     /// The variable that holds an automaton's location, unless it has only one.
-    fn counter(&self, id: usize) -> Option<&String> {
+    fn counter(&self, id: AutomatonId) -> Option<&String> {
         (self.table.locations[id].len() > 1).then(|| &self.table.counters[id])
     }
 
-    fn module(&self, id: usize, declarations: &[String]) -> String {
+    fn module(&self, id: AutomatonId, declarations: &[String]) -> String {
         let (automaton, names) = (&self.network.automata[id], &self.table.locations[id]);
         let mut lines = Vec::new();
         if let Some(counter) = self.counter(id) {
@@ -105,7 +107,7 @@ impl Writer<'_> {
         format!("\nmodule {}\n{body}endmodule\n", self.table.automata[id])
     }
 
-    fn command(&self, id: usize, source: usize, edge: &Edge) -> String {
+    fn command(&self, id: AutomatonId, source: usize, edge: &Edge) -> String {
         // A command that writes a global variable may have no label. It moves alone, or the automata were merged.
         let writes_global = edge.updates().any(|update| self.owners[&update.target.op()].is_none());
         let action = edge.action.filter(|_| !writes_global).map_or("", |action| &self.table.actions[action]);
@@ -119,7 +121,7 @@ impl Writer<'_> {
         )
     }
 
-    fn outcome(&self, id: usize, source: usize, branch: &Branch) -> String {
+    fn outcome(&self, id: AutomatonId, source: usize, branch: &Branch) -> String {
         let moves = self
             .counter(id)
             .filter(|_| branch.target != source)

@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use pipta_model::Urgency;
+use pipta_model::{AutomatonId, Urgency};
 
 use crate::error::{Place, Result, refuse};
 use crate::limits::{CASES, Fuel, check_cases};
@@ -12,7 +12,7 @@ use crate::network::updates::Update;
 use crate::network::{Automaton, Branch, Edge, Location, Network};
 
 /// The automata that move, with their edges.
-type Step<'a> = Vec<(usize, &'a Edge)>;
+type Step<'a> = Vec<(AutomatonId, &'a Edge)>;
 
 /// `why`, at `place`, is what the target cannot say of the automata apart.
 pub(super) fn merge(network: &mut Network, place: Place, why: &str, fuel: &Fuel) -> Result<()> {
@@ -54,7 +54,7 @@ pub(super) fn merge(network: &mut Network, place: Place, why: &str, fuel: &Fuel)
             let at = &mut |part: &Expr| {
                 if let Op::At(id, at) = part.op() { Some(Expr::truth(tuple[id] == at)) } else { None }
             };
-            Expr::at(0, index).and(goal.condition.rewritten(at))
+            Expr::at(AutomatonId(0), index).and(goal.condition.rewritten(at))
         };
         if goal.condition.find(&|part| matches!(part.op(), Op::At(..))).is_some() {
             goal.condition = Expr::any(tuples.iter().enumerate().map(case));
@@ -65,9 +65,9 @@ pub(super) fn merge(network: &mut Network, place: Place, why: &str, fuel: &Fuel)
     Ok(())
 }
 
-fn steps<'a>(locations: &[&'a Location], participants: &[Vec<usize>], place: Place) -> Result<Vec<Step<'a>>> {
+fn steps<'a>(locations: &[&'a Location], participants: &[Vec<AutomatonId>], place: Place) -> Result<Vec<Step<'a>>> {
     let (mut steps, mut actions) = (Vec::new(), BTreeSet::new());
-    for (id, location) in locations.iter().enumerate() {
+    for (id, location) in AutomatonId::each(locations) {
         steps.extend(location.edges.iter().filter(|edge| edge.action.is_none()).map(|edge| vec![(id, edge)]));
         actions.extend(location.edges.iter().filter_map(|edge| edge.action));
     }
@@ -83,8 +83,8 @@ fn steps<'a>(locations: &[&'a Location], participants: &[Vec<usize>], place: Pla
         }
         steps.extend(joint);
     }
-    let is_committed = |id: usize| locations[id].urgency == Urgency::Committed;
-    if (0..locations.len()).any(is_committed) {
+    let is_committed = |id: AutomatonId| locations[id].urgency == Urgency::Committed;
+    if AutomatonId::up_to(locations.len()).any(is_committed) {
         steps.retain(|step| step.iter().any(|(id, _)| is_committed(*id)));
     }
     Ok(steps)
@@ -99,7 +99,7 @@ fn joint_edge(step: &Step, source: &[usize], index_of: &mut impl FnMut(Vec<usize
             let (mut tuple, mut joined) = (tuple.clone(), so_far.clone());
             tuple[id] = branch.target;
             joined.probability = match (joined.probability, branch.probability.clone()) {
-                (Some((a, b)), Some((c, d))) => Some((a.binary(Op::Multiply, c), b.binary(Op::Multiply, d))),
+                (Some((a, b)), Some((c, d))) => Some((a.binary(Op::MULTIPLY, c), b.binary(Op::MULTIPLY, d))),
                 (first, second) => first.or(second),
             };
             // Two automata that write one variable write the same value, or the model has an error.

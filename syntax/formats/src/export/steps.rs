@@ -3,7 +3,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use pipta_model::{Relation, Urgency};
+use pipta_model::{AutomatonId, Relation, Urgency};
 
 use crate::error::{Place, Result};
 use crate::limits::Fuel;
@@ -19,8 +19,8 @@ pub(super) const INTERFERENCE: &str = "an edge changes what another automaton's 
 /// automaton's invariants can be folded into its own guards.
 pub(super) fn interference(network: &Network, chosen: impl Fn(&Edge) -> bool) -> Option<Place> {
     // The automata whose invariants read each clock and variable, and whether a reset could break the invariant.
-    let mut readers: HashMap<Op, HashSet<(usize, bool)>> = HashMap::new();
-    for (id, automaton) in network.automata.iter().enumerate() {
+    let mut readers: HashMap<Op, HashSet<(AutomatonId, bool)>> = HashMap::new();
+    for (id, automaton) in AutomatonId::each(&network.automata) {
         for location in &automaton.locations {
             location.invariant.visit(&mut |part| {
                 let read = match (clock_comparison(part), part.op()) {
@@ -35,7 +35,7 @@ pub(super) fn interference(network: &Network, chosen: impl Fn(&Edge) -> bool) ->
         }
     }
     let participants = network.participants();
-    network.automata.iter().enumerate().find_map(|(id, automaton)| {
+    AutomatonId::each(&network.automata).find_map(|(id, automaton)| {
         let interferes = |edge: &&Edge| {
             let moves_too = |other| edge.action.is_some_and(|action| participants[action].contains(other));
             let mut readers = edge.updates().filter_map(|update| readers.get(&update.target.op())).flatten();
@@ -84,7 +84,7 @@ fn is_trivial(condition: &Expr) -> bool {
 /// Makes committed locations urgent, and gives each automaton that has some a flag which the other edges mind.
 pub(super) fn spell_out_commitment(network: &mut Network, fuel: &Fuel) -> Result<()> {
     let mut flags = Vec::new();
-    for id in (0..network.automata.len()).filter(|_| network.automata.len() > 1).collect::<Vec<_>>() {
+    for id in AutomatonId::up_to(network.automata.len()).filter(|_| network.automata.len() > 1).collect::<Vec<_>>() {
         let automaton = &network.automata[id];
         let committed: Vec<_> =
             automaton.locations.iter().map(|location| location.urgency == Urgency::Committed).collect();
@@ -104,7 +104,7 @@ pub(super) fn spell_out_commitment(network: &mut Network, fuel: &Fuel) -> Result
         flags.push((id, flag));
     }
     let participants = network.participants();
-    for (id, automaton) in network.automata.iter_mut().enumerate() {
+    for (id, automaton) in AutomatonId::each(&mut network.automata) {
         for location in &mut automaton.locations {
             for edge in location.edges.iter_mut().filter(|_| location.urgency != Urgency::Committed) {
                 fuel.spend(2 * flags.len(), edge.place)?;

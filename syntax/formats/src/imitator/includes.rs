@@ -3,11 +3,12 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use crate::Format;
-use crate::error::{ImportError, Place, Remark};
+use chumsky::span::SimpleSpan;
+
+use super::lexer::{FileKind, tokens};
+use crate::error::{ImportError, Place, Remark, shortened};
 use crate::limits::{FILES, INCLUDE_DEPTH};
-use crate::reading::lexer::{self, Kind};
-use crate::reading::parser::shortened;
+use crate::reading::tokens::Token;
 use crate::sources::Sources;
 
 /// The model at `main` and all it includes, in the order in which IMITATOR lists their automata.
@@ -62,9 +63,13 @@ impl Loader<'_> {
         if !text[range.clone()].contains("include") {
             return Ok(Vec::new());
         }
-        let tokens = lexer::tokens(text, range, Format::Imitator).map_err(|remark| self.sources.refusal(remark))?;
-        let directives =
-            tokens.windows(3).filter(|at| at[0].text == "#" && at[1].text == "include" && at[2].kind == Kind::Quoted);
-        Ok(directives.map(|at| (at[0].place, at[2].text.to_owned())).collect())
+        let tokens = tokens(text, range, FileKind::Model).map_err(|remark| self.sources.refusal(remark))?;
+        let directive = |tokens: &[(Token, SimpleSpan)]| match *tokens {
+            [(Token::Symbol("#"), span), (Token::Word("include"), _), (Token::Quoted(name), _)] => {
+                Some((Place::at(span.start), name.to_owned()))
+            }
+            _ => None,
+        };
+        Ok(tokens.list.windows(3).filter_map(directive).collect())
     }
 }

@@ -4,14 +4,13 @@ use std::collections::HashSet;
 
 use pipta_model::Relation;
 
-use super::parse::Model;
 use super::translate::Translator;
-use crate::error::{Place, Result, refuse};
+use super::tree::Model;
+use crate::error::{Place, Result, refuse, shortened};
 use crate::network::expr::{Expr, Op};
 use crate::network::updates::Update;
-use crate::reading::parser::{Word, shortened};
 use crate::reading::scope::{Binding, Site, Typed, Value};
-use crate::reading::term::{Head, Term};
+use crate::reading::term::{Head, Term, Word};
 
 impl<'a> Translator<'a> {
     /// Sets the initial locations and values, and returns the constraint on clocks and parameters.
@@ -56,7 +55,7 @@ impl<'a> Translator<'a> {
         let mut given = HashSet::new();
         for (name, value) in values {
             if !given.insert(name.text) {
-                return refuse(name.place, format!("`{}` is given an initial value twice", shortened(name.text)));
+                return name.refuse("is given an initial value twice");
             }
             self.initialise(name, value)?;
         }
@@ -87,7 +86,7 @@ impl<'a> Translator<'a> {
             (array @ Value::Array(_), Value::List(values)) => (self.scope.elements(array).unwrap_or_default(), values),
             (scalar, value) => (vec![scalar], vec![value]),
         };
-        let mismatch = || refuse(term.place, format!("this is no initial value for `{}`", shortened(name.text)));
+        let mismatch = || refuse(term.place, format!("this is no initial value for `{name}`"));
         if targets.len() != values.len() {
             return mismatch();
         }

@@ -1,11 +1,13 @@
 //! IMITATOR 3: `.imi` models and `.imiprop` properties.
 
+pub(crate) mod expression;
+mod grammar;
 mod includes;
 mod initial;
-mod parse;
+pub(crate) mod lexer;
 mod property;
-mod statements;
 mod translate;
+mod tree;
 
 use std::ops::Range;
 
@@ -23,76 +25,7 @@ pub(crate) fn read(
     settings: &Settings,
     fuel: &Fuel,
 ) -> Result<Draft> {
-    let mut model = parse::Model::default();
-    for file in files {
-        model.parse(text, file.clone())?;
-    }
+    let model = grammar::model(text, files)?;
     let property = property.map(|range| property::parse(text, range)).transpose()?;
     translate::translate(&model, property.as_ref(), settings, fuel)
-}
-
-pub(crate) fn is_keyword(name: &str, in_property: bool) -> bool {
-    if in_property {
-        return matches!(name, "accepting" | "and" | "in" | "inside" | "is" | "loc" | "not" | "or" | "projectresult");
-    }
-    matches!(
-        name,
-        "accepting"
-            | "action"
-            | "actions"
-            | "array"
-            | "automaton"
-            | "begin"
-            | "binary"
-            | "bool"
-            | "clock"
-            | "constant"
-            | "continuous"
-            | "controllable"
-            | "discrete"
-            | "do"
-            | "done"
-            | "downto"
-            | "else"
-            | "end"
-            | "False"
-            | "flow"
-            | "fn"
-            | "for"
-            | "from"
-            | "function"
-            | "goto"
-            | "if"
-            | "in"
-            | "init"
-            | "inside"
-            | "instantiate"
-            | "int"
-            | "invariant"
-            | "is"
-            | "list"
-            | "loc"
-            | "not"
-            | "parameter"
-            | "queue"
-            | "rat"
-            | "rational"
-            | "return"
-            | "stack"
-            | "stop"
-            | "sync"
-            | "synclabs"
-            | "synt_var"
-            | "template"
-            | "then"
-            | "to"
-            | "True"
-            | "uncontrollable"
-            | "urgent"
-            | "var"
-            | "void"
-            | "wait"
-            | "when"
-            | "while"
-    )
 }

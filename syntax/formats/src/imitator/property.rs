@@ -2,63 +2,42 @@
 
 use std::ops::Range;
 
+use chumsky::prelude::*;
 use pipta_model::Relation;
 
-use crate::Format;
-use crate::error::{Place, Result, refuse};
-use crate::network::expr::Op;
-use crate::reading::parser::{Parser, shortened};
+use super::expression::{assignment, term};
+use super::lexer::{FileKind, tokens};
+use super::tree::Property;
+use crate::error::Result;
+use crate::reading::combinators::{self, *};
 use crate::reading::term::{Head, Term};
 
-pub(super) struct Property<'a> {
-    pub(super) place: Place,
-    /// IMITATOR's answer is where the target is not reached.
-    pub(super) never: bool,
-    pub(super) target: Term<'a>,
-    /// On the time at which it is reached.
-    pub(super) bounds: Vec<(Relation, Term<'a>)>,
-    /// Where `projectresult` stands.
-    pub(super) projection: Option<Place>,
-}
-
 pub(super) fn parse(text: &str, range: Range<usize>) -> Result<Property<'_>> {
-    let parser = &mut Parser::new(text, range, Format::Imitator)?;
-    parser.in_property = true;
-    if parser.eat("property") {
-        parser.expect_assignment()?;
-    }
-    if !(parser.eat("#") && parser.eat_any(&["synth", "witness", "exhibit", "exemplify", "exemplification"])) {
-        return parser.expected("`#synth` or `#witness`");
-    }
-    let kind = parser.name("a property such as `EF` or `AGnot`")?;
-    if !["EF", "EF_", "AGnot", "AG"].contains(&kind.text) {
-        let message =
-            format!("the property `{}` is not supported; goals can say `EF`, `AGnot` and `AG`", shortened(kind.text));
-        return refuse(kind.place, message);
-    }
-    let bounds = if kind.text == "EF_" { time_interval(parser)? } else { Vec::new() };
-    let is_empty = parser.at_end() || parser.sees_any(&[";", "projectresult"]);
-    let mut target = if is_empty { Term::leaf(kind.place, Head::Truth(false)) } else { parser.term()? };
-    if kind.text == "AG" {
-        target = Term::apply(target.place, Op::Not, vec![target])?;
-    }
-    parser.eat(";");
-    let projection = parser.sees("projectresult").then(|| parser.advance().place);
-    if projection.is_some() {
-        parser.expect("(")?;
-        parser.list(")", |parser| parser.name("the name of a parameter"))?;
-        parser.eat(";");
-    }
-    parser.expect_end()?;
-    Ok(Property { place: kind.place, never: kind.text.starts_with("AG"), target, bounds, projection })
-}
+    let (term, semicolon) = (term(FileKind::Property), unlisted(&[";"]).or_not());
+    let mode = unlisted(&["#"])
+        .then(unlisted(&["synth", "witness", "exhibit", "exemplify", "exemplification"]).labelled("`synth`"));
+    let head = unlisted(&["property"]).then(assignment()).or_not().then(mode.labelled("`#synth` or `#witness`"));
 
-fn time_interval<'a>(parser: &mut Parser<'a>) -> Result<Vec<(Relation, Term<'a>)>> {
-    let from = if parser.eat("(") { Relation::Greater } else { parser.expect("[").map(|()| Relation::AtLeast)? };
-    let mut bounds = vec![(from, parser.sum()?)];
-    parser.expect(",")?;
-    let end = if parser.eat_any(&["inf", "infinity"]) { None } else { Some(parser.sum()?) };
-    let to = if parser.eat(")") { Relation::Less } else { parser.expect("]").map(|()| Relation::AtMost)? };
-    bounds.extend(end.map(|end| (to, end)));
-    Ok(bounds)
+    let from = token("[").to(Relation::AtLeast).or(token("(").to(Relation::Greater));
+    let to = token("]").to(Relation::AtMost).or(token(")").to(Relation::Less));
+    let end = unlisted(&["inf", "infinity"]).to(None).or(term.clone().map(Some));
+    let interval = group((from, term.clone(), token(","), end, to))
+        .map(|(from, start, _, end, to)| [(from, start)].into_iter().chain(end.map(|end| (to, end))).collect());
+    let other = word("a property such as `EF` or `AGnot`", |kind| kind == "EF_");
+    let kind = choice((
+        unlisted(&["EF_"]).then(interval),
+        unlisted(&["EF", "AGnot", "AG"]).map(|kind| (kind, Vec::new())),
+        refused(other, |kind| format!("the property `{kind}` is not supported; goals can say `EF`, `AGnot` and `AG`")),
+    ));
+
+    let parameters = token("(").ignore_then(list(word("the name of a parameter", |_| false), ")"));
+    let projection = unlisted(&["projectresult"]).then(parameters).map_with(|_, e| place(e)).then_ignore(semicolon);
+    let property = group((kind, term.or_not(), semicolon, projection.or_not())).map_with(
+        |((kind, bounds), target, _, projection), e| {
+            let target = target.unwrap_or_else(|| Term::leaf(place(e), Head::Truth(false)));
+            let target = if kind == "AG" { target.negated() } else { target };
+            Property { place: place(e), never: kind.starts_with("AG"), target, bounds, projection }
+        },
+    );
+    combinators::parse(&head.ignore_then(property).boxed(), tokens(text, range, FileKind::Property)?)
 }

@@ -3,31 +3,29 @@
 use std::collections::HashMap;
 
 use num_traits::One;
-use pipta_model::Urgency;
+use pipta_model::{ActionId, AutomatonId, ClockId, Urgency};
 
-use super::parse::{self, Declaration, Family, Instance, Model, Sort};
-use super::property::Property;
-use crate::Format;
-use crate::error::{Place, Result, refuse};
+use super::tree::{self, Declaration, Family, Instance, Model, Property, Sort};
+use crate::error::{Place, Result, refuse, shortened};
+use crate::format::Format;
 use crate::limits::Fuel;
 use crate::network::expr::Expr;
-use crate::network::updates::Scratch;
+use crate::network::scratch::Scratch;
 use crate::network::{Automaton, Domain, Edge, Goal, Location, Network, Variable};
 use crate::passes::Draft;
 use crate::passes::deadline::Observer;
 use crate::passes::setup::Setup;
 use crate::passes::synchronise::Vector;
 use crate::reading::families::member;
-use crate::reading::parser::{Word, shortened};
 use crate::reading::scope::{Binding, Locals, Scope, Site, Typed, Value, array_length};
-use crate::reading::term::{Head, Term};
+use crate::reading::term::{Head, Term, Word};
 use crate::settings::Settings;
 
 pub(super) struct Translator<'a> {
     pub(super) scope: Scope<'a>,
     /// One for each action, whose event has the same id.
     vectors: Vec<Vector>,
-    events: HashMap<String, usize>,
+    events: HashMap<String, ActionId>,
     accepting: Vec<Expr>,
     pub(super) setup: Setup,
 }
@@ -88,8 +86,7 @@ pub(super) fn translate<'a>(
 impl<'a> Translator<'a> {
     fn declare(&mut self, Declaration { name, of, value }: &'a Declaration<'a>, settings: &Settings) -> Result<()> {
         let (scope, integer) = (&mut self.scope, of.sort == Sort::Integer);
-        let unusable =
-            |what: &str| Binding::Unusable(format!("{what}, such as `{}`, are not supported", shortened(name.text)));
+        let unusable = |what: &str| Binding::Unusable(format!("{what}, such as `{name}`, are not supported"));
         let settable = of.lengths.is_empty() && (value.is_some() || of.sort == Sort::Parameter);
         let setting = if settable { settings.take(*name, integer, of.sort == Sort::Boolean)? } else { None };
         let value = match (of.sort, setting, value, &of.lengths[..]) {
@@ -154,10 +151,10 @@ impl<'a> Translator<'a> {
         if is_constant(&value) { Ok(value) } else { refuse(term.place, "expected a constant") }
     }
 
-    fn instantiate(&mut self, instance: &Instance<'a>, templates: &'a [parse::Automaton<'a>]) -> Result<()> {
+    fn instantiate(&mut self, instance: &Instance<'a>, templates: &'a [tree::Automaton<'a>]) -> Result<()> {
         let wanted = instance.template;
         let Some(template) = templates.iter().find(|template| template.name.text == wanted.text) else {
-            return refuse(wanted.place, format!("there is no template `{}`", shortened(wanted.text)));
+            return refuse(wanted.place, format!("there is no template `{wanted}`"));
         };
         let (name, rounds) = self.scope.rounds(&instance.name, Site::GLOBAL)?;
         for locals in &rounds {
@@ -169,11 +166,11 @@ impl<'a> Translator<'a> {
         Ok(())
     }
 
-    fn automaton(&mut self, name: Word, body: &'a parse::Automaton<'a>, arguments: &Arguments<'a>) -> Result<()> {
-        let id = self.scope.network.automata.len();
-        self.scope.fuel.spend(id / 16 + body.actions.len() + body.locations.len(), name.place)?;
+    fn automaton(&mut self, name: Word, body: &'a tree::Automaton<'a>, arguments: &Arguments<'a>) -> Result<()> {
+        let id = self.scope.network.next_automaton();
+        self.scope.fuel.spend(id.index() / 16 + body.actions.len() + body.locations.len(), name.place)?;
         if self.scope.network.automata.iter().any(|other| other.name == name.text) {
-            return refuse(name.place, format!("there are two automata called `{}`", shortened(name.text)));
+            return refuse(name.place, format!("there are two automata called `{name}`"));
         }
         let mut events = HashMap::new();
         for declared in &body.actions {
@@ -186,10 +183,7 @@ impl<'a> Translator<'a> {
         let mut indices = HashMap::new();
         for (index, location) in body.locations.iter().enumerate() {
             if indices.insert(location.name.text, index).is_some() {
-                return refuse(
-                    location.name.place,
-                    format!("there are two locations called `{}`", shortened(location.name.text)),
-                );
+                return refuse(location.name.place, format!("there are two locations called `{}`", location.name));
             }
             self.accepting.extend(location.accepting.then(|| Expr::at(id, index)));
         }
@@ -209,15 +203,12 @@ impl<'a> Translator<'a> {
     fn arguments(
         &mut self,
         name: Word,
-        body: &parse::Automaton<'a>,
+        body: &tree::Automaton<'a>,
         arguments: &[Term<'a>],
         site: Site<'_, 'a>,
     ) -> Result<Arguments<'a>> {
         if arguments.len() != body.parameters.len() {
-            return refuse(
-                name.place,
-                format!("`{}` takes {} argument(s)", shortened(body.name.text), body.parameters.len()),
-            );
+            return refuse(name.place, format!("`{}` takes {} argument(s)", body.name, body.parameters.len()));
         }
         let (mut locals, mut actions) = (Vec::new(), HashMap::new());
         for ((parameter, of), argument) in body.parameters.iter().zip(arguments) {
@@ -233,7 +224,7 @@ impl<'a> Translator<'a> {
     }
 
     /// Makes an automaton take part in an action.
-    fn join(&mut self, action: String, place: Place, automaton: usize) -> usize {
+    fn join(&mut self, action: String, place: Place, automaton: AutomatonId) -> ActionId {
         let event = *self.events.entry(action).or_insert_with_key(|name| {
             self.vectors.push(Vector { name: Some(name.clone()), place, members: Vec::new() });
             self.scope.network.add_action(name)
@@ -247,9 +238,9 @@ impl<'a> Translator<'a> {
 
     fn location(
         &mut self,
-        location: &parse::Location<'a>,
+        location: &tree::Location<'a>,
         arguments: &Arguments<'a>,
-        events: &HashMap<String, usize>,
+        events: &HashMap<String, ActionId>,
         indices: &HashMap<&str, usize>,
     ) -> Result<Location> {
         let locals = &arguments.locals;
@@ -257,7 +248,7 @@ impl<'a> Translator<'a> {
         for (clock, rate) in &location.flows {
             if !self.scope.number(rate, site)?.value().is_some_and(One::is_one) {
                 let message = "stopwatches and other flows are not supported: `flow` changes the rate of the clock";
-                return refuse(clock.place, format!("{message} `{}`", shortened(clock.text)));
+                return refuse(clock.place, format!("{message} `{clock}`"));
             }
         }
         let mut edges = Vec::new();
@@ -268,7 +259,7 @@ impl<'a> Translator<'a> {
                 events.get(&name).copied().map_or_else(|| refuse(action.place, message()), Ok)
             });
             let Some(&target) = indices.get(transition.target.text) else {
-                let message = format!("this automaton has no location `{}`", shortened(transition.target.text));
+                let message = format!("this automaton has no location `{}`", transition.target);
                 return refuse(transition.target.place, message);
             };
             let guard = self.scope.guard(&transition.guard, site)?;
@@ -311,7 +302,9 @@ impl<'a> Translator<'a> {
 
 /// The clock that IMITATOR holds a time bound against, whatever it starts at.
 fn global_time(network: &Network) -> Result<Option<Expr>> {
-    let Some(id) = network.clocks.iter().position(|name| name == "global_time") else { return Ok(None) };
+    let Some(id) = network.clocks.iter().position(|name| name == "global_time").map(ClockId::new) else {
+        return Ok(None);
+    };
     match network.edges().find(|edge| edge.updates().any(|update| update.clock() == Some(id))) {
         Some(edge) => refuse(edge.place, "assigning `global_time` is not supported in a model with a timed property"),
         None => Ok(Some(Expr::clock(id))),

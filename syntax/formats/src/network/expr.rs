@@ -5,7 +5,7 @@
 use std::rc::Rc;
 
 use num_traits::{One, Signed, ToPrimitive, Zero};
-use pipta_model::{Operator, Rational, Relation};
+use pipta_model::{AutomatonId, ClockId, Operator, ParameterId, Rational, Relation, VariableId};
 
 use crate::error::{Place, Result, refuse};
 use crate::limits::{DEPTH, EXPRESSION_SIZE, NUMBER_BITS};
@@ -14,35 +14,38 @@ use crate::limits::{DEPTH, EXPRESSION_SIZE, NUMBER_BITS};
 pub(crate) enum Op {
     Literal,
     Constant(usize),
-    Parameter(usize),
-    Clock(usize),
-    Variable(usize),
+    Parameter(ParameterId),
+    Clock(ClockId),
+    Variable(VariableId),
     /// Of an array variable; the operand is the index, from 0.
-    Element(usize),
+    Element(VariableId),
     /// An automaton is in a location.
-    At(usize, usize),
+    At(AutomatonId, usize),
     Not,
     And,
     Or,
     If,
     Compare(Relation),
     Negate,
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    /// Takes the sign of the divisor.
-    Modulo,
+    Arithmetic(Operator),
     /// Division that rounds towards zero.
     Quotient,
     /// What `Quotient` leaves: takes the sign of the dividend.
     Remainder,
-    Min,
-    Max,
     Abs,
     Floor,
     Ceil,
-    Power,
+}
+
+impl Op {
+    pub(crate) const ADD: Self = Self::Arithmetic(Operator::Add);
+    pub(crate) const SUBTRACT: Self = Self::Arithmetic(Operator::Subtract);
+    pub(crate) const MULTIPLY: Self = Self::Arithmetic(Operator::Multiply);
+    pub(crate) const DIVIDE: Self = Self::Arithmetic(Operator::Divide);
+    pub(crate) const MODULO: Self = Self::Arithmetic(Operator::Remainder);
+    pub(crate) const MIN: Self = Self::Arithmetic(Operator::Min);
+    pub(crate) const MAX: Self = Self::Arithmetic(Operator::Max);
+    pub(crate) const POWER: Self = Self::Arithmetic(Operator::Power);
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -67,17 +70,6 @@ const LOCATION: u8 = 8;
 
 pub(crate) fn whole(value: i64) -> Rational {
     Rational::from_integer(value.into())
-}
-
-pub(crate) fn opposite(relation: Relation) -> Relation {
-    match relation {
-        Relation::Less => Relation::AtLeast,
-        Relation::AtMost => Relation::Greater,
-        Relation::Equal => Relation::NotEqual,
-        Relation::NotEqual => Relation::Equal,
-        Relation::AtLeast => Relation::Less,
-        Relation::Greater => Relation::AtMost,
-    }
 }
 
 impl Expr {
@@ -107,27 +99,32 @@ impl Expr {
         Self::node(Op::Literal, Vec::new(), Some(whole(value.into())), true)
     }
 
+    /// `value` as a truth value or a number, whichever `self` is.
+    pub(crate) fn of_same_type(&self, value: i64) -> Self {
+        if self.is_boolean() { Self::truth(value != 0) } else { Self::integer(value) }
+    }
+
     pub(crate) fn constant(id: usize, value: Rational) -> Self {
         Self::node(Op::Constant(id), Vec::new(), Some(value), false)
     }
 
-    pub(crate) fn parameter(id: usize) -> Self {
+    pub(crate) fn parameter(id: ParameterId) -> Self {
         Self::node(Op::Parameter(id), Vec::new(), None, false)
     }
 
-    pub(crate) fn clock(id: usize) -> Self {
+    pub(crate) fn clock(id: ClockId) -> Self {
         Self::node(Op::Clock(id), Vec::new(), None, false)
     }
 
-    pub(crate) fn variable(id: usize, boolean: bool) -> Self {
+    pub(crate) fn variable(id: VariableId, boolean: bool) -> Self {
         Self::node(Op::Variable(id), Vec::new(), None, boolean)
     }
 
-    pub(crate) fn element(id: usize, index: Expr, boolean: bool) -> Self {
+    pub(crate) fn element(id: VariableId, index: Expr, boolean: bool) -> Self {
         Self::node(Op::Element(id), vec![index], None, boolean)
     }
 
-    pub(crate) fn at(automaton: usize, location: usize) -> Self {
+    pub(crate) fn at(automaton: AutomatonId, location: usize) -> Self {
         Self::node(Op::At(automaton, location), Vec::new(), None, true)
     }
 
@@ -166,7 +163,7 @@ impl Expr {
             (_, Some(value)) => Self::truth(!value),
             (Op::Not, _) => self.operands()[0].clone(),
             (Op::Compare(relation), _) => {
-                Self::node(Op::Compare(opposite(relation)), self.0.operands.clone(), None, true)
+                Self::node(Op::Compare(relation.negated()), self.0.operands.clone(), None, true)
             }
             _ => Self::node(Op::Not, vec![self.clone()], None, true),
         }
@@ -223,11 +220,11 @@ impl Expr {
             Op::Not => operands[0].negated(),
             Op::Compare(relation) => operands[0].compare(relation, operands[1].clone()),
             Op::If => operands[0].choose(operands[1].clone(), operands[2].clone()),
-            Op::Add | Op::Subtract if is(1, Zero::is_zero) => operands.swap_remove(0),
-            Op::Add if is(0, Zero::is_zero) => operands.swap_remove(1),
-            Op::Subtract if is(0, Zero::is_zero) => operands[1].unary(Op::Negate),
-            Op::Multiply | Op::Divide if is(1, One::is_one) => operands.swap_remove(0),
-            Op::Multiply if is(0, One::is_one) => operands.swap_remove(1),
+            Op::ADD | Op::SUBTRACT if is(1, Zero::is_zero) => operands.swap_remove(0),
+            Op::ADD if is(0, Zero::is_zero) => operands.swap_remove(1),
+            Op::SUBTRACT if is(0, Zero::is_zero) => operands[1].unary(Op::Negate),
+            Op::MULTIPLY | Op::DIVIDE if is(1, One::is_one) => operands.swap_remove(0),
+            Op::MULTIPLY if is(0, One::is_one) => operands.swap_remove(1),
             Op::Negate if operands[0].op() == Op::Negate => operands[0].operands()[0].clone(),
             _ => match evaluate(op, &operands) {
                 Some(value) if operands.iter().all(|operand| operand.op() == Op::Literal) => Self::number(value),
@@ -270,19 +267,44 @@ impl Expr {
         if wanted(self) { Some(self) } else { self.operands().iter().find_map(|operand| operand.find(wanted)) }
     }
 
-    /// The variable that this is, or is an element of.
-    pub(crate) fn variable_id(&self) -> Option<usize> {
+    pub(crate) fn clock_id(&self) -> Option<ClockId> {
+        if let Op::Clock(id) = self.op() { Some(id) } else { None }
+    }
+
+    pub(crate) fn parameter_id(&self) -> Option<ParameterId> {
+        if let Op::Parameter(id) = self.op() { Some(id) } else { None }
+    }
+
+    pub(crate) fn parameters(&self) -> Vec<ParameterId> {
+        let mut found = Vec::new();
+        self.visit(&mut |part| found.extend(part.parameter_id()));
+        found
+    }
+
+    /// The variable that the expression is, or is an element of.
+    pub(crate) fn variable_id(&self) -> Option<VariableId> {
         match self.op() {
             Op::Variable(id) | Op::Element(id) => Some(id),
             _ => None,
         }
     }
 
-    pub(crate) fn reads(&self, variable: usize) -> bool {
+    /// The variable and the constant of `n`, `n + 1`, `1 + n` or `n - 1`.
+    pub(crate) fn as_step(&self) -> Option<(VariableId, i64)> {
+        let (variable, step) = match (self.op(), self.operands()) {
+            (Op::ADD, [a, b]) if a.value().is_some() => (b, a.as_integer()?),
+            (Op::ADD, [a, b]) => (a, b.as_integer()?),
+            (Op::SUBTRACT, [a, b]) => (a, b.as_integer()?.checked_neg()?),
+            _ => (self, 0),
+        };
+        if let Op::Variable(id) = variable.op() { Some((id, step)) } else { None }
+    }
+
+    pub(crate) fn reads(&self, variable: VariableId) -> bool {
         self.has_variable() && self.find(&|part| part.variable_id() == Some(variable)).is_some()
     }
 
-    pub(crate) fn collect_variables(&self, into: &mut impl Extend<usize>) {
+    pub(crate) fn collect_variables(&self, into: &mut impl Extend<VariableId>) {
         if self.has_variable() {
             self.visit(&mut |part| into.extend(part.variable_id()));
         }
@@ -353,6 +375,22 @@ impl Expr {
         self.0.size as usize
     }
 
+    /// The one of `items` that `self` indexes, counting from `first`, as a choice that halves the candidates each time.
+    pub(crate) fn select<T: Clone>(
+        &self,
+        items: &[T],
+        first: i64,
+        choose: &impl Fn(&Expr, T, T) -> Result<T>,
+    ) -> Result<T> {
+        if let [only] = items {
+            return Ok(only.clone());
+        }
+        let (left, right) = items.split_at(items.len() / 2);
+        let middle = first + left.len() as i64;
+        let is_left = self.compare(Relation::Less, Self::integer(middle));
+        choose(&is_left, self.select(left, first, choose)?, self.select(right, middle, choose)?)
+    }
+
     /// Whatever repeats a substitution calls this after each, so that no tree outgrows the stack.
     pub(crate) fn limited(self, place: Place) -> Result<Self> {
         if self.0.depth > DEPTH {
@@ -374,16 +412,9 @@ fn evaluate(op: Op, operands: &[Expr]) -> Option<Rational> {
         Op::Abs => Some(a.abs()),
         Op::Floor => Some(a.floor()),
         Op::Ceil => Some(a.ceil()),
-        Op::Add => apply(Operator::Add),
-        Op::Subtract => apply(Operator::Subtract),
-        Op::Multiply => apply(Operator::Multiply),
-        Op::Divide => apply(Operator::Divide),
         Op::Quotient => Some(apply(Operator::Divide)?.trunc()),
-        Op::Modulo => apply(Operator::Remainder),
         Op::Remainder => Some(a - b * apply(Operator::Divide)?.trunc()),
-        Op::Min => apply(Operator::Min),
-        Op::Max => apply(Operator::Max),
-        Op::Power => apply(Operator::Power),
+        Op::Arithmetic(operator) => apply(operator),
         _ => None,
     }
 }

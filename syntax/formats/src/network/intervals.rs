@@ -1,41 +1,43 @@
-//! Interval arithmetic over whole-valued variables: what an expression can come to where a guard holds.
+//! What an expression of a draft can come to where a guard holds. The arithmetic is `pipta_model`'s; this adds
+//! variables without a range, and the operators that only drafts have.
 
-use num_traits::ToPrimitive;
-use pipta_model::Relation;
+use num_traits::{One, Signed, ToPrimitive, Zero};
+use pipta_model::{Estimate, Operator, Rational, VariableId};
 
 use super::expr::{Expr, Op};
 use super::updates::Update;
 use super::{Domain, Network, Variable};
 
-/// Stands for infinity. A product of two bounds still fits an `i128`.
-pub(crate) const HUGE: i128 = 1 << 62;
+/// Stands for infinity.
+pub(crate) const HUGE: i64 = 1 << 61;
 
-/// Both ends included; empty if `low > high`. It encloses fractions too.
+/// Whole ends, both included; empty if `low > high`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Interval {
-    pub(crate) low: i128,
-    pub(crate) high: i128,
+    pub(crate) low: i64,
+    pub(crate) high: i64,
 }
 
 impl Interval {
     pub(crate) const ALL: Self = Self { low: -HUGE, high: HUGE };
 
-    pub(crate) fn new(low: i128, high: i128) -> Self {
-        Self { low: low.clamp(-HUGE, HUGE - 1), high: high.clamp(1 - HUGE, HUGE) }
+    /// An end that is anywhere near `HUGE` was computed from it, and is infinite too.
+    pub(crate) fn new(low: i64, high: i64) -> Self {
+        const FAR: i64 = HUGE >> 12;
+        Self {
+            low: if low < -FAR { -HUGE } else { low.min(FAR) },
+            high: if high > FAR { HUGE } else { high.max(-FAR) },
+        }
     }
 
     pub(crate) fn of_constant(expr: &Expr) -> Self {
-        let ends = |value: &pipta_model::Rational| match value.is_integer() {
-            true => value.numer().to_i128().map(|value| Self::new(value, value)),
-            false => Some(Self::new(value.floor().numer().to_i128()?, value.ceil().numer().to_i128()?)),
-        };
-        expr.value().and_then(ends).unwrap_or(Self::ALL)
+        Context::new(&[]).evaluate(expr)
     }
 
     pub(crate) fn of_variable(variable: &Variable) -> Self {
         match &variable.domain {
             Domain::Boolean => Self::new(0, 1),
-            Domain::Range(low, high) => Self::new(Self::of_constant(low).low, Self::of_constant(high).high),
+            Domain::Range(low, high) => Self::of_constant(low).hull(Self::of_constant(high)),
             Domain::Unbounded | Domain::Removed => Self::ALL,
         }
     }
@@ -47,33 +49,20 @@ impl Interval {
     pub(crate) fn meet(self, other: Self) -> Self {
         Self { low: self.low.max(other.low), high: self.high.min(other.high) }
     }
+}
 
-    fn negated(self) -> Self {
-        Self { low: -self.high, high: -self.low }
-    }
+pub(crate) fn declared(network: &Network) -> Vec<Interval> {
+    network.variables.iter().map(Interval::of_variable).collect()
+}
 
-    fn magnitude(self) -> i128 {
-        self.low.abs().max(self.high.abs())
-    }
-
-    fn plus(self, other: Self) -> Self {
-        let low = if self.low.min(other.low) == -HUGE { -HUGE } else { self.low + other.low };
-        Self::new(low, if self.high.max(other.high) == HUGE { HUGE } else { self.high + other.high })
-    }
-
-    fn corners(self, other: Self, combine: impl Fn(i128, i128) -> Self) -> Self {
-        let with = |end| combine(end, other.low).hull(combine(end, other.high));
-        with(self.low).hull(with(self.high))
-    }
-
-    fn divided(self, divisor: Self) -> Self {
-        if divisor.low <= 0 {
-            return Self::ALL;
-        }
-        self.corners(divisor, |a, b| match a.abs() {
-            HUGE => Self::new(a, a).hull(Self::new(0, 0)),
-            _ => Self::new(a.div_euclid(b), -(-a).div_euclid(b)),
-        })
+/// Whether the expression has an integer type, given that the variables have.
+pub(crate) fn is_whole(expr: &Expr) -> bool {
+    match (expr.op(), expr.value()) {
+        (_, Some(value)) => value.is_integer(),
+        (Op::Variable(_) | Op::Element(_) | Op::Floor | Op::Ceil | Op::Quotient, _) => true,
+        (Op::Clock(_) | Op::Parameter(_) | Op::DIVIDE, _) => false,
+        (Op::POWER, _) => is_whole(&expr.operands()[0]) && expr.operands()[1].as_integer().is_some_and(|n| n >= 0),
+        _ => expr.is_boolean() || expr.operands().iter().all(is_whole),
     }
 }
 
@@ -81,76 +70,46 @@ impl Interval {
 #[derive(Clone)]
 pub(crate) struct Context<'a> {
     everywhere: &'a [Interval],
-    here: Vec<(usize, Interval)>,
-}
-
-pub(crate) fn declared(network: &Network) -> Vec<Interval> {
-    network.variables.iter().map(Interval::of_variable).collect()
-}
-
-/// Whether the value is sure to be whole, given that the variables are.
-pub(crate) fn is_whole(expr: &Expr) -> bool {
-    match (expr.op(), expr.value()) {
-        (_, Some(value)) => value.is_integer(),
-        (Op::Variable(_) | Op::Element(_) | Op::Floor | Op::Ceil | Op::Quotient, _) => true,
-        (Op::Clock(_) | Op::Parameter(_) | Op::Divide, _) => false,
-        (Op::Power, _) => is_whole(&expr.operands()[0]) && expr.operands()[1].as_integer().is_some_and(|n| n >= 0),
-        _ => expr.is_boolean() || expr.operands().iter().all(is_whole),
-    }
+    here: Vec<(VariableId, Interval)>,
+    /// A common denominator of each variable's values, if one is known; 1 where the list ends.
+    units: &'a [Option<i64>],
 }
 
 impl<'a> Context<'a> {
     pub(crate) fn new(everywhere: &'a [Interval]) -> Self {
-        Self { everywhere, here: Vec::new() }
+        Self { everywhere, here: Vec::new(), units: &[] }
     }
 
-    fn get(&self, variable: usize) -> Interval {
-        self.here.iter().find(|(id, _)| *id == variable).map_or(self.everywhere[variable], |(_, interval)| *interval)
+    pub(crate) fn in_units(units: &'a [Option<i64>]) -> Self {
+        Self { units, ..Self::new(&[]) }
     }
 
-    fn set(&mut self, variable: usize, interval: Interval) {
-        match self.here.iter_mut().find(|(id, _)| *id == variable) {
-            Some(entry) => entry.1 = interval,
-            None => self.here.push((variable, interval)),
-        }
+    fn get(&self, variable: VariableId) -> Interval {
+        let narrowed = self.here.iter().find(|(id, _)| *id == variable).map(|(_, interval)| interval);
+        narrowed.or(self.everywhere.get(variable.index())).copied().unwrap_or(Interval::ALL)
+    }
+
+    fn set(&mut self, variable: VariableId, interval: Interval) {
+        self.here.retain(|(id, _)| *id != variable);
+        self.here.push((variable, interval));
     }
 
     /// Narrows to where `condition` holds. False if it is found to hold nowhere; the context stays usable.
     pub(crate) fn assume(&mut self, condition: &Expr) -> bool {
         condition.conjuncts().iter().all(|part| match (part.op(), part.operands()) {
             (Op::Compare(relation), [left, right]) if !part.is_timed() => {
-                self.narrow(left, relation, right) && self.narrow(right, relation.mirrored(), left)
+                [(left, relation, right), (right, relation.mirrored(), left)].into_iter().all(
+                    |(side, relation, bound)| {
+                        let Some((variable, step)) = side.as_step() else { return true };
+                        let (now, bound) = (self.get(variable), self.evaluate(bound));
+                        let bound = Interval::new(bound.low.saturating_sub(step), bound.high.saturating_sub(step));
+                        let narrowed = relation.narrow((now.low, now.high), (bound.low, bound.high));
+                        narrowed.map(|(low, high)| self.set(variable, Interval::new(low, high))).is_some()
+                    },
+                )
             }
             _ => !part.is_false(),
         })
-    }
-
-    fn narrow(&mut self, left: &Expr, relation: Relation, right: &Expr) -> bool {
-        let (variable, shift) = match (left.op(), left.operands()) {
-            (Op::Variable(id), _) => (id, 0),
-            (op @ (Op::Add | Op::Subtract), [a, b]) => match (a.op(), b.as_integer().map(i128::from)) {
-                (Op::Variable(id), Some(step)) => (id, if op == Op::Add { -step } else { step }),
-                _ => return true,
-            },
-            _ => return true,
-        };
-        let (now, bound) = (self.get(variable), self.evaluate(right).plus(Interval::new(shift, shift)));
-        let below = |strict: bool| Interval::new(-HUGE, bound.high - i128::from(strict && bound.high < HUGE));
-        let above = |strict: bool| Interval::new(bound.low + i128::from(strict && bound.low > -HUGE), HUGE);
-        let narrowed = match relation {
-            Relation::Less | Relation::AtMost => now.meet(below(relation == Relation::Less)),
-            Relation::Greater | Relation::AtLeast => now.meet(above(relation == Relation::Greater)),
-            Relation::Equal => now.meet(bound),
-            Relation::NotEqual if bound.low == bound.high => Interval {
-                low: now.low + i128::from(now.low == bound.low),
-                high: now.high - i128::from(now.high == bound.low),
-            },
-            Relation::NotEqual => now,
-        };
-        if narrowed.low <= narrowed.high {
-            self.set(variable, narrowed);
-        }
-        narrowed.low <= narrowed.high
     }
 
     /// Runs one update and returns what it may write.
@@ -165,71 +124,64 @@ impl<'a> Context<'a> {
     }
 
     pub(crate) fn evaluate(&self, expr: &Expr) -> Interval {
-        if expr.value().is_some() {
-            return Interval::of_constant(expr);
-        }
-        match (expr.op(), expr.operands()) {
-            _ if expr.is_boolean() => Interval::new(0, 1),
-            (Op::Variable(id) | Op::Element(id), _) => self.get(id),
-            (Op::If, [condition, then, otherwise]) => {
-                let side = |condition: &Expr, value| {
-                    let mut inner = self.clone();
-                    inner.assume(condition).then(|| inner.evaluate(value))
-                };
-                let sides = [side(condition, then), side(&condition.negated(), otherwise)];
-                sides.into_iter().flatten().reduce(Interval::hull).unwrap_or(Interval::ALL)
+        let end = |end: Rational| end.numer().to_i64().unwrap_or(if end.is_negative() { -HUGE } else { HUGE });
+        match (expr.as_integer(), expr.op()) {
+            (Some(value), _) => Interval::new(value, value),
+            (_, Op::Variable(id)) => self.get(id),
+            _ => {
+                self.estimate(expr).map_or(Interval::ALL, |it| Interval::new(end(it.low.floor()), end(it.high.ceil())))
             }
-            (Op::Negate, [a]) => self.evaluate(a).negated(),
-            (Op::Abs, [a]) => Interval::new(0, self.evaluate(a).magnitude()),
-            (Op::Floor | Op::Ceil, [a]) => self.evaluate(a),
-            (op, [a, b]) => binary(op, self.evaluate(a), self.evaluate(b), is_whole(a) && is_whole(b)),
-            _ => Interval::ALL,
+        }
+    }
+
+    /// A number that makes every value of `expr` whole when multiplied by it. Clocks and parameters count as whole.
+    pub(crate) fn denominator(&self, expr: &Expr) -> Option<i64> {
+        common_multiple(Some(1), self.estimate(expr)?.denominator?.to_i64())
+    }
+
+    fn estimate(&self, expr: &Expr) -> Option<Estimate> {
+        let of = |operand| self.estimate(operand);
+        match (expr.op(), expr.operands(), expr.value()) {
+            (.., Some(value)) => Some(Estimate::exactly(value)),
+            _ if expr.is_boolean() => Some(Estimate::whole(0, 1)),
+            (Op::Variable(id) | Op::Element(id), ..) => {
+                let denominator = self.units.get(id.index()).copied().unwrap_or(Some(1)).map(Into::into);
+                Some(Estimate { denominator, ..Estimate::whole(self.get(id).low, self.get(id).high) })
+            }
+            (Op::If, [condition, then, otherwise], _) => {
+                let side = |(condition, value): (Expr, _)| {
+                    let mut inner = self.clone();
+                    inner.assume(&condition).then(|| inner.estimate(value))
+                };
+                let sides = [(condition.clone(), then), (condition.negated(), otherwise)].into_iter().filter_map(side);
+                sides.reduce(|a, b| Some(a?.hull(b?)))?
+            }
+            (Op::Negate, [a], _) => Some(of(a)?.negated()),
+            (Op::Abs, [a], _) => Some(of(a)?.abs()),
+            (Op::Floor, [a], _) => Some(of(a)?.rounded(Rational::floor)),
+            (Op::Ceil, [a], _) => Some(of(a)?.rounded(Rational::ceil)),
+            (Op::Quotient, [a, b], _) => Some(of(a)?.apply(Operator::Divide, &of(b)?)?.rounded(Rational::trunc)),
+            (Op::Remainder, [a, b], _) => {
+                let a = of(a)?;
+                let size = a.apply(Operator::Remainder, &of(b)?.abs())?;
+                let [low, high] = [a.low, a.high].map(|end| end.clamp(-&size.high, size.high.clone()));
+                Some(Estimate { low: low.min(Rational::zero()), high: high.max(Rational::zero()), ..size })
+            }
+            (Op::POWER, [a, b], _) => {
+                // The other tools' powers of integers are integers, however large or negative the exponent.
+                let (a, b) = (of(a)?, of(b)?);
+                let is_whole = a.denominator.as_ref().is_some_and(One::is_one) && !b.high.is_negative();
+                let known = (b.magnitude() < super::expr::whole(64)).then(|| a.apply(Operator::Power, &b)).flatten();
+                known.filter(|power| power.denominator.is_some()).or(is_whole.then(|| Estimate::whole(-HUGE, HUGE)))
+            }
+            (Op::Arithmetic(operator), [a, b], _) => of(a)?.apply(operator, &of(b)?).filter(Estimate::is_small),
+            _ => Some(Estimate::whole(-HUGE, HUGE)),
         }
     }
 }
 
-fn binary(op: Op, a: Interval, b: Interval, whole: bool) -> Interval {
-    let below_divisor = b.magnitude() - i128::from(whole && (1..HUGE).contains(&b.magnitude()));
-    match op {
-        Op::Add => a.plus(b),
-        Op::Subtract => a.plus(b.negated()),
-        Op::Multiply => a.corners(b, |a, b| Interval::new(a * b, a * b)),
-        Op::Divide => a.divided(b),
-        Op::Quotient if whole && b.low <= 0 => Interval::new(-a.magnitude(), a.magnitude()),
-        Op::Quotient => a.divided(b),
-        Op::Modulo => Interval::new(if b.low < 0 { -below_divisor } else { 0 }, below_divisor),
-        Op::Remainder => Interval::new(-below_divisor, below_divisor).meet(a.hull(Interval::new(0, 0))),
-        Op::Min => Interval::new(a.low.min(b.low), a.high.min(b.high)),
-        Op::Max => Interval::new(a.low.max(b.low), a.high.max(b.high)),
-        Op::Power if b.low >= 0 => {
-            let power = u32::try_from(b.high).ok().and_then(|exponent| a.magnitude().max(1).checked_pow(exponent));
-            let high = power.unwrap_or(HUGE).min(HUGE);
-            Interval::new(if a.low < 0 { -high } else { 0 }, high)
-        }
-        _ => Interval::ALL,
-    }
-}
-
-/// Denominators stay below this, or count as unknown.
-const MAX_DENOMINATOR: i64 = 1_000_000_000;
-
+/// `None` past a size that no denominator should have.
 pub(crate) fn common_multiple(a: Option<i64>, b: Option<i64>) -> Option<i64> {
-    Some(num_integer::lcm(a?, b?)).filter(|multiple| *multiple <= MAX_DENOMINATOR)
-}
-
-/// A number that makes every value of `expr` whole when multiplied by it, given one for each variable (1 where
-/// `units` ends). Clocks and parameters count as whole, and so does a variable power of a whole number.
-pub(crate) fn denominator(expr: &Expr, units: &[Option<i64>]) -> Option<i64> {
-    let of = |expr| denominator(expr, units);
-    let unit = match (expr.op(), expr.operands(), expr.value()) {
-        (.., Some(value)) => value.denom().to_i64(),
-        _ if expr.is_boolean() => Some(1),
-        (Op::Variable(id) | Op::Element(id), ..) => units.get(id).copied().unwrap_or(Some(1)),
-        (Op::Floor | Op::Ceil | Op::Quotient, ..) => Some(1),
-        (Op::Multiply, [a, b], _) => of(a)?.checked_mul(of(b)?),
-        (Op::Divide, [a, b], _) => of(a)?.checked_mul(b.value()?.numer().to_i64()?.checked_abs()?),
-        (Op::Power, [a, b], _) => of(a).filter(|unit| *unit == 1 && Interval::of_constant(b).high >= 0),
-        (_, operands, _) => operands.iter().map(of).fold(Some(1), common_multiple),
-    };
-    unit.filter(|unit| (1..=MAX_DENOMINATOR).contains(unit))
+    let small = |number: &i64| *number <= 1_000_000_000;
+    Some(num_integer::lcm(a?, b.filter(small)?)).filter(small)
 }

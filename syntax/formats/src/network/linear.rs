@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use num_traits::{One, Signed, Zero};
-use pipta_model::{Rational, Relation};
+use pipta_model::{ClockId, ParameterId, Rational, Relation, VariableId};
 
 use super::expr::{Expr, Op};
 
@@ -14,8 +14,9 @@ const MAX_PREMISES: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Unknown {
-    Clock(usize),
-    Parameter(usize),
+    Clock(ClockId),
+    Parameter(ParameterId),
+    Variable(VariableId),
 }
 
 impl Unknown {
@@ -23,6 +24,7 @@ impl Unknown {
         match self {
             Self::Clock(id) => Expr::clock(id),
             Self::Parameter(id) => Expr::parameter(id),
+            Self::Variable(id) => Expr::variable(id, false),
         }
     }
 }
@@ -32,26 +34,33 @@ impl Unknown {
 pub(crate) struct Linear {
     /// None is zero.
     pub(crate) coefficients: BTreeMap<Unknown, Rational>,
-    /// Free of clocks and parameters.
+    /// Free of unknowns, and as written, so that named constants are printed by name.
     pub(crate) rest: Expr,
 }
 
 impl Linear {
     /// `None` unless the clocks and parameters have constant coefficients.
     pub(crate) fn of(expr: &Expr) -> Option<Self> {
+        Self::over(expr, Expr::is_timed)
+    }
+
+    /// Takes apart what `has_unknown`, and leaves the other parts in the rest.
+    pub(crate) fn over(expr: &Expr, has_unknown: fn(&Expr) -> bool) -> Option<Self> {
         let single = |unknown| Self { coefficients: [(unknown, Rational::one())].into(), rest: Expr::integer(0) };
+        let of = |part| Self::over(part, has_unknown);
         Some(match (expr.op(), expr.operands()) {
-            _ if !expr.is_timed() => Self { coefficients: BTreeMap::new(), rest: expr.clone() },
+            _ if !has_unknown(expr) => Self { coefficients: BTreeMap::new(), rest: expr.clone() },
             (Op::Clock(id), _) => single(Unknown::Clock(id)),
             (Op::Parameter(id), _) => single(Unknown::Parameter(id)),
-            (Op::Negate, [a]) => Self::of(a)?.scaled(&-Rational::one()),
-            (Op::Add, [a, b]) => Self::of(a)?.plus(Self::of(b)?),
-            (Op::Subtract, [a, b]) => Self::of(a)?.minus(Self::of(b)?),
-            (Op::Multiply, [a, b]) => match a.value() {
-                Some(factor) => Self::of(b)?.scaled(factor),
-                None => Self::of(a)?.scaled(b.value()?),
+            (Op::Variable(id), _) => single(Unknown::Variable(id)),
+            (Op::Negate, [a]) => of(a)?.scaled(&-Rational::one()),
+            (Op::ADD, [a, b]) => of(a)?.plus(of(b)?),
+            (Op::SUBTRACT, [a, b]) => of(a)?.minus(of(b)?),
+            (Op::MULTIPLY, [a, b]) => match a.value() {
+                Some(factor) => of(b)?.scaled(factor),
+                None => of(a)?.scaled(b.value()?),
             },
-            (Op::Divide, [a, b]) => Self::of(a)?.scaled(&b.value().filter(|divisor| !divisor.is_zero())?.recip()),
+            (Op::DIVIDE, [a, b]) => of(a)?.scaled(&b.value().filter(|divisor| !divisor.is_zero())?.recip()),
             _ => return None,
         })
     }
@@ -90,7 +99,7 @@ impl Linear {
         self.plus(other.scaled(&-Rational::one()))
     }
 
-    pub(crate) fn clocks(&self) -> Vec<usize> {
+    pub(crate) fn clocks(&self) -> Vec<ClockId> {
         let clock = |unknown: &Unknown| if let Unknown::Clock(id) = unknown { Some(*id) } else { None };
         self.coefficients.keys().filter_map(clock).collect()
     }
@@ -101,8 +110,8 @@ impl Linear {
             let chosen = self.coefficients.iter().filter(move |(_, coefficient)| coefficient.is_positive() == positive);
             chosen.map(|(unknown, coefficient)| times(&coefficient.abs(), &unknown.expr()))
         };
-        let added = terms(true).fold(Expr::integer(0), |sum, term| sum.binary(Op::Add, term));
-        terms(false).fold(add(&added, &self.rest), |sum, term| sum.binary(Op::Subtract, term))
+        let added = terms(true).fold(Expr::integer(0), |sum, term| sum.binary(Op::ADD, term));
+        terms(false).fold(add(&added, &self.rest), |sum, term| sum.binary(Op::SUBTRACT, term))
     }
 
     /// `self ⋈ 0`, solved for `unknown`.
@@ -123,13 +132,13 @@ impl Linear {
 }
 
 fn times(factor: &Rational, expr: &Expr) -> Expr {
-    Expr::number(factor.clone()).binary(Op::Multiply, expr.clone())
+    Expr::number(factor.clone()).binary(Op::MULTIPLY, expr.clone())
 }
 
 /// Writes `a + -b` as `a - b`.
 fn add(a: &Expr, b: &Expr) -> Expr {
     let negative = b.op() == Op::Negate || (b.op() == Op::Literal && b.value().is_some_and(Signed::is_negative));
-    if negative { a.binary(Op::Subtract, b.unary(Op::Negate)) } else { a.binary(Op::Add, b.clone()) }
+    if negative { a.binary(Op::SUBTRACT, b.unary(Op::Negate)) } else { a.binary(Op::ADD, b.clone()) }
 }
 
 /// `term < 0` or `term <= 0`, with a number for the term's rest.

@@ -7,11 +7,12 @@ pub(crate) mod linear;
 pub(crate) mod names;
 pub(crate) mod notation;
 pub(crate) mod print;
+pub(crate) mod scratch;
 pub(crate) mod updates;
 
-use pipta_model::Urgency;
+use pipta_model::{ActionId, AutomatonId, ClockId, ParameterId, Urgency, VariableId};
 
-use self::expr::Expr;
+use self::expr::{Expr, Op};
 use self::updates::Update;
 use crate::error::{Place, Remark, Result};
 
@@ -47,7 +48,7 @@ pub(crate) struct Variable {
     /// Of every element.
     pub(crate) initial: Expr,
     /// The automaton to declare it in, if no other uses it.
-    pub(crate) owner: Option<usize>,
+    pub(crate) owner: Option<AutomatonId>,
     pub(crate) comment: Option<String>,
 }
 
@@ -82,7 +83,7 @@ pub(crate) struct Location {
 #[derive(Clone, Debug)]
 pub(crate) struct Edge {
     pub(crate) place: Place,
-    pub(crate) action: Option<usize>,
+    pub(crate) action: Option<ActionId>,
     pub(crate) guard: Expr,
     /// Selects one path through the `if`s of an update. It is read when the edge's updates start, which in a sequential
     /// joint step is after those of earlier automata; [`crate::passes::sequence`] moves it to the guard.
@@ -157,7 +158,7 @@ impl Location {
 impl Edge {
     pub(crate) fn certain(
         place: Place,
-        action: Option<usize>,
+        action: Option<ActionId>,
         guard: Expr,
         target: usize,
         updates: Vec<Update>,
@@ -196,30 +197,47 @@ impl Network {
 
     pub(crate) fn add_parameter(&mut self, name: &str) -> Expr {
         self.parameters.push(name.to_owned());
-        Expr::parameter(self.parameters.len() - 1)
+        Expr::parameter(ParameterId::new(self.parameters.len() - 1))
     }
 
     pub(crate) fn add_clock(&mut self, name: impl Into<String>) -> Expr {
         self.clocks.push(name.into());
-        Expr::clock(self.clocks.len() - 1)
+        Expr::clock(ClockId::new(self.clocks.len() - 1))
     }
 
-    pub(crate) fn add_action(&mut self, name: impl Into<String>) -> usize {
+    pub(crate) fn add_action(&mut self, name: impl Into<String>) -> ActionId {
         self.actions.push(name.into());
-        self.actions.len() - 1
+        ActionId::new(self.actions.len() - 1)
     }
 
-    pub(crate) fn add_variable(&mut self, variable: Variable) -> usize {
+    pub(crate) fn add_variable(&mut self, variable: Variable) -> VariableId {
         self.variables.push(variable);
-        self.variables.len() - 1
+        VariableId::new(self.variables.len() - 1)
+    }
+
+    /// The id of the automaton that is added next.
+    pub(crate) fn next_automaton(&self) -> AutomatonId {
+        AutomatonId::new(self.automata.len())
+    }
+
+    /// The wished-for name of a leaf that is no literal.
+    pub(crate) fn name(&self, leaf: Op) -> &str {
+        match leaf {
+            Op::Constant(id) => &self.constants[id].name,
+            Op::Parameter(id) => &self.parameters[id],
+            Op::Clock(id) => &self.clocks[id],
+            Op::Variable(id) | Op::Element(id) => &self.variables[id].name,
+            Op::At(automaton, location) => &self.automata[automaton].locations[location].name,
+            _ => unreachable!("only leaves have names"),
+        }
     }
 
     /// Reads a scalar variable.
-    pub(crate) fn read(&self, variable: usize) -> Expr {
+    pub(crate) fn read(&self, variable: VariableId) -> Expr {
         Expr::variable(variable, self.variables[variable].domain == Domain::Boolean)
     }
 
-    pub(crate) fn read_element(&self, variable: usize, index: Expr) -> Expr {
+    pub(crate) fn read_element(&self, variable: VariableId, index: Expr) -> Expr {
         Expr::element(variable, index, self.variables[variable].domain == Domain::Boolean)
     }
 
@@ -239,6 +257,13 @@ impl Network {
         self.edges_mut().flat_map(|edge| &mut edge.branches)
     }
 
+    /// Every guard and invariant.
+    pub(crate) fn conditions(&self) -> impl Iterator<Item = (Place, &Expr)> {
+        self.automata.iter().flat_map(|automaton| &automaton.locations).flat_map(|location| {
+            location.edges.iter().map(|edge| (edge.place, &edge.guard)).chain([(location.place, &location.invariant)])
+        })
+    }
+
     /// Replaces every invariant and guard.
     pub(crate) fn replace_conditions(&mut self, mut replace: impl FnMut(&Expr) -> Expr) {
         for location in self.locations_mut() {
@@ -250,9 +275,9 @@ impl Network {
     }
 
     /// For each action, the automata that have an edge on it, in order.
-    pub(crate) fn participants(&self) -> Vec<Vec<usize>> {
+    pub(crate) fn participants(&self) -> Vec<Vec<AutomatonId>> {
         let mut participants = vec![Vec::new(); self.actions.len()];
-        for (id, automaton) in self.automata.iter().enumerate() {
+        for (id, automaton) in AutomatonId::each(&self.automata) {
             for action in automaton.edges().filter_map(|edge| edge.action) {
                 if participants[action].last() != Some(&id) {
                     participants[action].push(id);

@@ -84,11 +84,11 @@ impl Notation<'_> {
             Op::Compare(relation) => {
                 infix(operands, self.relation(relation), Level::Comparison, Level::Sum, Level::Sum)
             }
-            Op::Add => infix(operands, " + ", Level::Sum, Level::Sum, Level::Product),
-            Op::Subtract => infix(operands, " - ", Level::Sum, Level::Sum, Level::Product),
-            Op::Multiply => infix(operands, " * ", Level::Product, Level::Product, factor),
-            Op::Divide => infix(operands, " / ", Level::Product, Level::Product, factor),
-            Op::Modulo if self.language == Language::Pipta => {
+            Op::ADD => infix(operands, " + ", Level::Sum, Level::Sum, Level::Product),
+            Op::SUBTRACT => infix(operands, " - ", Level::Sum, Level::Sum, Level::Product),
+            Op::MULTIPLY => infix(operands, " * ", Level::Product, Level::Product, factor),
+            Op::DIVIDE => infix(operands, " / ", Level::Product, Level::Product, factor),
+            Op::MODULO if self.language == Language::Pipta => {
                 infix(operands, " % ", Level::Product, Level::Product, factor)
             }
             Op::If => {
@@ -103,14 +103,14 @@ impl Notation<'_> {
                 self.write(&operands[0], Level::Atom, out);
                 if expr.op() == Op::Not { Level::Not } else { Level::Sign }
             }
-            Op::Modulo | Op::Remainder => self.call("mod", operands, out),
+            Op::MODULO | Op::Remainder => self.call("mod", operands, out),
             Op::Quotient => self.call("int_div", operands, out),
-            Op::Min => self.call("min", operands, out),
-            Op::Max => self.call("max", operands, out),
+            Op::MIN => self.call("min", operands, out),
+            Op::MAX => self.call("max", operands, out),
             Op::Abs => self.call("abs", operands, out),
             Op::Floor => self.call("floor", operands, out),
             Op::Ceil => self.call("ceil", operands, out),
-            Op::Power => self.call("pow", operands, out),
+            Op::POWER => self.call("pow", operands, out),
             Op::Literal => self.literal(expr, out),
             Op::Element(_) => {
                 (self.name)(expr.op(), out);

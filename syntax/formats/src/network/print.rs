@@ -1,11 +1,13 @@
 //! Prints a network that has been through the passes as `.pipta` text.
 
-use pipta_model::Urgency;
+use std::collections::HashMap;
+
+use pipta_model::{AutomatonId, ClockId, Urgency, VariableId};
 
 use super::expr::{Expr, Op};
 use super::names::{Names, Spelling};
 use super::notation::{Language, Level, Notation};
-use super::{Branch, Domain, Edge, Location, Network};
+use super::{Branch, Domain, Edge, Location, Network, Variable};
 use crate::error::{Place, Result, refuse};
 use crate::limits::OUTPUT_BYTES;
 
@@ -21,110 +23,74 @@ pub(crate) struct Printed {
     pub(crate) origins: Vec<(usize, Place)>,
 }
 
-/// Who uses a clock or variable.
-#[derive(Clone, Copy, PartialEq)]
-enum Users {
-    None,
-    One(usize),
-    Several,
-}
-
-/// A clock or variable: its final name, and the automaton that declares it.
-#[derive(Clone, Default)]
-struct Declared {
-    name: String,
-    home: Option<usize>,
-}
-
 /// The final names of everything.
 struct Table {
     constants: Vec<String>,
     parameters: Vec<String>,
     automata: Vec<String>,
-    clocks: Vec<Declared>,
-    variables: Vec<Declared>,
     locations: Vec<Vec<String>>,
     actions: Vec<String>,
-    /// The clocks and variables of each automaton, and last the global ones.
-    members: Vec<Vec<Op>>,
+    /// The clocks and variables that each automaton declares, and under `None` the global ones.
+    members: HashMap<Option<AutomatonId>, Vec<Op>>,
+    /// Where each clock and variable is declared, and its name.
+    declared: HashMap<Op, (Option<AutomatonId>, String)>,
 }
 
-fn homes(network: &Network) -> Vec<Vec<Op>> {
-    let (mut clocks, mut variables) =
-        (vec![Users::None; network.clocks.len()], vec![Users::None; network.variables.len()]);
-    for (id, automaton) in network.automata.iter().enumerate() {
+/// A clock is declared in the only automaton that uses it, and a variable in its owner unless another uses it.
+fn members(network: &Network) -> HashMap<Option<AutomatonId>, Vec<Op>> {
+    let mut only_users = HashMap::new();
+    for (id, automaton) in AutomatonId::each(&network.automata) {
         automaton.expressions(&mut |expr| {
             expr.visit(&mut |part| {
-                let users = match part.op() {
-                    Op::Clock(clock) => &mut clocks[clock],
-                    Op::Variable(variable) | Op::Element(variable) => &mut variables[variable],
-                    _ => return,
-                };
-                *users = if [Users::None, Users::One(id)].contains(users) { Users::One(id) } else { Users::Several };
+                if let Some(leaf) = part.variable_id().map(Op::Variable).or(part.clock_id().map(Op::Clock)) {
+                    only_users.entry(leaf).or_insert(Some(id)).take_if(|user| *user != id);
+                }
             })
         });
     }
-    let global = network.automata.len();
-    let mut members = vec![Vec::new(); global + 1];
-    for (clock, users) in clocks.into_iter().enumerate() {
-        match users {
-            Users::None => {}
-            Users::One(id) => members[id].push(Op::Clock(clock)),
-            Users::Several => members[global].push(Op::Clock(clock)),
-        }
-    }
-    for (id, variable) in
-        network.variables.iter().enumerate().filter(|(_, variable)| variable.domain != Domain::Removed)
-    {
-        let home = variable.owner.filter(|&owner| [Users::None, Users::One(owner)].contains(&variables[id]));
-        members[home.unwrap_or(global)].push(Op::Variable(id));
-    }
+    let clocks = ClockId::up_to(network.clocks.len()).map(Op::Clock);
+    let clocks = clocks.filter_map(|clock| Some((*only_users.get(&clock)?, clock)));
+    let variables = VariableId::each(&network.variables).filter(|(_, variable)| variable.domain != Domain::Removed);
+    let variables = variables.map(|(id, &Variable { owner, .. })| {
+        (owner.filter(|_| only_users.get(&Op::Variable(id)).is_none_or(|user| *user == owner)), Op::Variable(id))
+    });
+    let mut members: HashMap<_, Vec<_>> = HashMap::new();
+    clocks.chain(variables).for_each(|(home, member)| members.entry(home).or_default().push(member));
     members
 }
 
 impl Table {
     fn new(network: &Network) -> Self {
-        let members = homes(network);
-        let mut clocks = vec![Declared::default(); network.clocks.len()];
-        let mut variables = vec![Declared::default(); network.variables.len()];
-        let mut declare = |names: &mut Names, home: Option<usize>, members: &[Op]| {
-            let wishes = members.iter().map(|member| match *member {
-                Op::Variable(id) => &network.variables[id].name,
-                Op::Clock(id) => &network.clocks[id],
-                _ => unreachable!("members are clocks and variables"),
-            });
-            for (member, name) in members.iter().zip(names.assign(wishes)) {
-                match *member {
-                    Op::Variable(id) => variables[id] = Declared { name, home },
-                    Op::Clock(id) => clocks[id] = Declared { name, home },
-                    _ => {}
-                }
-            }
+        let (members, mut declared) = (members(network), HashMap::new());
+        let mut declare = |names: &mut Names, home| {
+            let members = members.get(&home).into_iter().flatten();
+            let names = names.assign(members.clone().map(|member| network.name(*member)));
+            declared.extend(members.zip(names).map(|(member, name)| (*member, (home, name))));
         };
         let mut global = Names::new(SPELLING);
         let parameters = global.assign(&network.parameters);
         let constants = global.assign(network.constants.iter().map(|constant| &constant.name));
-        declare(&mut global, None, &members[network.automata.len()]);
+        declare(&mut global, None);
         let automata = global.assign(network.automata.iter().map(|automaton| &automaton.name));
         let mut locations = Vec::new();
-        for (id, automaton) in network.automata.iter().enumerate() {
+        for (id, automaton) in AutomatonId::each(&network.automata) {
             let mut local = global.inner();
-            declare(&mut local, Some(id), &members[id]);
+            declare(&mut local, Some(id));
             // A location may share its name with something global, since no expression of its automaton can mean it.
             locations.push(local.detached().assign(automaton.locations.iter().map(|location| &location.name)));
         }
         let actions = Names::new(SPELLING).assign(&network.actions);
-        Self { constants, parameters, automata, clocks, variables, locations, actions, members }
+        Self { constants, parameters, automata, locations, actions, members, declared }
     }
 
     fn write_name(&self, op: Op, qualified: bool, out: &mut String) {
+        let declared = |member| self.declared.get(&member).map_or((None, ""), |(home, name)| (*home, name));
         let (home, name) = match op {
-            Op::Constant(id) => (None, &self.constants[id]),
-            Op::Parameter(id) => (None, &self.parameters[id]),
-            Op::Clock(id) => (self.clocks[id].home, &self.clocks[id].name),
-            Op::Variable(id) | Op::Element(id) => (self.variables[id].home, &self.variables[id].name),
-            Op::At(automaton, location) => (Some(automaton), &self.locations[automaton][location]),
-            _ => unreachable!("only leaves have names"),
+            Op::Constant(id) => (None, &*self.constants[id]),
+            Op::Parameter(id) => (None, &*self.parameters[id]),
+            Op::At(automaton, location) => (Some(automaton), &*self.locations[automaton][location]),
+            Op::Element(id) => declared(Op::Variable(id)),
+            member => declared(member),
         };
         if let Some(home) = home.filter(|_| qualified) {
             out.push_str(&self.automata[home]);
@@ -149,7 +115,7 @@ pub(crate) fn print(network: &Network, heading: &str) -> Result<Printed> {
     let mut printer = Printer { network, table: &table, notation, out: Printed::default() };
     printer.line(0, &["// ", heading]);
     printer.globals();
-    for id in 0..network.automata.len() {
+    for id in AutomatonId::up_to(network.automata.len()) {
         printer.automaton(id)?;
     }
     printer.notation.name = &qualified;
@@ -216,18 +182,19 @@ impl Printer<'_> {
             self.line(0, &["assume ", &self.show(assumption), ";"]);
         }
         self.mark(Place::default());
-        self.members(0, network.automata.len());
+        self.members(0, None);
         self.mark(Place::default());
         let participants = network.participants();
         let used = table.actions.iter().zip(&participants).filter(|(_, automata)| !automata.is_empty());
         self.list(0, "action ", used.map(|(name, _)| name));
     }
 
-    fn members(&mut self, depth: usize, home: usize) {
+    fn members(&mut self, depth: usize, home: Option<AutomatonId>) {
         let (network, table) = (self.network, self.table);
-        let clock = |member: &Op| if let Op::Clock(id) = member { Some(&table.clocks[*id].name) } else { None };
-        self.list(depth, "clock ", table.members[home].iter().filter_map(clock));
-        for member in &table.members[home] {
+        let members = table.members.get(&home).into_iter().flatten();
+        let clocks = members.clone().filter(|member| matches!(member, Op::Clock(_)));
+        self.list(depth, "clock ", clocks.map(|clock| &table.declared[clock].1));
+        for member in members {
             let Op::Variable(id) = *member else { continue };
             let variable = &network.variables[id];
             self.mark(variable.place);
@@ -239,12 +206,12 @@ impl Printer<'_> {
                 Domain::Range(low, high) => [low, high].map(|end| self.notation.text(end, Level::Sum)).join(".."),
                 _ => "bool".to_owned(),
             };
-            let (name, initial) = (&table.variables[id].name, self.show(&variable.initial));
+            let (name, initial) = (&table.declared[member].1, self.show(&variable.initial));
             self.line(depth, &["var ", name, &indices, ": ", &domain, " = ", &initial, ";"]);
         }
     }
 
-    fn automaton(&mut self, id: usize) -> Result<()> {
+    fn automaton(&mut self, id: AutomatonId) -> Result<()> {
         let (automaton, table) = (&self.network.automata[id], self.table);
         self.paragraph();
         self.mark(automaton.place);
@@ -252,7 +219,7 @@ impl Printer<'_> {
             self.line(0, &["/// ", comment]);
         }
         self.line(0, &["automaton ", &table.automata[id], " {"]);
-        self.members(1, id);
+        self.members(1, Some(id));
         self.paragraph();
         for (index, location) in automaton.locations.iter().enumerate() {
             self.location(location, index == automaton.initial, &table.locations[id][index], &table.locations[id])?;

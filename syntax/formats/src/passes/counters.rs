@@ -1,11 +1,13 @@
 //! Bounds for a variable that is only ever stepped up and down, such as a count of the processes in a critical
 //! section. Intervals cannot bound it, but each automaton's share of it is the weight of a path in that automaton.
 
+use pipta_model::VariableId;
+
 use std::collections::VecDeque;
 
 use crate::error::Result;
 use crate::limits::Fuel;
-use crate::network::expr::{Expr, Op};
+
 use crate::network::intervals::{HUGE, Interval};
 use crate::network::{Automaton, Branch, Network};
 
@@ -13,7 +15,7 @@ use crate::network::{Automaton, Branch, Network};
 const PATIENCE: usize = 8;
 
 /// Sound where no joint step has two automata write the variable, which the earlier passes see to.
-pub(super) fn cap(network: &Network, variable: usize, fuel: &Fuel) -> Result<Interval> {
+pub(super) fn cap(network: &Network, variable: VariableId, fuel: &Fuel) -> Result<Interval> {
     let Interval { mut low, mut high } = Interval::of_constant(&network.variables[variable].initial);
     for automaton in &network.automata {
         fuel.spend(automaton.locations.len() + automaton.edges().count(), automaton.place)?;
@@ -24,29 +26,23 @@ pub(super) fn cap(network: &Network, variable: usize, fuel: &Fuel) -> Result<Int
         let Some(graph) = automaton.locations.iter().map(steps).collect::<Option<Vec<_>>>() else {
             return Ok(Interval::ALL);
         };
-        low -= heaviest_path(automaton, &graph, -1);
-        high += heaviest_path(automaton, &graph, 1);
+        low = (low - heaviest_path(automaton, &graph, -1)).max(-HUGE);
+        high = (high + heaviest_path(automaton, &graph, 1)).min(HUGE);
     }
-    Ok(Interval::new(if low < -HUGE / 2 { -HUGE } else { low }, if high > HUGE / 2 { HUGE } else { high }))
+    Ok(Interval::new(low, high))
 }
 
 /// What the branch adds to the variable, if it does so in one step by a constant.
-fn step(branch: &Branch, variable: usize) -> Option<i128> {
+fn step(branch: &Branch, variable: VariableId) -> Option<i64> {
     let mut updates = branch.updates.iter().filter(|update| update.target.variable_id() == Some(variable));
     let Some(update) = updates.next() else { return Some(0) };
-    let is_itself = |expr: &Expr| expr.op() == Op::Variable(variable);
-    let step = match (update.value.op(), update.value.operands()) {
-        (Op::Add, [a, b]) if is_itself(a) => i128::from(b.as_integer()?),
-        (Op::Add, [a, b]) if is_itself(b) => i128::from(a.as_integer()?),
-        (Op::Subtract, [a, b]) if is_itself(a) => -i128::from(b.as_integer()?),
-        _ => return None,
-    };
+    let (_, step) = update.value.as_step().filter(|(read, step)| *read == variable && i32::try_from(*step).is_ok())?;
     updates.next().is_none().then_some(step)
 }
 
 /// The greatest sum of `sign × step` along a path from the initial location, or `HUGE`.
-fn heaviest_path(automaton: &Automaton, graph: &[Vec<(usize, i128)>], sign: i128) -> i128 {
-    let mut weights = vec![i128::MIN; graph.len()];
+fn heaviest_path(automaton: &Automaton, graph: &[Vec<(usize, i64)>], sign: i64) -> i64 {
+    let mut weights = vec![i64::MIN; graph.len()];
     weights[automaton.initial] = 0;
     let mut pending = VecDeque::from([automaton.initial]);
     for _ in 0..=PATIENCE * graph.len() {

@@ -1,7 +1,7 @@
 //! Time bounds of properties. A goal cannot read a clock, so an observer stops time at any moment within the bounds,
 //! and the goal asks for that too. Runs in which the observer stays put are those of the model itself.
 
-use pipta_model::{Relation, Urgency};
+use pipta_model::{AutomatonId, Relation, Urgency};
 
 use crate::error::{Place, Result, refuse};
 use crate::network::expr::Expr;
@@ -12,7 +12,7 @@ use crate::reading::term::Term;
 #[derive(Default)]
 pub(crate) struct Observer {
     /// Its automaton and clock, once a property needs them.
-    parts: Option<(usize, Expr)>,
+    parts: Option<(AutomatonId, Expr)>,
     /// A clock of the model to tell the time by. It must never be assigned: steps go on once time is stopped.
     borrowed: Option<Expr>,
 }
@@ -42,9 +42,9 @@ impl Observer {
         }
         let (id, clock) = self.parts.get_or_insert_with(|| {
             let comment = Some("Stops time at any moment within the time bound of a property.");
-            let waiting = vec![Location::new("Waiting", place)];
+            let (id, waiting) = (network.next_automaton(), vec![Location::new("Waiting", place)]);
             network.automata.push(Automaton { comment, ..Automaton::new("Deadline", place, waiting) });
-            (network.automata.len() - 1, self.borrowed.clone().unwrap_or_else(|| network.add_clock("elapsed")))
+            (id, self.borrowed.clone().unwrap_or_else(|| network.add_clock("elapsed")))
         });
         let guard = Expr::all(bounds.iter().map(|(relation, bound)| clock.compare(*relation, bound.clone())));
         let locations = &mut network.automata[*id].locations;

@@ -5,17 +5,16 @@
 use std::collections::{BTreeMap, HashSet};
 
 use num_traits::{One, Signed, Zero};
-use pipta_model::{Rational, Relation};
+use pipta_model::{ClockId, ParameterId, Rational, Relation};
 
 use super::guards::{clock_comparison, difference_refusal};
 use super::setup::Setup;
-use crate::error::{Place, Result, refuse};
+use crate::error::{Place, Result, refuse, shortened};
 use crate::limits::Fuel;
-use crate::network::expr::{Expr, Op};
+use crate::network::expr::Expr;
 use crate::network::linear::{Inequality, Linear, Unknown, eliminate, implies};
 use crate::network::updates::{Update, before};
 use crate::network::{Domain, Edge, Network, Variable};
-use crate::reading::parser::shortened;
 
 /// A comparison of a clock, and where it stands.
 type Read = (Place, Relation, Expr);
@@ -29,7 +28,7 @@ pub(super) fn plan(
 ) -> Result<()> {
     let place = setup.place;
     let stand_ins = stand_ins(network.clocks.len(), &constraint);
-    let at_start = |expr: &Expr| expr.rewritten(&mut |part| clock_id(part).map(|clock| stand_ins[clock].clone()));
+    let at_start = |expr: &Expr| expr.rewritten(&mut |part| part.clock_id().map(|clock| stand_ins[clock].clone()));
     let mut system = Vec::new();
     for (place, part) in &constraint {
         let reduced = at_start(part);
@@ -49,13 +48,13 @@ pub(super) fn plan(
     note_signs(network, &domain, place, fuel)?;
 
     let mut groups = vec![(Vec::new(), Vec::new()); network.clocks.len()];
-    for (clock, leader) in stand_ins.iter().enumerate().filter_map(|(clock, expr)| Some((clock, clock_id(expr)?))) {
+    for (clock, leader) in ClockId::each(&stand_ins).filter_map(|(clock, expr)| Some((clock, expr.clock_id()?))) {
         groups[leader].0.push(clock);
         groups[leader].1.extend(early_reads(network, clock, fuel)?);
     }
-    let is_read = |leader: usize| !groups[leader].1.is_empty();
+    let is_read = |leader: ClockId| !groups[leader].1.is_empty();
     let system = without_clocks(system, |leader| !is_read(leader), place, fuel)?;
-    let any_free = (0..groups.len()).any(is_read);
+    let any_free = ClockId::up_to(groups.len()).any(is_read);
     // Without the phase, the language itself cuts the domain by the invariants.
     let implied = if any_free || setup.is_needed() { &domain } else { &system };
     assume(network, place, implied.iter().filter(|inequality| !inequality.is_trivial()).map(Inequality::expr))?;
@@ -71,9 +70,9 @@ pub(super) fn plan(
         }
     }
     all.extend(facts(network));
-    let reset = |clock: &usize| clock_id(&stand_ins[*clock]).is_none();
-    setup.updates.extend((0..stand_ins.len()).filter(reset).map(Update::reset));
-    for (leader, (clocks, reads)) in groups.into_iter().enumerate().filter(|(_, (_, reads))| !reads.is_empty()) {
+    let reset = |clock: &ClockId| stand_ins[*clock].clock_id().is_none();
+    setup.updates.extend(ClockId::up_to(stand_ins.len()).filter(reset).map(Update::reset));
+    for (leader, (clocks, reads)) in ClockId::each(groups).filter(|(_, (_, reads))| !reads.is_empty()) {
         fuel.spend(all.len() * (all.len() + reads.len()), place)?;
         setup.restarts.push(clocks.iter().copied().map(Update::reset).collect());
         if !implies(&all, &Expr::clock(leader).compare(Relation::AtLeast, Expr::integer(0))) {
@@ -81,10 +80,6 @@ pub(super) fn plan(
         }
     }
     Ok(())
-}
-
-fn clock_id(expr: &Expr) -> Option<usize> {
-    if let Op::Clock(id) = expr.op() { Some(id) } else { None }
 }
 
 /// For each clock, what the equalities `x = 0` and `x = y` make it at the start: 0, or the leader of its equals.
@@ -102,14 +97,14 @@ fn stand_ins(clocks: usize, constraint: &[(Place, Expr)]) -> Vec<Expr> {
         let coefficients: Vec<_> = difference.coefficients.values().collect();
         let pair = match (&difference.clocks()[..], &coefficients[..]) {
             _ if relation != Relation::Equal || !difference.rest.is_zero() => continue,
-            (&[clock], [_]) => [clock, clocks],
-            (&[first, second], &[a, b]) if *a == -b => [first, second],
+            (&[clock], [_]) => [clock.index(), clocks],
+            (&[first, second], &[a, b]) if *a == -b => [first.index(), second.index()],
             _ => continue,
         };
         let [a, b] = pair.map(|node| root(&mut parents, node));
         parents[a.min(b)] = a.max(b);
     }
-    let stand_in = |root: usize| if root == clocks { Expr::integer(0) } else { Expr::clock(root) };
+    let stand_in = |root: usize| if root == clocks { Expr::integer(0) } else { Expr::clock(ClockId::new(root)) };
     (0..clocks).map(|clock| stand_in(root(&mut parents, clock))).collect()
 }
 
@@ -140,7 +135,7 @@ fn initial_invariants(network: &Network, setup: &Setup, fuel: &Fuel) -> Result<E
 
 fn without_clocks(
     mut system: Vec<Inequality>,
-    chosen: impl Fn(usize) -> bool,
+    chosen: impl Fn(ClockId) -> bool,
     place: Place,
     fuel: &Fuel,
 ) -> Result<Vec<Inequality>> {
@@ -158,13 +153,13 @@ fn assumed(network: &Network) -> Vec<Inequality> {
     network.assumptions.iter().filter_map(|(_, assumption)| Inequality::all_of(assumption)).flatten().collect()
 }
 
-fn is_not_negative(parameter: usize) -> Expr {
+fn is_not_negative(parameter: ParameterId) -> Expr {
     Expr::parameter(parameter).compare(Relation::AtLeast, Expr::integer(0))
 }
 
 /// What holds throughout the domain.
 fn facts(network: &Network) -> Vec<Inequality> {
-    let signs = Inequality::all_of(&Expr::all((0..network.parameters.len()).map(is_not_negative)));
+    let signs = Inequality::all_of(&Expr::all(ParameterId::up_to(network.parameters.len()).map(is_not_negative)));
     [assumed(network), signs.unwrap_or_default()].concat()
 }
 
@@ -172,19 +167,19 @@ fn facts(network: &Network) -> Vec<Inequality> {
 fn note_signs(network: &mut Network, domain: &[Inequality], place: Place, fuel: &Fuel) -> Result<()> {
     let known = [&assumed(network), domain].concat();
     fuel.spend(network.parameters.len() * known.len(), place)?;
-    let open = network.parameters.iter().enumerate().filter(|(id, _)| !implies(&known, &is_not_negative(*id)));
+    let open = ParameterId::each(&network.parameters).filter(|(id, _)| !implies(&known, &is_not_negative(*id)));
     let names = open.map(|(_, name)| format!("`{name}`")).collect::<Vec<_>>().join(", ");
     if !names.is_empty() {
         let message = "parameters are never negative in pipta, so the answers leave out negative values of";
         network.note(place, format!("{message} {}", shortened(&names)));
     }
-    let signs: HashSet<_> = (0..network.parameters.len()).map(is_not_negative).collect();
+    let signs: HashSet<_> = ParameterId::up_to(network.parameters.len()).map(is_not_negative).collect();
     network.assumptions.retain(|(_, assumption)| !signs.contains(assumption));
     Ok(())
 }
 
 /// The comparisons of `clock` that an automaton may come to before the clock is assigned.
-fn early_reads(network: &Network, clock: usize, fuel: &Fuel) -> Result<Vec<Read>> {
+fn early_reads(network: &Network, clock: ClockId, fuel: &Fuel) -> Result<Vec<Read>> {
     let assigns = |edge: &Edge| edge.updates().any(|update| update.clock() == Some(clock));
     // The actions on which some member always assigns it.
     let mut assigning = HashSet::new();
@@ -240,7 +235,7 @@ fn floor(network: &Network, reads: &[Read]) -> Option<Expr> {
 }
 
 /// A clock that starts far below 0 has, in effect, not started yet: a flag stands in for it until it does.
-fn allow_negative(network: &mut Network, setup: &mut Setup, clocks: &[usize], mut reads: Vec<Read>) -> Result<()> {
+fn allow_negative(network: &mut Network, setup: &mut Setup, clocks: &[ClockId], mut reads: Vec<Read>) -> Result<()> {
     let own = setup.conditions.iter().filter_map(clock_comparison).filter(|(clock, ..)| clocks.contains(clock));
     reads.extend(own.map(|(_, relation, bound)| (setup.place, relation, bound.clone())));
     let is_upper = |relation| matches!(relation, Relation::Less | Relation::AtMost);

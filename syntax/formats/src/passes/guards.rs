@@ -1,15 +1,14 @@
 //! Brings guards and invariants to the shape of the language: `clock ⋈ bound` under conjunctions and tests of
 //! variables. A guard that is a true disjunction becomes several edges.
 
-use pipta_model::Relation;
+use pipta_model::{ClockId, Relation};
 
-use crate::error::{Place, Result, refuse};
+use crate::error::{Place, Result, refuse, shortened};
 use crate::limits::{Fuel, check_cases};
 use crate::network::expr::{Expr, Op};
 use crate::network::intervals::{self, Context, Interval};
 use crate::network::linear::Linear;
 use crate::network::{Edge, Network};
-use crate::reading::parser::shortened;
 
 /// Choices lifted out of one comparison, one within another.
 const MAX_LIFTS: usize = 64;
@@ -35,12 +34,9 @@ pub(super) fn make_convex(network: &mut Network, fuel: &Fuel) -> Result<()> {
 }
 
 /// The clock, relation and bound of a comparison that this pass has shaped.
-pub(crate) fn clock_comparison(expr: &Expr) -> Option<(usize, Relation, &Expr)> {
+pub(crate) fn clock_comparison(expr: &Expr) -> Option<(ClockId, Relation, &Expr)> {
     match (expr.op(), expr.operands()) {
-        (Op::Compare(relation), [left, bound]) => match left.op() {
-            Op::Clock(clock) => Some((clock, relation, bound)),
-            _ => None,
-        },
+        (Op::Compare(relation), [left, bound]) => Some((left.clock_id()?, relation, bound)),
         _ => None,
     }
 }
@@ -185,7 +181,7 @@ impl Splitter<'_> {
     }
 }
 
-pub(super) fn difference_refusal(clocks: &[String], first: usize, second: usize) -> String {
+pub(super) fn difference_refusal(clocks: &[String], first: ClockId, second: ClockId) -> String {
     let [first, second] = [first, second].map(|clock| shortened(&clocks[clock]));
     format!("clock differences are not supported: this constraint relates the clocks `{first}` and `{second}`")
 }

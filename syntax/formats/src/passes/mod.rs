@@ -15,8 +15,8 @@ mod variables;
 
 use self::setup::Setup;
 use self::synchronise::Vector;
-use crate::Format;
 use crate::error::{Place, Result};
+use crate::format::Format;
 use crate::limits::Fuel;
 use crate::network::expr::Expr;
 use crate::network::{Domain, Network};

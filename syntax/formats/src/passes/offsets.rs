@@ -1,16 +1,15 @@
 //! Clocks that are set to something other than 0. Such a clock is reset, a variable remembers what it was set to, and
 //! its bounds are lowered by as much.
 
-use pipta_model::Relation;
+use pipta_model::{AutomatonId, ClockId, Relation};
 
 use super::guards::clock_comparison;
-use crate::error::{Place, Result, refuse};
+use crate::error::{Place, Result, refuse, shortened};
 use crate::limits::Fuel;
 use crate::network::expr::{Expr, Op};
 use crate::network::linear::Linear;
 use crate::network::updates::Update;
 use crate::network::{Domain, Network, Variable};
-use crate::reading::parser::shortened;
 
 /// Different values with parameters that one clock may be set to.
 const MAX_CASES: usize = 64;
@@ -22,15 +21,15 @@ struct Offset {
 }
 
 pub(super) fn reset_only_to_zero(network: &mut Network, fuel: &Fuel) -> Result<()> {
-    let mut settings: Vec<Vec<(Place, usize, Expr)>> = vec![Vec::new(); network.clocks.len()];
-    for (owner, automaton) in network.automata.iter().enumerate() {
+    let mut settings: Vec<Vec<(Place, AutomatonId, Expr)>> = vec![Vec::new(); network.clocks.len()];
+    for (owner, automaton) in AutomatonId::each(&network.automata) {
         for (edge, update) in automaton.edges().flat_map(|edge| edge.updates().map(move |update| (edge, update))) {
             if let Some(clock) = update.clock().filter(|_| !update.value.is_zero()) {
                 settings[clock].push((edge.place, owner, update.value.clone()));
             }
         }
     }
-    let offsets = settings.iter().enumerate().map(|(clock, settings)| offset(network, clock, settings));
+    let offsets = ClockId::each(&settings).map(|(clock, settings)| offset(network, clock, settings));
     let offsets = offsets.collect::<Result<Vec<_>>>()?;
 
     let mut growth = 0;
@@ -57,7 +56,7 @@ pub(super) fn reset_only_to_zero(network: &mut Network, fuel: &Fuel) -> Result<(
     Ok(())
 }
 
-fn offset(network: &mut Network, clock: usize, settings: &[(Place, usize, Expr)]) -> Result<Option<Offset>> {
+fn offset(network: &mut Network, clock: ClockId, settings: &[(Place, AutomatonId, Expr)]) -> Result<Option<Offset>> {
     let Some(&(place, owner, _)) = settings.first() else { return Ok(None) };
     let name = shortened(&network.clocks[clock]);
     let mut cases = settings.iter().any(|(.., value)| value.has_parameter()).then(|| vec![Expr::integer(0)]);
@@ -86,7 +85,7 @@ fn offset(network: &mut Network, clock: usize, settings: &[(Place, usize, Expr)]
 
 fn shifted(comparison: &Expr, offsets: &[Option<Offset>]) -> Option<Expr> {
     let (clock, relation, bound) = clock_comparison(comparison)?;
-    let lowered = |by: &Expr| Expr::clock(clock).compare(relation, bound.binary(Op::Subtract, by.clone()));
+    let lowered = |by: &Expr| Expr::clock(clock).compare(relation, bound.binary(Op::SUBTRACT, by.clone()));
     match &offsets[clock] {
         // It says nothing, but would keep the clock active.
         None => {

@@ -1,6 +1,6 @@
 //! What values the variables can take, by interval analysis of every edge.
 
-use pipta_model::Relation;
+use pipta_model::{Relation, VariableId};
 
 use crate::error::{Place, Result};
 use crate::limits::Fuel;
@@ -17,11 +17,11 @@ const NARROWING_ROUNDS: usize = 3;
 
 /// An interval for each variable. `caps` are known to hold the unbounded ones.
 pub(super) fn infer(network: &Network, caps: &[Interval], fuel: &Fuel) -> Result<Vec<Interval>> {
-    let is_open = |id: usize| network.variables[id].domain == Domain::Unbounded;
+    let is_open = |id: VariableId| network.variables[id].domain == Domain::Unbounded;
     let writes_open = |edge: &&Edge| edge.updates().filter_map(|update| update.target.variable_id()).any(is_open);
     let edges: Vec<_> = network.edges().filter(writes_open).collect();
     let mut start = intervals::declared(network);
-    for (id, variable) in network.variables.iter().enumerate().filter(|(id, _)| is_open(*id)) {
+    for (id, variable) in VariableId::each(&network.variables).filter(|(id, _)| is_open(*id)) {
         start[id] = Interval::of_constant(&variable.initial);
     }
     let size = start.len() + edges.iter().map(|edge| edge.size()).sum::<usize>();
@@ -71,7 +71,7 @@ pub(super) fn is_finite(range: Interval) -> bool {
 /// out. Returns the place of the first such edge.
 pub(super) fn guard_the_ends(
     network: &mut Network,
-    chosen: impl Fn(usize) -> bool,
+    chosen: impl Fn(VariableId) -> bool,
     fuel: &Fuel,
 ) -> Result<Option<Place>> {
     let ranges = intervals::declared(network);
@@ -93,7 +93,7 @@ pub(super) fn guard_the_ends(
                 (value.high > range.high, Relation::AtMost, range.high),
             ];
             for (_, relation, end) in ends.into_iter().filter(|(passes, ..)| *passes) {
-                guard.push(before(&updates[..index], &within(&update.value, relation, end as i64), edge.place, fuel)?);
+                guard.push(before(&updates[..index], &within(&update.value, relation, end), edge.place, fuel)?);
                 first.get_or_insert(edge.place);
             }
         }
@@ -105,8 +105,8 @@ pub(super) fn guard_the_ends(
 /// `value ⋈ end`, with `n + 1 <= 3` written `n <= 2`.
 fn within(value: &Expr, relation: Relation, end: i64) -> Expr {
     match (value.op(), value.operands()) {
-        (op @ (Op::Add | Op::Subtract), [rest, step]) if step.value().is_some() => {
-            let inverse = if op == Op::Add { Op::Subtract } else { Op::Add };
+        (op @ (Op::ADD | Op::SUBTRACT), [rest, step]) if step.value().is_some() => {
+            let inverse = if op == Op::ADD { Op::SUBTRACT } else { Op::ADD };
             rest.compare(relation, Expr::integer(end).binary(inverse, step.clone()))
         }
         _ => value.compare(relation, Expr::integer(end)),

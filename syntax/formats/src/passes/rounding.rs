@@ -64,10 +64,10 @@ fn rewritten(expr: &Expr, context: &Context, place: Place) -> Result<Expr> {
     };
     let size = if not_negative(1, b).is_true() { b.clone() } else { b.unary(Op::Abs) };
     let written = if expr.op() == Op::Remainder {
-        let mirrored = a.unary(Op::Negate).binary(Op::Modulo, size.clone()).unary(Op::Negate);
-        not_negative(0, a).choose(a.binary(Op::Modulo, size), mirrored)
+        let mirrored = a.unary(Op::Negate).binary(Op::MODULO, size.clone()).unary(Op::Negate);
+        not_negative(0, a).choose(a.binary(Op::MODULO, size), mirrored)
     } else {
-        let ratio = a.binary(Op::Divide, b.clone());
+        let ratio = a.binary(Op::DIVIDE, b.clone());
         not_negative(0, a)
             .compare(Relation::Equal, not_negative(1, b))
             .choose(ratio.unary(Op::Floor), ratio.unary(Op::Ceil))

@@ -4,6 +4,8 @@
 //! writes what a later one reads or writes. Then each combination of their updates gets an action of its own, and the
 //! first of them runs all the updates. Edges here have one branch.
 
+use pipta_model::{ActionId, AutomatonId, VariableId};
+
 use std::collections::{HashMap, HashSet};
 
 use super::synchronise::Joint;
@@ -34,7 +36,7 @@ type Effects = HashMap<Effect, usize>;
 
 /// One of the actions that replace an action.
 struct Combination {
-    action: usize,
+    action: ActionId,
     /// The effect of each dependent member.
     chosen: Vec<usize>,
     /// Those effects, one after another.
@@ -43,13 +45,13 @@ struct Combination {
 
 struct Plan {
     /// The members that depend on one another, in order.
-    dependent: Vec<usize>,
+    dependent: Vec<AutomatonId>,
     combinations: Vec<Combination>,
 }
 
 pub(super) fn order_joint_updates(network: &mut Network, joints: &mut Vec<Joint>, fuel: &Fuel) -> Result<()> {
-    let mut effects: HashMap<(usize, usize), Effects> = HashMap::new();
-    for (id, automaton) in network.automata.iter().enumerate().filter(|_| !network.variables.is_empty()) {
+    let mut effects: HashMap<(ActionId, AutomatonId), Effects> = HashMap::new();
+    for (id, automaton) in AutomatonId::each(&network.automata).filter(|_| !network.variables.is_empty()) {
         for edge in automaton.edges() {
             if let Some(action) = edge.action.filter(|action| joints[*action].members.len() > 1) {
                 let known = effects.entry((action, id)).or_default();
@@ -58,9 +60,10 @@ pub(super) fn order_joint_updates(network: &mut Network, joints: &mut Vec<Joint>
             }
         }
     }
-    let plans =
-        (0..joints.len()).map(|action| plan(network, joints, action, &effects, fuel)).collect::<Result<Vec<_>>>()?;
-    for (id, automaton) in network.automata.iter_mut().enumerate() {
+    let plans = ActionId::up_to(joints.len())
+        .map(|action| plan(network, joints, action, &effects, fuel))
+        .collect::<Result<Vec<_>>>()?;
+    for (id, automaton) in AutomatonId::each(&mut network.automata) {
         automaton.replace_edges(|mut edge, out| {
             let Some((action, plan)) = edge.action.and_then(|action| Some((action, plans[action].as_ref()?))) else {
                 out.push(settled(edge));
@@ -98,8 +101,8 @@ fn settled(edge: Edge) -> Edge {
 fn plan(
     network: &mut Network,
     joints: &mut Vec<Joint>,
-    action: usize,
-    effects: &HashMap<(usize, usize), Effects>,
+    action: ActionId,
+    effects: &HashMap<(ActionId, AutomatonId), Effects>,
     fuel: &Fuel,
 ) -> Result<Option<Plan>> {
     let members = joints[action].members.iter().filter_map(|&member| Some((member, effects.get(&(action, member))?)));
@@ -139,10 +142,10 @@ fn plan(
 }
 
 /// The members that write what a later one uses, or use what an earlier one writes.
-fn dependent(members: Vec<(usize, &Effects)>) -> Vec<(usize, &Effects)> {
+fn dependent(members: Vec<(AutomatonId, &Effects)>) -> Vec<(AutomatonId, &Effects)> {
     let mut is_dependent = vec![false; members.len()];
     // The last writer is enough: it depends on the one before.
-    let mut writers: HashMap<usize, usize> = HashMap::new();
+    let mut writers: HashMap<VariableId, usize> = HashMap::new();
     for (rank, (_, effects)) in members.iter().enumerate() {
         let updates = || effects.keys().flat_map(|effect| &effect.updates);
         let written: HashSet<_> = updates().filter_map(|update| update.target.variable_id()).collect();

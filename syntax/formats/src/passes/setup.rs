@@ -3,7 +3,7 @@
 //! Each automaton waits in a location of its own, where no invariant applies, while `Setup` chooses values and lets
 //! clocks run. One joint step then starts them all. No goal holds before it.
 
-use pipta_model::Urgency;
+use pipta_model::{AutomatonId, Urgency, VariableId};
 
 use super::synchronise::Joint;
 use crate::error::{Place, Result, refuse};
@@ -17,9 +17,9 @@ use crate::network::{Automaton, Edge, Location, Network};
 pub(crate) struct Setup {
     pub(crate) place: Place,
     /// Automata with several initial locations.
-    pub(crate) alternatives: Vec<(usize, Vec<usize>)>,
+    pub(crate) alternatives: Vec<(AutomatonId, Vec<usize>)>,
     /// Variables that start with any value of their range.
-    pub(crate) choices: Vec<usize>,
+    pub(crate) choices: Vec<VariableId>,
     /// Each list can run at any moment of the phase; it resets clocks that start with equal values.
     pub(crate) restarts: Vec<Vec<Update>>,
     /// Must hold at the start.
@@ -45,7 +45,7 @@ impl Setup {
         }
         let (place, always) = (self.place, || Expr::truth(true));
         let start = Some(network.add_action("start"));
-        joints.push(Joint { place, members: (0..=network.automata.len()).collect() });
+        joints.push(Joint { place, members: AutomatonId::up_to(network.automata.len() + 1).collect() });
         let mut targets: Vec<_> = network.automata.iter().map(|automaton| vec![automaton.initial]).collect();
         self.alternatives.into_iter().for_each(|(automaton, initial)| targets[automaton] = initial);
         for (automaton, targets) in network.automata.iter_mut().zip(targets) {
@@ -70,7 +70,7 @@ impl Setup {
         let edges = self.later.into_iter().map(|(guard, updates)| Edge::certain(place, None, guard, running, updates));
         locations.push(Location { edges: edges.collect(), ..Location::new("Running", place) });
 
-        let started = Expr::at(network.automata.len(), running);
+        let started = Expr::at(network.next_automaton(), running);
         for goal in network.goals.iter_mut().filter(|goal| !needs_a_location(&goal.condition)) {
             goal.condition = goal.condition.and(started.clone());
         }
@@ -90,15 +90,15 @@ fn needs_a_location(condition: &Expr) -> bool {
     }
 }
 
-fn choice(network: &Network, variable: usize, next: usize, fuel: &Fuel) -> Result<Location> {
+fn choice(network: &Network, variable: VariableId, next: usize, fuel: &Fuel) -> Result<Location> {
     let (declared, target) = (&network.variables[variable], network.read(variable));
     let Interval { low, high } = Interval::of_variable(declared);
-    if high - low >= CASES as i128 {
+    if high - low >= CASES as i64 {
         return refuse(declared.place, format!("a variable with more than {CASES} initial values is not supported"));
     }
     fuel.spend(4 * (high - low).max(0) as usize, declared.place)?;
-    let edge = |value: i128| {
-        let value = if target.is_boolean() { Expr::truth(value == 1) } else { Expr::integer(value as i64) };
+    let edge = |value: i64| {
+        let value = target.of_same_type(value);
         Edge::certain(declared.place, None, Expr::truth(true), next, vec![Update { target: target.clone(), value }])
     };
     let location = Location::new(format!("Choose_{}", declared.name), declared.place);

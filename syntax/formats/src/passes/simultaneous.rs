@@ -1,13 +1,16 @@
 //! Puts the simultaneous updates of a command in an order that gives the same values.
 
+use pipta_model::AutomatonId;
+
 use crate::error::{Place, Result};
 use crate::limits::Fuel;
 use crate::network::Network;
-use crate::network::updates::{Scratch, Update};
+use crate::network::scratch::Scratch;
+use crate::network::updates::Update;
 
 pub(crate) fn put_in_order(network: &mut Network, fuel: &Fuel) -> Result<()> {
     let mut automata = std::mem::take(&mut network.automata);
-    for (id, automaton) in automata.iter_mut().enumerate() {
+    for (id, automaton) in AutomatonId::each(&mut automata) {
         let mut scratch = Scratch::of(id);
         for edge in automaton.locations.iter_mut().flat_map(|location| &mut location.edges) {
             for branch in &mut edge.branches {

@@ -1,12 +1,13 @@
 //! From synchronisation vectors to actions. In `.pipta` an action involves whoever has an edge on it, so an action
 //! that one of its members can never take has to go altogether.
 
+use pipta_model::{ActionId, AutomatonId};
+
 use std::collections::{HashMap, HashSet};
 
-use crate::error::{Place, Result};
+use crate::error::{Place, Result, shortened};
 use crate::limits::Fuel;
-use crate::network::{Edge, Network};
-use crate::reading::parser::shortened;
+use crate::network::{Automaton, Edge, Network};
 
 /// One way to move: each member takes an edge on its event.
 pub(crate) struct Vector {
@@ -14,22 +15,22 @@ pub(crate) struct Vector {
     pub(crate) name: Option<String>,
     pub(crate) place: Place,
     /// Automata and events, in the order in which their updates run.
-    pub(crate) members: Vec<(usize, usize)>,
+    pub(crate) members: Vec<(AutomatonId, ActionId)>,
 }
 
 /// Who must take part in an action.
 #[derive(Clone)]
 pub(super) struct Joint {
     pub(super) place: Place,
-    pub(super) members: Vec<usize>,
+    pub(super) members: Vec<AutomatonId>,
 }
 
 /// Gives each vector an action, and each edge a copy for every vector that it can serve.
 pub(super) fn make_actions(network: &mut Network, vectors: Vec<Vector>, fuel: &Fuel) -> Result<Vec<Joint>> {
-    let offers = |(id, automaton): (usize, &crate::network::Automaton)| -> Vec<_> {
+    let offers = |(id, automaton): (AutomatonId, &Automaton)| -> Vec<_> {
         automaton.edges().filter_map(|edge| Some((id, edge.action?))).collect()
     };
-    let offered: HashSet<_> = network.automata.iter().enumerate().flat_map(offers).collect();
+    let offered: HashSet<_> = AutomatonId::each(&network.automata).flat_map(offers).collect();
     let events = std::mem::take(&mut network.actions);
     let mut serves: HashMap<_, Vec<_>> = HashMap::new();
     let mut joints = Vec::new();
@@ -50,7 +51,7 @@ pub(super) fn make_actions(network: &mut Network, vectors: Vec<Vector>, fuel: &F
         });
         members.into_iter().for_each(|member| serves.entry(member).or_default().push(action));
     }
-    for (id, automaton) in network.automata.iter_mut().enumerate() {
+    for (id, automaton) in AutomatonId::each(&mut network.automata) {
         automaton.replace_edges(|edge, out| {
             let actions = edge.action.map_or(&[None][..], |event| serves.get(&(id, event)).map_or(&[], Vec::as_slice));
             if let Some((&last, others)) = actions.split_last() {
@@ -68,6 +69,6 @@ pub(super) fn make_actions(network: &mut Network, vectors: Vec<Vector>, fuel: &F
 pub(super) fn drop_blocked(network: &mut Network, joints: &[Joint]) {
     network.locations_mut().for_each(|location| location.edges.retain(|edge| !edge.guard.is_false()));
     let participants = network.participants();
-    let is_complete = |action: usize| participants[action].len() == joints[action].members.len();
+    let is_complete = |action: ActionId| participants[action].len() == joints[action].members.len();
     network.locations_mut().for_each(|location| location.edges.retain(|edge| edge.action.is_none_or(is_complete)));
 }

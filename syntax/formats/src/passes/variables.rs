@@ -1,17 +1,18 @@
 //! Gives whole values and a range to each variable that its own tool lets be any number.
 
+use pipta_model::VariableId;
+
 use std::collections::HashSet;
 
 use super::{counters, ranges};
-use crate::error::{Result, refuse};
+use crate::error::{Result, refuse, shortened};
 use crate::limits::Fuel;
 use crate::network::expr::{Expr, Op};
-use crate::network::intervals::{self, HUGE, Interval, common_multiple, denominator};
+use crate::network::intervals::{self, Context, HUGE, Interval, common_multiple};
 use crate::network::{Domain, Network};
-use crate::reading::parser::shortened;
 
 /// How far a chosen range reaches on a side where no bound is found.
-const REACH: i128 = 32_767;
+const REACH: i64 = 32_767;
 
 pub(super) fn bound(network: &mut Network, fuel: &Fuel) -> Result<()> {
     if open(network).is_empty() {
@@ -46,12 +47,12 @@ pub(super) fn bound(network: &mut Network, fuel: &Fuel) -> Result<()> {
     ranges::guard_the_ends(network, |id| ranges::is_finite(caps[id]) && declared[id] == found[id], fuel).map(drop)
 }
 
-fn open(network: &Network) -> Vec<usize> {
-    (0..network.variables.len()).filter(|id| network.variables[*id].domain == Domain::Unbounded).collect()
+fn open(network: &Network) -> Vec<VariableId> {
+    VariableId::up_to(network.variables.len()).filter(|id| network.variables[*id].domain == Domain::Unbounded).collect()
 }
 
 /// For each variable, those that its new values are computed from.
-fn flows(network: &Network) -> Vec<HashSet<usize>> {
+fn flows(network: &Network) -> Vec<HashSet<VariableId>> {
     let mut flows = vec![HashSet::new(); network.variables.len()];
     for update in network.edges().flat_map(|edge| edge.updates()) {
         if let Some(id) = update.target.variable_id() {
@@ -61,7 +62,7 @@ fn flows(network: &Network) -> Vec<HashSet<usize>> {
     flows
 }
 
-fn closure(mut pending: Vec<usize>, next: &[HashSet<usize>]) -> HashSet<usize> {
+fn closure(mut pending: Vec<VariableId>, next: &[HashSet<VariableId>]) -> HashSet<VariableId> {
     let mut found = HashSet::new();
     while let Some(id) = pending.pop() {
         if found.insert(id) {
@@ -72,21 +73,18 @@ fn closure(mut pending: Vec<usize>, next: &[HashSet<usize>]) -> HashSet<usize> {
 }
 
 /// The variables that some guard, invariant or goal depends on.
-fn relevant(network: &Network, flows: &[HashSet<usize>]) -> HashSet<usize> {
-    let invariants =
-        network.automata.iter().flat_map(|automaton| &automaton.locations).map(|location| &location.invariant);
-    let conditions = invariants
-        .chain(network.edges().map(|edge| &edge.guard))
-        .chain(network.goals.iter().map(|goal| &goal.condition));
+fn relevant(network: &Network, flows: &[HashSet<VariableId>]) -> HashSet<VariableId> {
+    let goals = network.goals.iter().map(|goal| &goal.condition);
+    let conditions = network.conditions().map(|(_, condition)| condition).chain(goals);
     let mut read = Vec::new();
     conditions.for_each(|condition| condition.collect_variables(&mut read));
     closure(read, flows)
 }
 
 /// Removes irrelevant variables, and those computed from them, which are irrelevant too.
-fn remove(network: &mut Network, variables: Vec<usize>, flows: &[HashSet<usize>]) {
+fn remove(network: &mut Network, variables: Vec<VariableId>, flows: &[HashSet<VariableId>]) {
     let mut readers = vec![HashSet::new(); flows.len()];
-    for (reader, inputs) in flows.iter().enumerate() {
+    for (reader, inputs) in VariableId::each(flows) {
         inputs.iter().for_each(|input| _ = readers[*input].insert(reader));
     }
     let removed = closure(variables, &readers);
@@ -106,7 +104,8 @@ fn remove(network: &mut Network, variables: Vec<usize>, flows: &[HashSet<usize>]
 
 /// For each variable, a number that makes all its values whole when they are multiplied by it.
 fn units(network: &Network, fuel: &Fuel) -> Result<Vec<Option<i64>>> {
-    let mut units: Vec<_> = network.variables.iter().map(|variable| denominator(&variable.initial, &[])).collect();
+    let mut units: Vec<_> =
+        network.variables.iter().map(|variable| Context::new(&[]).denominator(&variable.initial)).collect();
     loop {
         let mut changed = false;
         for (edge, update) in network.edges().flat_map(|edge| edge.updates().map(move |update| (edge, update))) {
@@ -114,8 +113,11 @@ fn units(network: &Network, fuel: &Fuel) -> Result<Vec<Option<i64>>> {
                 update.target.variable_id().filter(|id| network.variables[*id].domain == Domain::Unbounded)
             {
                 fuel.spend(update.size(), edge.place)?;
-                let needed =
-                    if divides_by_variable(&update.value) { Some(1) } else { denominator(&update.value, &units) };
+                let needed = if divides_by_variable(&update.value) {
+                    Some(1)
+                } else {
+                    Context::in_units(&units).denominator(&update.value)
+                };
                 let unit = common_multiple(units[id], needed);
                 changed |= std::mem::replace(&mut units[id], unit) != unit;
             }
@@ -128,7 +130,7 @@ fn units(network: &Network, fuel: &Fuel) -> Result<Vec<Option<i64>>> {
 
 /// Such a value has no evident denominator. It is taken to need none, and the checker reports it where it does.
 fn divides_by_variable(value: &Expr) -> bool {
-    value.find(&|part| part.op() == Op::Divide && part.operands()[1].has_variable()).is_some()
+    value.find(&|part| part.op() == Op::DIVIDE && part.operands()[1].has_variable()).is_some()
 }
 
 fn scale(network: &mut Network, units: &[Option<i64>]) {
@@ -138,7 +140,7 @@ fn scale(network: &mut Network, units: &[Option<i64>]) {
         let found = scaled.binary_search_by_key(&expr.variable_id()?, |(id, _)| *id).ok()?;
         Some(Expr::integer(scaled[found].1))
     };
-    let read = |expr: &Expr| expr.rewritten(&mut |part| Some(part.binary(Op::Divide, unit(part)?)));
+    let read = |expr: &Expr| expr.rewritten(&mut |part| Some(part.binary(Op::DIVIDE, unit(part)?)));
     if scaled.is_empty() {
         return;
     }
@@ -146,12 +148,12 @@ fn scale(network: &mut Network, units: &[Option<i64>]) {
     network.goals.iter_mut().for_each(|goal| goal.condition = read(&goal.condition));
     for update in network.branches_mut().flat_map(|branch| &mut branch.updates) {
         update.value =
-            unit(&update.target).unwrap_or_else(|| Expr::integer(1)).binary(Op::Multiply, read(&update.value));
+            unit(&update.target).unwrap_or_else(|| Expr::integer(1)).binary(Op::MULTIPLY, read(&update.value));
         update.target = update.target.with_operands(update.target.operands().iter().map(read).collect());
     }
     for &(id, unit) in &scaled {
         let variable = &mut network.variables[id];
-        variable.initial = Expr::integer(unit).binary(Op::Multiply, variable.initial.clone());
+        variable.initial = Expr::integer(unit).binary(Op::MULTIPLY, variable.initial.clone());
         variable.comment =
             Some(format!("{} In units of 1/{unit}.", variable.comment.take().unwrap_or_default()).trim().to_owned());
         let (place, name) = (variable.place, shortened(&variable.name));
@@ -159,14 +161,14 @@ fn scale(network: &mut Network, units: &[Option<i64>]) {
     }
 }
 
-fn declare(network: &mut Network, id: usize, found: Interval) {
+fn declare(network: &mut Network, id: VariableId, found: Interval) {
     let initial = Interval::of_constant(&network.variables[id].initial);
     let low = if found.low == -HUGE { initial.low.min(0) - REACH } else { found.low };
     let high = if found.high == HUGE { initial.high.max(0) + REACH } else { found.high };
     // Beyond 32 bits the other tools' integers wrap.
     let [low, high] = [low, high].map(|end| end.clamp(i32::MIN.into(), i32::MAX.into()));
     let variable = &mut network.variables[id];
-    variable.domain = Domain::Range(Expr::integer(low as i64), Expr::integer(high as i64));
+    variable.domain = Domain::Range(Expr::integer(low), Expr::integer(high));
     if found != (Interval { low, high }) {
         let (place, name) = (variable.place, shortened(&variable.name));
         network.note(

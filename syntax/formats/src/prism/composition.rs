@@ -1,83 +1,22 @@
 //! How modules synchronise: on all shared actions, or as a `system` block says.
 
+use pipta_model::{ActionId, AutomatonId};
+
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use crate::error::{Place, Result, refuse};
+use super::tree::System;
+use crate::error::{Place, Result, refuse, shortened};
 use crate::limits::{Fuel, check_cases};
 use crate::network::Network;
 use crate::passes::synchronise::Vector;
-use crate::reading::parser::{Parser, Word, shortened};
-
-pub(super) enum System<'a> {
-    Module(Word<'a>),
-    /// On the listed actions, or else on all that they share.
-    Parallel(Place, Option<Vec<&'a str>>, Vec<Self>),
-    /// Each step renames actions, or hides those that it maps to `None`.
-    Relabelled(Box<Self>, Vec<BTreeMap<&'a str, Option<&'a str>>>),
-}
-
-pub(super) fn parse<'a>(parser: &mut Parser<'a>) -> Result<System<'a>> {
-    parser.nested(|parser| {
-        let place = parser.place();
-        let mut first = restricted(parser)?;
-        if parser.eat("|||") {
-            first = System::Parallel(place, Some(Vec::new()), vec![first, parse(parser)?]);
-        }
-        let mut parts = vec![first];
-        while parser.eat("||") {
-            parts.push(restricted(parser)?);
-        }
-        Ok(System::Parallel(place, None, parts))
-    })
-}
-
-fn actions<'a>(parser: &mut Parser<'a>, open: &str, close: &str) -> Result<Vec<&'a str>> {
-    parser.expect(open)?;
-    parser.list(close, |parser| Ok(parser.name("the name of an action")?.text))
-}
-
-fn restricted<'a>(parser: &mut Parser<'a>) -> Result<System<'a>> {
-    let (place, first) = (parser.place(), relabelled(parser)?);
-    if !parser.eat("|") {
-        return Ok(first);
-    }
-    let shared = actions(parser, "[", "]")?;
-    parser.expect("|")?;
-    Ok(System::Parallel(place, Some(shared), vec![first, relabelled(parser)?]))
-}
-
-fn relabelled<'a>(parser: &mut Parser<'a>) -> Result<System<'a>> {
-    let inner = if parser.eat("(") {
-        let inner = parse(parser)?;
-        parser.expect(")").map(|()| inner)?
-    } else {
-        System::Module(parser.name("the name of a module")?)
-    };
-    let mut steps = Vec::new();
-    loop {
-        if parser.eat("/") {
-            steps.push(actions(parser, "{", "}")?.into_iter().map(|action| (action, None)).collect());
-        } else if parser.eat("{") {
-            let pairs = parser.list("}", |parser| {
-                let old = parser.name("the name of an action")?.text;
-                parser.expect("<")?;
-                parser.expect("-")?;
-                Ok((old, Some(parser.name("the name of an action")?.text)))
-            })?;
-            steps.push(pairs.into_iter().collect());
-        } else {
-            return Ok(System::Relabelled(Box::new(inner), steps));
-        }
-    }
-}
 
 /// The ways to take each visible action, and under `None` the hidden ones. A way lists automata and their events.
-type Moves<'n> = BTreeMap<Option<&'n str>, Vec<Vec<(usize, usize)>>>;
+type Moves<'n> = BTreeMap<Option<&'n str>, Vec<Vec<(AutomatonId, ActionId)>>>;
 
 /// `alphabets` has the events of each module.
 pub(super) fn vectors(
     network: &Network,
-    alphabets: &[BTreeSet<usize>],
+    alphabets: &[BTreeSet<ActionId>],
     system: Option<&System>,
     fuel: &Fuel,
 ) -> Result<Vec<Vector>> {
@@ -85,11 +24,13 @@ pub(super) fn vectors(
     let moves = match system {
         Some(system) => composer.moves(system)?,
         None => {
-            let modules = (0..alphabets.len()).map(|id| composer.module(id)).collect();
+            let modules = AutomatonId::up_to(alphabets.len()).map(|id| composer.module(id)).collect();
             composer.parallel(modules, None, Place::default())?
         }
     };
-    if let Some(absent) = (0..alphabets.len()).find(|id| !composer.seen.contains(id)).map(|id| &network.automata[id]) {
+    if let Some(absent) =
+        AutomatonId::up_to(alphabets.len()).find(|id| !composer.seen.contains(id)).map(|id| &network.automata[id])
+    {
         return refuse(absent.place, format!("the module `{}` is missing from `system`", shortened(&absent.name)));
     }
     let mut vectors = Vec::new();
@@ -104,13 +45,13 @@ pub(super) fn vectors(
 
 struct Composer<'n> {
     network: &'n Network,
-    alphabets: &'n [BTreeSet<usize>],
+    alphabets: &'n [BTreeSet<ActionId>],
     fuel: &'n Fuel,
-    seen: HashSet<usize>,
+    seen: HashSet<AutomatonId>,
 }
 
 impl<'n> Composer<'n> {
-    fn module(&mut self, id: usize) -> Moves<'n> {
+    fn module(&mut self, id: AutomatonId) -> Moves<'n> {
         self.seen.insert(id);
         self.alphabets[id]
             .iter()
@@ -123,9 +64,14 @@ impl<'n> Composer<'n> {
             System::Module(name) => {
                 self.fuel.spend(self.alphabets.len() / 16, name.place)?;
                 let modules = &self.network.automata[..self.alphabets.len()];
-                match modules.iter().position(|module| module.name == name.text).filter(|id| !self.seen.contains(id)) {
+                match modules
+                    .iter()
+                    .position(|module| module.name == name.text)
+                    .map(AutomatonId::new)
+                    .filter(|id| !self.seen.contains(id))
+                {
                     Some(id) => Ok(self.module(id)),
-                    None => refuse(name.place, format!("`{}` is no module, or appears twice", shortened(name.text))),
+                    None => name.refuse("is no module, or appears twice"),
                 }
             }
             System::Parallel(place, shared, parts) => {

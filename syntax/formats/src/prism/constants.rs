@@ -1,13 +1,14 @@
 //! Constants, in any order. One without a value is a parameter if it does no more than bound clocks.
 
+use pipta_model::ParameterId;
+
 use std::collections::{HashMap, HashSet};
 
-use super::parse::{Constant, Model};
-use crate::error::{Place, Result, refuse};
+use super::tree::{Constant, Model};
+use crate::error::{Place, Result, refuse, shortened};
 use crate::network::Network;
 use crate::network::expr::{Expr, Op};
 use crate::network::linear::Linear;
-use crate::reading::parser::shortened;
 use crate::reading::scope::{Binding, Scope, Site, Typed, Value};
 use crate::reading::term::Term;
 use crate::settings::Settings;
@@ -30,7 +31,7 @@ pub(super) fn declare<'a>(scope: &mut Scope<'a>, model: &'a Model<'a>, settings:
         scope.declare(*name, Binding::Formula(body))?;
     }
     for Constant { name, .. } in &model.constants {
-        scope.declare(*name, Binding::Unusable(format!("`{}` is defined in terms of itself", shortened(name.text))))?;
+        scope.declare(*name, Binding::Unusable(format!("`{name}` is defined in terms of itself")))?;
     }
     let pending = model.constants.iter().map(|constant| (constant.name.text, constant)).collect();
     let formulas = model.formulas.iter().map(|(name, body)| (name.text, body)).collect();
@@ -67,7 +68,7 @@ impl<'a> Definer<'_, 'a> {
                     return refuse(term.place, "this value has another type than its constant");
                 }
                 Ok(value) if value.value().is_some() || value.has_parameter() => value,
-                Ok(_) => return Ok(Binding::Unusable(format!("`{}` has no rational value", shortened(name.text)))),
+                Ok(_) => return Ok(Binding::Unusable(format!("`{name}` has no rational value"))),
                 // Perhaps only a reward uses it.
                 Err(remark) => return Ok(Binding::Unusable(remark.message)),
             },
@@ -87,14 +88,12 @@ fn advice(name: &str) -> String {
     format!("the constant `{name}` has no value; give it one with `--set {name}=VALUE`")
 }
 
-fn parameter_id(expr: &Expr) -> Option<usize> {
-    if let Op::Parameter(id) = expr.op() { Some(id) } else { None }
-}
-
 /// Refuses an expression with an undefined constant, which stands where no parameter can.
 pub(super) fn require_values(network: &Network, expr: Expr, place: Place) -> Result<Expr> {
-    match expr.find(&|part| parameter_id(part).is_some()).and_then(parameter_id) {
-        Some(id) => refuse(place, format!("{}, since it does more than bound clocks", advice(&network.parameters[id]))),
+    match expr.parameters().first() {
+        Some(&id) => {
+            refuse(place, format!("{}, since it does more than bound clocks", advice(&network.parameters[id])))
+        }
         None => Ok(expr),
     }
 }
@@ -102,37 +101,32 @@ pub(super) fn require_values(network: &Network, expr: Expr, place: Place) -> Res
 /// Checks what the undefined constants are compared with, and keeps those that are used as parameters.
 pub(super) fn keep_parameters(network: &mut Network, places: &[Place]) -> Result<()> {
     let mut comparisons = Vec::new();
-    for location in network.automata.iter().flat_map(|automaton| &automaton.locations) {
-        let guards = location.edges.iter().map(|edge| (edge.place, &edge.guard));
-        for (place, condition) in guards.chain([(location.place, &location.invariant)]) {
-            condition.visit(&mut |part| {
-                if part.has_parameter() && matches!(part.op(), Op::Compare(_)) && !part.operands()[0].is_boolean() {
-                    comparisons.push((place, part.clone()));
-                }
-            });
-        }
+    for (place, condition) in network.conditions() {
+        condition.visit(&mut |part| {
+            if part.has_parameter() && matches!(part.op(), Op::Compare(_)) && !part.operands()[0].is_boolean() {
+                comparisons.push((place, part.clone()));
+            }
+        });
     }
-    let parameters = |expr: &Expr| {
-        let mut found = Vec::new();
-        expr.visit(&mut |part| found.extend(parameter_id(part)));
-        found
-    };
     let bounding: HashSet<_> =
-        comparisons.iter().filter(|(_, it)| it.has_clock()).flat_map(|(_, it)| parameters(it)).collect();
+        comparisons.iter().filter(|(_, it)| it.has_clock()).flat_map(|(_, it)| it.parameters()).collect();
     for (place, comparison) in comparisons {
         let has_choice = comparison.find(&|part| part.op() == Op::If).is_some();
-        let counts = comparison.has_variable() && !parameters(&comparison).iter().all(|id| bounding.contains(id));
+        let counts = comparison.has_variable() && !comparison.parameters().iter().all(|id| bounding.contains(id));
         if counts || !(has_choice || Linear::of_comparison(&comparison).is_some()) {
             require_values(network, comparison, place)?;
         }
     }
 
     let mut used = Vec::new();
-    network.automata.iter().for_each(|automaton| automaton.expressions(&mut |expr| used.extend(parameters(expr))));
+    network.automata.iter().for_each(|automaton| automaton.expressions(&mut |expr| used.extend(expr.parameters())));
     used.sort_unstable();
     used.dedup();
-    let renumber =
-        |expr: &Expr| expr.rewritten(&mut |part| used.binary_search(&parameter_id(part)?).ok().map(Expr::parameter));
+    let renumber = |expr: &Expr| {
+        expr.rewritten(&mut |part| {
+            used.binary_search(&part.parameter_id()?).ok().map(ParameterId::new).map(Expr::parameter)
+        })
+    };
     network.replace_conditions(renumber);
     network
         .branches_mut()

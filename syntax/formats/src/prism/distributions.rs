@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use num_traits::{One, Signed};
-use pipta_model::{Rational, Relation};
+use pipta_model::{Rational, Relation, VariableId};
 
 use crate::error::{Place, Result, refuse};
 use crate::limits::{CASES, Fuel};
@@ -65,19 +65,18 @@ pub(super) fn settle(network: &mut Network, edge: Edge, fuel: &Fuel) -> Result<V
     Ok(cases.into_iter().map(case).collect())
 }
 
-fn valuations(network: &Network, variables: &BTreeSet<usize>, place: Place) -> Result<Vec<Vec<(Expr, Expr)>>> {
+fn valuations(network: &Network, variables: &BTreeSet<VariableId>, place: Place) -> Result<Vec<Vec<(Expr, Expr)>>> {
     let mut valuations = vec![Vec::new()];
     for &id in variables {
         let (variable, Interval { low, high }) = (network.read(id), Interval::of_variable(&network.variables[id]));
-        if (high - low + 1) * valuations.len() as i128 > CASES as i128 || variables.len() > 64 {
+        if (high - low + 1).saturating_mul(valuations.len() as i64) > CASES as i64 || variables.len() > 64 {
             return refuse(
                 place,
                 format!("probabilities that depend on more than {CASES} values of variables are not supported"),
             );
         }
-        let value =
-            |value: i128| if variable.is_boolean() { Expr::truth(value == 1) } else { Expr::integer(value as i64) };
-        let extended = |known: &Vec<_>, next| [&known[..], &[(variable.clone(), value(next))]].concat();
+
+        let extended = |known: &Vec<_>, next| [&known[..], &[(variable.clone(), variable.of_same_type(next))]].concat();
         valuations = valuations.iter().flat_map(|known| (low..=high).map(|next| extended(known, next))).collect();
     }
     Ok(valuations)
@@ -105,7 +104,7 @@ fn with_probabilities(network: &mut Network, mut edge: Edge, mut probabilities: 
                 edge.place,
                 "these probabilities add up to 1 only within PRISM's rounding, so they are divided by their sum",
             );
-            let scaled = |end: &Expr| end.binary(Op::Divide, Expr::number(sum.clone()));
+            let scaled = |end: &Expr| end.binary(Op::DIVIDE, Expr::number(sum.clone()));
             probabilities = probabilities.iter().map(|(low, _)| (scaled(low), scaled(low))).collect();
         }
     }

@@ -1,19 +1,18 @@
 //! Labels and properties become goals.
 
 use super::constants::require_values;
-use super::parse::Model;
 use super::properties::Property;
+use super::tree::Model;
 use crate::error::{Result, refuse};
 use crate::network::Goal;
 use crate::passes::deadline::Observer;
-use crate::reading::parser::shortened;
 use crate::reading::scope::{Scope, Site};
 use crate::reading::term::{Head, Term};
 
 pub(super) fn add<'a>(scope: &mut Scope<'a>, model: &'a Model<'a>, properties: &[Property<'a>]) -> Result<()> {
     for (name, body) in &model.labels {
         if scope.labels.insert(name.text, body).is_some() {
-            return refuse(name.place, format!("the label \"{}\" is defined twice", shortened(name.text)));
+            return refuse(name.place, format!("the label \"{name}\" is defined twice"));
         }
     }
     let mut observer = Observer::default();
@@ -64,7 +63,7 @@ pub(super) fn add<'a>(scope: &mut Scope<'a>, model: &'a Model<'a>, properties: &
             }),
             None => {
                 let message = "is left out: a goal cannot read clocks, undefined constants or built-in labels";
-                scope.network.note(name.place, format!("the label \"{}\" {message}", shortened(name.text)));
+                scope.network.note(name.place, format!("the label \"{name}\" {message}"));
             }
         }
     }

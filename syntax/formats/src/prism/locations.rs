@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use pipta_model::Relation;
+use pipta_model::{AutomatonId, Relation, VariableId};
 
 use crate::error::Result;
 use crate::limits::Fuel;
@@ -14,7 +14,7 @@ use crate::network::intervals::Interval;
 use crate::network::{Domain, Edge, Location, Network};
 use crate::passes::setup::Setup;
 
-const MAX_LOCATIONS: i128 = 2000;
+const MAX_LOCATIONS: i64 = 2000;
 /// The edges and invariants that one module's locations may come to, counted in operators.
 const MAX_SIZE: usize = 1_000_000;
 /// Variables tried in one module, the most evident first.
@@ -23,14 +23,14 @@ const CANDIDATES: usize = 3;
 /// A module's state variable and its range.
 #[derive(Clone, Copy)]
 struct State {
-    variable: usize,
+    variable: VariableId,
     low: i64,
     high: i64,
 }
 
 pub(super) fn unfold(network: &mut Network, setup: &Setup, fuel: &Fuel) -> Result<()> {
     let mut states = BTreeMap::new();
-    for id in 0..network.automata.len() {
+    for id in AutomatonId::up_to(network.automata.len()) {
         for state in candidates(network, id, setup).into_iter().take(CANDIDATES) {
             let initial = network.variables[state.variable].initial.as_integer();
             let Some(initial) = initial.filter(|initial| (state.low..=state.high).contains(initial)) else { continue };
@@ -48,18 +48,21 @@ pub(super) fn unfold(network: &mut Network, setup: &Setup, fuel: &Fuel) -> Resul
 
     // Guards cannot ask for a location, so a state variable that another module reads stays beside the locations.
     let mut read = HashSet::new();
-    let invariants =
-        network.automata.iter().flat_map(|automaton| &automaton.locations).map(|location| &location.invariant);
-    let inputs = network.edges().flat_map(|edge| edge.updates().map(|update| &update.value).chain([&edge.guard]));
+    let inputs = network.edges().flat_map(Edge::updates).map(|update| &update.value);
     let others = network.goals.iter().map(|goal| &goal.condition).chain(&setup.conditions);
-    invariants.chain(inputs).chain(others).for_each(|expr| expr.collect_variables(&mut read));
+    network
+        .conditions()
+        .map(|(_, condition)| condition)
+        .chain(inputs)
+        .chain(others)
+        .for_each(|expr| expr.collect_variables(&mut read));
     for &id in states.keys() {
         match read.contains(&id) {
             true => network.variables[id].comment = Some("Follows the location, for those that read it.".into()),
             false => network.variables[id].domain = Domain::Removed,
         }
     }
-    let is_kept = |id: usize| read.contains(&id) || !states.contains_key(&id);
+    let is_kept = |id: VariableId| read.contains(&id) || !states.contains_key(&id);
     network
         .branches_mut()
         .for_each(|branch| branch.updates.retain(|update| update.target.variable_id().is_none_or(is_kept)));
@@ -67,7 +70,7 @@ pub(super) fn unfold(network: &mut Network, setup: &Setup, fuel: &Fuel) -> Resul
 }
 
 /// The variable and the values that a condition such as `s = 1` or `s = 1 | s = 3` allows.
-fn pinned(condition: &Expr) -> Option<(usize, BTreeSet<i64>)> {
+fn pinned(condition: &Expr) -> Option<(VariableId, BTreeSet<i64>)> {
     match (condition.op(), condition.operands()) {
         (Op::Compare(Relation::Equal), [a, b]) => {
             [(a, b), (b, a)].into_iter().find_map(|(a, b)| Some((a.variable_id()?, [b.as_integer()?].into())))
@@ -80,9 +83,9 @@ fn pinned(condition: &Expr) -> Option<(usize, BTreeSet<i64>)> {
     }
 }
 
-fn candidates(network: &Network, automaton: usize, setup: &Setup) -> Vec<State> {
+fn candidates(network: &Network, automaton: AutomatonId, setup: &Setup) -> Vec<State> {
     let edges = &network.automata[automaton].locations[0].edges;
-    let mut scores: BTreeMap<usize, usize> = BTreeMap::new();
+    let mut scores: BTreeMap<VariableId, usize> = BTreeMap::new();
     for edge in edges {
         let variables: BTreeSet<_> =
             edge.guard.conjuncts().iter().filter_map(pinned).map(|(variable, _)| variable).collect();
@@ -90,18 +93,18 @@ fn candidates(network: &Network, automaton: usize, setup: &Setup) -> Vec<State> 
     }
     let mut scores: Vec<_> = scores.into_iter().filter(|(_, score)| 2 * score >= edges.len()).collect();
     scores.sort_by_key(|&(_, score)| std::cmp::Reverse(score));
-    let state = |(variable, _): (usize, usize)| {
+    let state = |(variable, _): (VariableId, usize)| {
         let declared = &network.variables[variable];
         let Interval { low, high } = Interval::of_variable(declared);
         let is_own = declared.owner == Some(automaton) && !setup.choices.contains(&variable);
         let is_small = high - low < MAX_LOCATIONS && i32::try_from(low).is_ok();
-        (is_own && is_small).then_some(State { variable, low: low as i64, high: high as i64 })
+        (is_own && is_small).then_some(State { variable, low, high })
     };
     scores.into_iter().filter_map(state).collect()
 }
 
 /// `None` if some command gives the variable a value that is not a constant in its range.
-fn locations(network: &Network, automaton: usize, state: State, fuel: &Fuel) -> Result<Option<Vec<Location>>> {
+fn locations(network: &Network, automaton: AutomatonId, state: State, fuel: &Fuel) -> Result<Option<Vec<Location>>> {
     let (whole, State { variable, low, high }) = (&network.automata[automaton].locations[0], state);
     let values =
         |edge: &Edge| match edge.guard.conjuncts().iter().filter_map(pinned).find(|(pinned, _)| *pinned == variable) {
@@ -145,7 +148,7 @@ fn locations(network: &Network, automaton: usize, state: State, fuel: &Fuel) -> 
 /// Replaces each comparison of one state variable with constants by the locations where it holds.
 fn over_locations(
     condition: &Expr,
-    states: &BTreeMap<usize, (usize, State)>,
+    states: &BTreeMap<VariableId, (AutomatonId, State)>,
     spend: &impl Fn(usize) -> Result<()>,
 ) -> Result<Expr> {
     let mut variables = BTreeSet::new();

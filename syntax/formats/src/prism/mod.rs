@@ -3,11 +3,14 @@
 mod composition;
 mod constants;
 mod distributions;
+mod expression;
 mod goals;
+mod grammar;
+mod lexer;
 mod locations;
-mod parse;
 mod properties;
 mod translate;
+mod tree;
 
 use std::ops::Range;
 
@@ -23,14 +26,10 @@ pub(crate) fn read(
     settings: &Settings,
     fuel: &Fuel,
 ) -> Result<Draft> {
-    let mut model = parse::parse(text, file)?;
+    let mut model = grammar::model(text, file)?;
     let properties = match properties {
         Some(range) => properties::parse(text, range, &mut model)?,
         None => Vec::new(),
     };
     translate::translate(&model, &properties, settings, fuel)
-}
-
-pub(crate) fn is_function(name: &str) -> bool {
-    matches!(name, "min" | "max" | "floor" | "ceil" | "round" | "pow" | "mod" | "log" | "func")
 }

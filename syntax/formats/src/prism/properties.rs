@@ -2,15 +2,17 @@
 
 use std::ops::Range;
 
+use chumsky::prelude::*;
 use pipta_model::Relation;
 
-use super::parse::Model;
-use crate::Format;
-use crate::error::{Place, Remark, Result};
-use crate::network::expr::Op;
-use crate::reading::lexer::Kind;
-use crate::reading::parser::Parser;
+use super::expression::{sum, term};
+use super::grammar::definition;
+use super::lexer::tokens;
+use super::tree::Model;
+use crate::error::{Place, Remark, Result, refuse};
+use crate::reading::combinators::{self, *};
 use crate::reading::term::Term;
+use crate::reading::tokens::{Token, Tokens};
 
 pub(super) struct Property<'a> {
     pub(super) name: Option<&'a str>,
@@ -28,110 +30,90 @@ pub(super) struct Property<'a> {
 
 /// Adds the file's constants, labels and names of properties to `model`.
 pub(super) fn parse<'a>(text: &'a str, range: Range<usize>, model: &mut Model<'a>) -> Result<Vec<Property<'a>>> {
-    let parser = &mut Parser::new(text, range, Format::Prism)?;
-    let mut properties = Vec::new();
-    while !parser.at_end() {
-        if parser.eat(";") || model.definition(parser)? {
-            continue;
+    let (Tokens { list, end }, term) = (tokens(text, range)?, term());
+    let (definition, property) = (definition(&term), property(&term));
+    let (mut properties, mut rest) = (Vec::new(), &list[..]);
+    while let [(first, span), ..] = rest {
+        let is_definition = matches!(first, Token::Word("const" | "rate" | "prob" | "formula" | "label"));
+        let length = match first {
+            Token::Symbol(";") => 1,
+            _ if is_definition => {
+                rest.iter().position(|(token, _)| *token == Token::Symbol(";")).map_or(rest.len(), |last| last + 1)
+            }
+            _ => property_length(rest, text, end)?,
+        };
+        let tokens = Tokens { list: rest[..length].to_vec(), end };
+        if let [(Token::Quoted(name), _), (Token::Symbol(":"), _), ..] = rest {
+            model.property_names.insert(name);
         }
-        let (place, start) = (parser.place(), parser.position);
-        model.property_names.extend(name_ahead(parser));
-        skip(parser, text)?;
-        let end = std::mem::replace(&mut parser.position, start);
-        match property(parser).ok().filter(|_| parser.position == end) {
-            Some(property) => properties.push(property),
-            None => model
-                .notes
-                .push(Remark { place, message: "this property is left out: it is not one of reachability".into() }),
+        if is_definition {
+            model.add(combinators::parse(&definition, tokens)?)?;
+        } else if let Ok(property) = combinators::parse(&property, tokens) {
+            properties.push(property);
+        } else if *first != Token::Symbol(";") {
+            let message = "this property is left out: it is not one of reachability".into();
+            model.notes.push(Remark { place: Place::at(span.start), message });
         }
-        parser.position = end;
+        rest = &rest[length..];
     }
     Ok(properties)
 }
 
-/// To the end of a property: its `;`, or else between two things that cannot go together. Within a line two names
-/// can, as in `P max`.
-fn skip(parser: &mut Parser, text: &str) -> Result<()> {
+/// A property ends at its `;`, or else between two things that cannot go together. Within a line two names can, as in
+/// `P max`.
+fn property_length(tokens: &[(Token, SimpleSpan)], text: &str, end: usize) -> Result<usize> {
     let mut depth = 0usize;
-    loop {
-        let last = parser.advance();
-        match (last.kind, last.text) {
-            (Kind::Symbol, "(" | "[" | "{") => depth += 1,
-            (Kind::Symbol, ")" | "]" | "}") => depth = depth.saturating_sub(1),
+    for (index, &(last, span)) in tokens.iter().enumerate() {
+        match last {
+            Token::Symbol("(" | "[" | "{") => depth += 1,
+            Token::Symbol(")" | "]" | "}") => depth = depth.saturating_sub(1),
             _ => {}
         }
-        let next = parser.peek();
-        let ends_operand = last.kind != Kind::Symbol || matches!(last.text, ")" | "]");
-        let starts_operand = next.kind != Kind::Symbol || matches!(next.text, "(" | "!");
-        let is_break = || {
-            (last.kind, last.text) == (Kind::Symbol, "]")
-                || parser.sees_any(&["const", "label"])
-                || text[last.place.0 as usize..next.place.0 as usize].contains('\n')
-        };
-        if parser.at_end() || parser.sees(";") {
-            return if depth == 0 { Ok(()) } else { parser.expected("a closing bracket") };
-        } else if depth == 0 && ends_operand && starts_operand && is_break() {
-            return Ok(());
+        let (next, ahead) = tokens.get(index + 1).copied().unwrap_or((Token::Symbol(";"), (end..end).into()));
+        let ends_operand = matches!(last, Token::Symbol(")" | "]")) || !matches!(last, Token::Symbol(_));
+        let starts_operand = matches!(next, Token::Symbol("(" | "!")) || !matches!(next, Token::Symbol(_));
+        let is_break = last == Token::Symbol("]")
+            || matches!(next, Token::Word("const" | "label"))
+            || text[span.start..ahead.start].contains('\n');
+        if next == Token::Symbol(";") && depth > 0 {
+            let found = if index + 1 < tokens.len() { "`;`" } else { "the end" };
+            return refuse(Place::at(ahead.start), format!("expected a closing bracket, found {found}"));
+        } else if next == Token::Symbol(";") || (depth == 0 && ends_operand && starts_operand && is_break) {
+            return Ok(index + 1);
         }
     }
+    Ok(tokens.len())
 }
 
-fn relation(parser: &mut Parser) -> Option<Relation> {
-    let relations = [
-        ("<", Relation::Less),
-        ("<=", Relation::AtMost),
-        ("=", Relation::Equal),
-        (">=", Relation::AtLeast),
-        (">", Relation::Greater),
-    ];
-    relations.into_iter().find_map(|(symbol, relation)| parser.eat(symbol).then_some(relation))
-}
-
-fn name_ahead<'a>(parser: &Parser<'a>) -> Option<&'a str> {
-    (parser.peek().kind == Kind::Quoted && parser.spelling(1) == ":").then(|| parser.peek().text)
-}
-
-fn property<'a>(parser: &mut Parser<'a>) -> Result<Property<'a>> {
-    let place = parser.place();
-    let name = name_ahead(parser);
-    parser.position += if name.is_some() { 2 } else { 0 };
-    let operator = parser.name("an operator")?.text;
-    let quantitative = matches!(operator, "P" | "Pmin" | "Pmax" | "Pminmin" | "Pminmax" | "Pmaxmin" | "Pmaxmax");
-    let (mut bounded_above, mut ceiling) = (false, None);
-    if quantitative {
-        let _ = parser.eat_any(&["min", "max"]);
-        let Some(relation) = relation(parser) else { return parser.expected("`=?`") };
-        if !parser.eat("?") {
-            bounded_above = matches!(relation, Relation::Less | Relation::AtMost);
-            ceiling = Some(parser.sum()?).filter(|_| relation == Relation::AtMost);
-        }
-    }
-    parser.expect("[")?;
-    let always = parser.sees("G");
-    let is_until = parser.sees("true") && parser.spelling(1) == "U";
-    let fits = quantitative || operator == if always { "A" } else { "E" };
-    if !fits || !(is_until || parser.sees_any(&["F", "G"])) {
-        return parser.expected("`F`");
-    }
-    parser.position += 1 + usize::from(is_until);
-    let bounds = bounds(parser)?;
-    let mut target = parser.term()?;
-    if always {
-        target = Term::apply(target.place, Op::Not, vec![target])?;
-    }
-    // An upper bound on `G c` is a lower one on `F !c`.
-    let (safety, ceiling) = (always && !bounded_above, ceiling.filter(|_| !always));
-    parser.expect("]").map(|()| Property { name, place, quantitative, safety, ceiling, target, bounds })
-}
-
-fn bounds<'a>(parser: &mut Parser<'a>) -> Result<Vec<(Relation, Term<'a>)>> {
-    if parser.eat("[") {
-        let ends = parser.list("]", Parser::term)?;
-        return if ends.len() == 2 {
-            Ok([Relation::AtLeast, Relation::AtMost].into_iter().zip(ends).collect())
-        } else {
-            parser.expected("two ends")
-        };
-    }
-    relation(parser).map(|relation| Ok((relation, parser.sum()?))).into_iter().collect()
+fn property<'a>(term: &Rule<'a, Term<'a>>) -> Rule<'a, Property<'a>> {
+    use Relation::{AtLeast, AtMost, Equal, Less};
+    let relation = meaning(ORDERS).or(meaning(&[("=", Equal)]));
+    let name = quoted("a name").then_ignore(token(":")).map(|name| name.text);
+    let probability = unlisted(&["P", "Pmin", "Pmax", "Pminmin", "Pminmax", "Pmaxmin", "Pmaxmax"])
+        .then(unlisted(&["min", "max"]).or_not())
+        .ignore_then(relation.then(token("?").to(None).or(sum(term).map(Some))));
+    let interval = term.clone().then_ignore(token(",")).then(term.clone()).delimited_by(token("["), token("]"));
+    let bounds = interval
+        .map(|(from, to)| vec![(AtLeast, from), (AtMost, to)])
+        .or(relation.then(sum(term)).map(|bound| vec![bound]));
+    let path = |operator: Rule<'a, bool>| {
+        group((operator, bounds.clone().or_not(), term.clone())).delimited_by(token("["), token("]")).boxed()
+    };
+    let eventually = token("F").or(token("true").ignore_then(token("U"))).to(false).boxed();
+    let always = token("G").to(true).boxed();
+    let query = choice((
+        probability.map(Some).then(path(eventually.clone().or(always.clone()).boxed())),
+        token("E").to(None).then(path(eventually)),
+        token("A").to(None).then(path(always)),
+    ));
+    let property = name.or_not().then(query).map_with(|(name, (comparison, (always, bounds, target))), e| {
+        let quantitative = comparison.is_some();
+        let bound = comparison.and_then(|(relation, bound)| Some((relation, bound?)));
+        // An upper bound on `G c` is a lower one on `F !c`.
+        let safety = always && !matches!(bound, Some((Less | AtMost, _)));
+        let ceiling = bound.filter(|(relation, _)| *relation == AtMost && !always).map(|(_, bound)| bound);
+        let target = if always { target.negated() } else { target };
+        Property { name, place: place(e), quantitative, safety, ceiling, target, bounds: bounds.unwrap_or_default() }
+    });
+    property.boxed()
 }

@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use pipta_model::Relation;
+use pipta_model::{ActionId, AutomatonId, Relation, VariableId};
 
 use super::constants::{self, require_values};
-use super::parse::{Command, Declaration, Definition, Model, Module, Outcome, Type};
 use super::properties::Property;
+use super::tree::{Command, Declaration, Definition, Model, Module, Outcome, Type};
 use super::{composition, distributions, goals, locations};
-use crate::Format;
 use crate::error::{Result, refuse};
+use crate::format::Format;
 use crate::limits::Fuel;
 use crate::network::expr::{Expr, Op};
 use crate::network::updates::Update;
@@ -17,9 +17,8 @@ use crate::network::{Automaton, Branch, Domain, Edge, Location, Network, Variabl
 use crate::passes::setup::Setup;
 use crate::passes::synchronise::Vector;
 use crate::passes::{Draft, simultaneous};
-use crate::reading::parser::{Word, shortened};
 use crate::reading::scope::{Scope, Site, Value};
-use crate::reading::term::Term;
+use crate::reading::term::{Term, Word};
 use crate::settings::Settings;
 
 /// A module, or a copy of one.
@@ -31,7 +30,7 @@ struct Instance<'a> {
 
 struct Translator<'a> {
     scope: Scope<'a>,
-    events: HashMap<&'a str, usize>,
+    events: HashMap<&'a str, ActionId>,
 }
 
 pub(super) fn translate<'a>(
@@ -45,7 +44,7 @@ pub(super) fn translate<'a>(
     let parameters = constants::declare(&mut this.scope, model, settings)?;
     let instances = instances(model, fuel)?;
     model.globals.iter().try_for_each(|global| this.declare(global, None))?;
-    for (id, instance) in instances.iter().enumerate() {
+    for (id, instance) in AutomatonId::each(&instances) {
         this.scope.renaming.clone_from(&instance.renaming);
         instance.body.variables.iter().try_for_each(|variable| this.declare(variable, Some(id)))?;
     }
@@ -72,7 +71,7 @@ fn instances<'a>(model: &'a Model<'a>, fuel: &Fuel) -> Result<Vec<Instance<'a>>>
     let mut definitions = HashMap::new();
     for (name, definition) in &model.modules {
         if definitions.insert(name.text, definition).is_some() {
-            return refuse(name.place, format!("there are two modules called `{}`", shortened(name.text)));
+            return refuse(name.place, format!("there are two modules called `{name}`"));
         }
     }
     let (mut instances, mut indices) = (Vec::<Instance>::new(), HashMap::<_, usize>::new());
@@ -91,8 +90,7 @@ fn instances<'a>(model: &'a Model<'a>, fuel: &Fuel) -> Result<Vec<Instance<'a>>>
                         (*body, renaming)
                     }
                     _ => {
-                        let message = "is no module with commands of its own, nor an earlier copy of one";
-                        return refuse(of.place, format!("`{}` {message}", shortened(of.text)));
+                        return of.refuse("is no module with commands of its own, nor an earlier copy of one");
                     }
                 }
             }
@@ -108,7 +106,7 @@ fn note_joint_intervals(network: &mut Network, vectors: &[Vector]) {
         edge.branches.iter().filter_map(|branch| branch.probability.as_ref()).any(|(low, high)| low != high)
     };
     let mut uncertain = HashMap::new();
-    for (id, automaton) in network.automata.iter().enumerate() {
+    for (id, automaton) in AutomatonId::each(&network.automata) {
         uncertain
             .extend(automaton.edges().filter(has_interval).filter_map(|edge| Some(((id, edge.action?), edge.place))));
     }
@@ -135,7 +133,7 @@ impl<'a> Translator<'a> {
         if value.as_integer().is_some() { Ok(value) } else { refuse(term.place, "expected a constant integer") }
     }
 
-    fn declare(&mut self, declaration: &Declaration<'a>, owner: Option<usize>) -> Result<()> {
+    fn declare(&mut self, declaration: &Declaration<'a>, owner: Option<AutomatonId>) -> Result<()> {
         let name = Word { text: self.scope.renamed(declaration.name.text), ..declaration.name };
         self.scope.fuel.spend(1, name.place)?;
         let given = declaration.initial.as_ref().map(|term| self.defined(term)).transpose()?;
@@ -163,10 +161,7 @@ impl<'a> Translator<'a> {
             _ => initial.as_integer().is_some(),
         };
         if !fits {
-            return refuse(
-                name.place,
-                format!("the initial value of `{}` is not a constant in its range", shortened(name.text)),
-            );
+            return refuse(name.place, format!("the initial value of `{name}` is not a constant in its range"));
         }
         let id = self
             .scope
@@ -176,7 +171,7 @@ impl<'a> Translator<'a> {
     }
 
     /// Adds a module as an automaton with one location, and returns its events.
-    fn module(&mut self, Instance { name, body, renaming }: Instance<'a>) -> Result<BTreeSet<usize>> {
+    fn module(&mut self, Instance { name, body, renaming }: Instance<'a>) -> Result<BTreeSet<ActionId>> {
         self.scope.renaming = renaming;
         let mut location = Location::new("Main", name.place);
         if let Some(invariant) = &body.invariant {
@@ -200,7 +195,7 @@ impl<'a> Translator<'a> {
         let guard = self.scope.guard(&command.guard, Site::GLOBAL)?;
         let branches = command.outcomes.iter().map(|outcome| self.branch(outcome)).collect::<Result<_>>()?;
         let edge = Edge { place: command.place, action, guard, path: Expr::truth(true), branches };
-        let is_global = |id: usize| self.scope.network.variables[id].owner.is_none();
+        let is_global = |id: VariableId| self.scope.network.variables[id].owner.is_none();
         if action.is_some() && edge.updates().filter_map(|update| update.target.variable_id()).any(is_global) {
             return refuse(command.place, "a command with an action cannot update a global variable");
         }
@@ -222,7 +217,7 @@ impl<'a> Translator<'a> {
                 clamped => clamped,
             };
             probability = Some(match high {
-                Some(high) => (within(low, Op::Max, 0), within(self.probability(high)?, Op::Min, 1)),
+                Some(high) => (within(low, Op::MAX, 0), within(self.probability(high)?, Op::MIN, 1)),
                 None => (low.clone(), low),
             });
         }
@@ -233,14 +228,11 @@ impl<'a> Translator<'a> {
             self.scope.check_assignment(&target, &value, name.place)?;
             self.scope.fuel.spend(value.size(), name.place)?;
             let owner = target.variable_id().and_then(|id| self.scope.network.variables[id].owner);
-            if owner.is_some_and(|owner| owner != self.scope.network.automata.len()) {
-                return refuse(
-                    name.place,
-                    format!("`{}` belongs to another module", shortened(self.scope.renamed(name.text))),
-                );
+            if owner.is_some_and(|owner| owner != self.scope.network.next_automaton()) {
+                return Word { text: self.scope.renamed(name.text), ..*name }.refuse("belongs to another module");
             }
             if !written.insert(target.op()) {
-                return refuse(name.place, format!("`{}` is updated twice", shortened(name.text)));
+                return name.refuse("is updated twice");
             }
             updates.push(Update { target, value });
         }
@@ -265,7 +257,7 @@ impl<'a> Translator<'a> {
                 _ => setup.conditions.push(part.clone()),
             }
         }
-        setup.choices = (0..network.variables.len()).filter(|id| !fixed.contains(id)).collect();
+        setup.choices = VariableId::up_to(network.variables.len()).filter(|id| !fixed.contains(id)).collect();
         if !setup.choices.is_empty() {
             network.note(init.place, "of several initial states, a goal is reached if it is from any");
         }

@@ -2,11 +2,10 @@
 
 use pipta_model::{Rational, Relation};
 
-use super::parser::shortened;
 use super::scope::{Binding, Scope, Site, Value};
 use super::term::Term;
-use crate::Format;
-use crate::error::{Result, refuse};
+use crate::error::{Result, refuse, shortened};
+use crate::format::Format;
 use crate::network::expr::{Expr, Op};
 
 impl<'a> Scope<'a> {
@@ -23,19 +22,19 @@ impl<'a> Scope<'a> {
         let integer = Site { integer: true, ..site };
         let expr = match (self.format, self.renamed(name), arguments) {
             (Format::Prism, name @ ("min" | "max"), [first, rest @ ..]) => {
-                let op = if name == "min" { Op::Min } else { Op::Max };
+                let op = if name == "min" { Op::MIN } else { Op::MAX };
                 let first = self.number(first, site)?;
                 self.numbers(rest, site)?.into_iter().try_fold(first, |a, b| a.binary(op, b).limited(term.place))?
             }
             (Format::Prism, "floor", [a]) => self.number(a, site)?.unary(Op::Floor),
             (Format::Prism, "ceil", [a]) => self.number(a, site)?.unary(Op::Ceil),
             (Format::Prism, "round", [a]) => {
-                self.number(a, site)?.binary(Op::Add, Expr::number(Rational::new(1.into(), 2.into()))).unary(Op::Floor)
+                self.number(a, site)?.binary(Op::ADD, Expr::number(Rational::new(1.into(), 2.into()))).unary(Op::Floor)
             }
-            (Format::Prism, "mod", [_, _]) => Expr::apply(Op::Modulo, self.numbers(arguments, site)?),
+            (Format::Prism, "mod", [_, _]) => Expr::apply(Op::MODULO, self.numbers(arguments, site)?),
             (_, "pow", [base, exponent]) => {
                 let exponent = self.number(exponent, if self.format == Format::Prism { site } else { integer })?;
-                self.number(base, site)?.binary(Op::Power, exponent)
+                self.number(base, site)?.binary(Op::POWER, exponent)
             }
             (Format::Imitator, "mod", [_, _]) => Expr::apply(Op::Remainder, self.numbers(arguments, integer)?),
             (Format::Imitator, "int_div", [_, _]) => Expr::apply(Op::Quotient, self.numbers(arguments, integer)?),

@@ -1,10 +1,11 @@
 //! Runs statements symbolically. Each way through their `if`s becomes a plain list of updates; loops are unrolled,
 //! functions inlined and local variables replaced by their values.
 
-use super::parser::{Word, shortened};
+use pipta_model::VariableId;
+
 use super::scope::{Binding, Locals, Scope, Site, Typed, Value, array_length};
-use super::term::{Head, Term};
-use crate::error::{Place, Result, refuse};
+use super::term::{Function, Head, Statement, Term, Word};
+use crate::error::{Place, Result, refuse, shortened};
 use crate::limits::{CASES, check_cases};
 use crate::network::expr::{Expr, Op};
 use crate::network::updates::{Update, before};
@@ -12,52 +13,6 @@ use crate::network::{Branch, Edge};
 
 /// The share of the stack that a block takes, counted in operators.
 const BLOCK_WEIGHT: u32 = 4;
-
-#[derive(Debug)]
-pub(crate) enum Statement<'a> {
-    Assign {
-        target: Term<'a>,
-        value: Term<'a>,
-    },
-    Local {
-        name: Word<'a>,
-        integer: bool,
-        value: Term<'a>,
-    },
-    /// Of zeros.
-    LocalArray {
-        name: Word<'a>,
-        length: Term<'a>,
-    },
-    If {
-        condition: Term<'a>,
-        then: Vec<Self>,
-        otherwise: Vec<Self>,
-    },
-    While {
-        condition: Term<'a>,
-        body: Vec<Self>,
-    },
-    For {
-        name: Word<'a>,
-        from: Term<'a>,
-        to: Term<'a>,
-        step: i64,
-        body: Vec<Self>,
-    },
-    /// Evaluated for its effects.
-    Evaluate(Term<'a>),
-}
-
-#[derive(Debug)]
-pub(crate) struct Function<'a> {
-    pub(crate) name: Word<'a>,
-    /// Each with whether its type is an integer one.
-    pub(crate) parameters: Vec<(Word<'a>, bool)>,
-    pub(crate) integer: bool,
-    pub(crate) body: Vec<Statement<'a>>,
-    pub(crate) result: Option<Term<'a>>,
-}
 
 /// One way through some statements.
 #[derive(Clone)]
@@ -125,7 +80,7 @@ impl<'a> Scope<'a> {
         call: &Term<'a>,
         site: Site<'_, 'a>,
     ) -> Result<Value> {
-        let name = shortened(function.name.text);
+        let name = function.name;
         let Some(result) = &function.result else { return refuse(call.place, format!("`{name}` returns nothing")) };
         let arguments = self.arguments(function, call, site)?;
         let mut merged = None;
@@ -155,8 +110,7 @@ impl<'a> Scope<'a> {
 
     fn arguments(&mut self, function: &Function<'a>, call: &Term<'a>, site: Site<'_, 'a>) -> Result<Locals<'a>> {
         if function.parameters.len() != call.operands.len() {
-            let message =
-                format!("`{}` takes {} argument(s)", shortened(function.name.text), function.parameters.len());
+            let message = format!("`{}` takes {} argument(s)", function.name, function.parameters.len());
             return refuse(call.place, message);
         }
         let bind = |(&(name, integer), argument): (&(Word<'a>, bool), _)| {
@@ -379,7 +333,13 @@ impl<'a> Scope<'a> {
     }
 
     /// Saves what a local variable holds before `variable`, which it was computed from, changes.
-    fn preserve(&mut self, local: &mut Value, variable: usize, updates: &mut Vec<Update>, place: Place) -> Result<()> {
+    fn preserve(
+        &mut self,
+        local: &mut Value,
+        variable: VariableId,
+        updates: &mut Vec<Update>,
+        place: Place,
+    ) -> Result<()> {
         match local {
             Value::Scalar(expr) => {
                 self.fuel.spend(expr.size(), place)?;

@@ -1,7 +1,5 @@
 //! IMITATOR's `forall` and `exists`, and the members of its families: `x[i]`, where `i` is known before the run.
 
-use super::lexer::Kind;
-use super::parser::Parser;
 use super::scope::{Locals, Scope, Site, Typed, Value};
 use super::term::{Head, Term};
 use crate::error::{Result, refuse};
@@ -10,42 +8,6 @@ use crate::network::expr::{Expr, Op};
 /// The name that IMITATOR gives a member, also in its answers.
 pub(crate) fn member(family: &str, index: i64) -> String {
     format!("{family}___{index}")
-}
-
-impl<'a> Parser<'a> {
-    /// Before version 3.4 the two words were free for other uses.
-    pub(crate) fn sees_quantifier(&self) -> bool {
-        (self.sees("forall") || (self.in_property && self.sees("exists")))
-            && self.ahead(1).kind == Kind::Name
-            && self.spelling(2) == "in"
-    }
-
-    /// `body`, perhaps after `forall i in [a, b]:` or its `exists`.
-    pub(crate) fn quantified(&mut self, body: impl FnOnce(&mut Self) -> Result<Term<'a>>) -> Result<Term<'a>> {
-        if !self.sees_quantifier() {
-            return body(self);
-        }
-        let word = self.advance();
-        let index = Term::named(self.name("a name")?);
-        self.expect("in")?;
-        self.expect("[")?;
-        let from = self.term()?;
-        self.expect(",")?;
-        let to = self.term()?;
-        self.expect("]")?;
-        self.expect(":")?;
-        let op = if word.text == "forall" { Op::And } else { Op::Or };
-        Term::new(word.place, Head::Quantified(op), vec![index, from, to, self.nested(body)?])
-    }
-
-    /// `name`, with the index that may follow it.
-    pub(crate) fn indexed(&mut self, name: Term<'a>) -> Result<Term<'a>> {
-        if !self.eat("[") {
-            return Ok(name);
-        }
-        let member = Term::new(name.place, Head::Index, vec![name, self.term()?])?;
-        self.expect("]").map(|()| member)
-    }
 }
 
 impl<'a> Scope<'a> {

@@ -2,23 +2,21 @@
 
 use std::collections::HashMap;
 
-use pipta_model::{Rational, Relation};
+use pipta_model::{AutomatonId, Rational, Relation, VariableId};
 
-use super::execute::Function;
-use super::parser::{Word, shortened};
-use super::term::{Head, Term};
-use crate::Format;
-use crate::error::{Place, Result, refuse};
+use super::term::{Function, Head, Term, Word};
+use crate::error::{Place, Result, refuse, shortened};
+use crate::format::Format;
 use crate::limits::{ARRAY_LENGTH, DEPTH, Fuel};
 use crate::network::Network;
 use crate::network::expr::{Expr, Op};
-use crate::network::updates::Scratch;
+use crate::network::scratch::Scratch;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Value {
     Scalar(Expr),
     /// An array variable.
-    Array(usize),
+    Array(VariableId),
     /// Any other array: of constants, of clocks, or local.
     List(Vec<Value>),
 }
@@ -104,7 +102,7 @@ impl<'a> Scope<'a> {
 
     pub(crate) fn declare(&mut self, name: Word<'a>, binding: Binding<'a>) -> Result<()> {
         match self.bindings.insert(name.text, binding) {
-            Some(_) => refuse(name.place, format!("`{}` is declared twice", shortened(name.text))),
+            Some(_) => name.refuse("is declared twice"),
             None => Ok(()),
         }
     }
@@ -215,10 +213,12 @@ impl<'a> Scope<'a> {
     }
 
     /// The automaton and location of a [`Head::Located`] term.
-    pub(crate) fn located(&mut self, term: &Term<'a>, site: Site<'_, 'a>) -> Result<(usize, usize)> {
+    pub(crate) fn located(&mut self, term: &Term<'a>, site: Site<'_, 'a>) -> Result<(AutomatonId, usize)> {
         let automaton = &self.member_name(&term.operands[0], site)?;
         let location = term.operands[1].word().map_or("", |word| word.text);
-        let Some(id) = self.network.automata.iter().position(|candidate| candidate.name == *automaton) else {
+        let Some(id) =
+            self.network.automata.iter().position(|candidate| candidate.name == *automaton).map(AutomatonId::new)
+        else {
             return refuse(term.operands[0].place, format!("there is no automaton `{}`", shortened(automaton)));
         };
         let locations = &self.network.automata[id].locations;
@@ -245,7 +245,7 @@ impl<'a> Scope<'a> {
             (Head::Call(name), _) => {
                 matches!(self.bindings.get(name), Some(Binding::Function(function)) if function.integer)
             }
-            (Head::Apply(Op::Add | Op::Subtract | Op::Multiply | Op::Divide | Op::Negate), _) => {
+            (Head::Apply(Op::ADD | Op::SUBTRACT | Op::MULTIPLY | Op::DIVIDE | Op::Negate), _) => {
                 term.operands.iter().any(|operand| self.is_integer(operand, site))
             }
             _ => false,
@@ -266,7 +266,7 @@ impl<'a> Scope<'a> {
             Op::Compare(relation) => return self.comparison(&terms[0], relation, &terms[1], site),
             _ => self.numbers(terms, site)?,
         };
-        let rounds = op == Op::Divide && (site.integer || terms.iter().any(|term| self.is_integer(term, site)));
+        let rounds = op == Op::DIVIDE && (site.integer || terms.iter().any(|term| self.is_integer(term, site)));
         Ok(Expr::apply(if rounds { Op::Quotient } else { op }, operands))
     }
 
@@ -302,7 +302,10 @@ impl<'a> Scope<'a> {
         let index = self.subscript(&term.operands[1], &array, site)?;
         match array {
             Value::Array(id) => Ok(Value::Scalar(self.network.read_element(id, index))),
-            Value::List(items) => select(items, &index, term.place),
+            Value::List(items) => match index.as_integer() {
+                Some(index) => Ok(items[index as usize].clone()),
+                None => index.select(&items, 0, &|test, a, b| Value::choice(test, a, b, term.place)),
+            },
             Value::Scalar(_) => Ok(array),
         }
     }
@@ -339,27 +342,6 @@ impl<'a> Scope<'a> {
     }
 }
 
-/// The item at `index`, as a choice that halves the candidates each time.
-fn select(items: Vec<Value>, index: &Expr, place: Place) -> Result<Value> {
-    fn among(items: &[Value], first: usize, index: &Expr, place: Place) -> Result<Value> {
-        if let [only] = items {
-            return Ok(only.clone());
-        }
-        let (left, right) = items.split_at(items.len() / 2);
-        let is_left = index.compare(Relation::Less, Expr::integer((first + left.len()) as i64));
-        Value::choice(
-            &is_left,
-            among(left, first, index, place)?,
-            among(right, first + left.len(), index, place)?,
-            place,
-        )
-    }
-    match index.as_integer() {
-        Some(index) => Ok(items[index as usize].clone()),
-        None => among(&items, 0, index, place),
-    }
-}
-
 impl Value {
     /// `condition ? then : otherwise`.
     pub(crate) fn choice(condition: &Expr, then: Self, otherwise: Self, place: Place) -> Result<Self> {
@@ -377,7 +359,7 @@ impl Value {
         }
     }
 
-    pub(crate) fn reads(&self, variable: usize) -> bool {
+    pub(crate) fn reads(&self, variable: VariableId) -> bool {
         match self {
             Self::Scalar(expr) => expr.reads(variable),
             Self::Array(id) => *id == variable,

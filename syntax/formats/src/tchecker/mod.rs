@@ -1,7 +1,7 @@
 //! TChecker's `.tck` files.
 
-mod declarations;
-mod statements;
+mod grammar;
+mod lexer;
 mod translate;
 
 pub(crate) use self::translate::read;

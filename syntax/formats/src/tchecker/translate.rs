@@ -3,20 +3,20 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::ops::Range;
 
-use pipta_model::Urgency;
+use pipta_model::{ActionId, AutomatonId, Urgency};
 
-use super::declarations::{self, Declaration, range, split};
-use crate::Format;
-use crate::error::{Place, Result, refuse};
+use super::grammar::{Declaration, Grammar, declarations, split};
+use crate::error::{Place, Result, refuse, shortened};
+use crate::format::Format;
 use crate::limits::Fuel;
 use crate::network::expr::Expr;
-use crate::network::updates::Scratch;
+use crate::network::scratch::Scratch;
 use crate::network::{Automaton, Domain, Edge, Goal, Location, Network, Variable};
 use crate::passes::Draft;
 use crate::passes::setup::Setup;
 use crate::passes::synchronise::Vector;
-use crate::reading::parser::{Parser, Word, shortened};
 use crate::reading::scope::{Scope, Site, Value, array_length};
+use crate::reading::term::Word;
 
 /// Names of one kind, numbered in order.
 #[derive(Default)]
@@ -26,13 +26,13 @@ impl<'a> Table<'a> {
     fn add(&mut self, name: Word<'a>, kind: &str) -> Result<usize> {
         let id = self.0.len();
         match self.0.insert(identifier(name)?.text, id) {
-            Some(_) => refuse(name.place, format!("the {kind} `{}` is declared twice", shortened(name.text))),
+            Some(_) => refuse(name.place, format!("the {kind} `{name}` is declared twice")),
             None => Ok(id),
         }
     }
 
     fn get(&self, name: Word, kind: &str) -> Result<usize> {
-        let undeclared = || refuse(name.place, format!("the {kind} `{}` is not declared", shortened(name.text)));
+        let undeclared = || refuse(name.place, format!("the {kind} `{name}` is not declared"));
         self.0.get(name.text).copied().map_or_else(undeclared, Ok)
     }
 }
@@ -40,7 +40,7 @@ impl<'a> Table<'a> {
 fn identifier(name: Word) -> Result<Word> {
     let is_valid = name.text.starts_with(|first: char| !first.is_numeric())
         && name.text.chars().all(|character| character.is_alphanumeric() || "_.$".contains(character));
-    if is_valid { Ok(name) } else { refuse(name.place, format!("expected a name, found `{}`", shortened(name.text))) }
+    if is_valid { Ok(name) } else { refuse(name.place, format!("expected a name, found `{name}`")) }
 }
 
 #[derive(Default)]
@@ -51,7 +51,7 @@ struct Process<'a> {
 }
 
 struct Reader<'a> {
-    text: &'a str,
+    grammar: Grammar<'a>,
     scope: Scope<'a>,
     events: Table<'a>,
     names: Table<'a>,
@@ -69,7 +69,7 @@ pub(crate) fn read<'a>(
     wanted: &'a [String],
     fuel: &'a Fuel,
 ) -> Result<std::result::Result<Draft, &'a str>> {
-    let mut declarations = declarations::parse(text, file)?;
+    let mut declarations = declarations(text, file)?;
     match declarations.first() {
         Some(first) if first.keyword.text == "system" => {}
         first => {
@@ -80,7 +80,7 @@ pub(crate) fn read<'a>(
     declarations.sort_by_key(|declaration| !matches!(declaration.keyword.text, "system" | "clock" | "int"));
     let (events, names, processes, vectors, labels, ignored) = Default::default();
     let scope = Scope::new(Format::TChecker, fuel);
-    let mut reader = Reader { text, scope, events, names, processes, vectors, labels, ignored };
+    let mut reader = Reader { grammar: Grammar::new(text), scope, events, names, processes, vectors, labels, ignored };
     for declaration in &declarations {
         reader.declaration(declaration)?;
     }
@@ -107,7 +107,7 @@ impl<'a> Reader<'a> {
                 self.scope.network.add_action(name.text);
             }
             ("process", &[name]) => {
-                let scratch = Scratch::of(self.names.add(name, "process")?);
+                let scratch = Scratch::of(AutomatonId::new(self.names.add(name, "process")?));
                 self.processes.push(Process { scratch, ..Process::default() });
                 self.scope.network.automata.push(Automaton::new(name.text, name.place, Vec::new()));
             }
@@ -124,17 +124,13 @@ impl<'a> Reader<'a> {
 
     fn ignore(&mut self, key: Word<'a>) {
         if self.ignored.insert(key.text) {
-            let message =
-                format!("the attribute `{}` means nothing to TChecker here, and is left out", shortened(key.text));
+            let message = format!("the attribute `{key}` means nothing to TChecker here, and is left out");
             self.scope.network.note(key.place, message);
         }
     }
 
     fn integer(&mut self, field: Word) -> Result<i64> {
-        let parser = &mut Parser::new(self.text, range(field), Format::TChecker)?;
-        let term = parser.sum()?;
-        parser.expect_end()?;
-        let value = self.scope.number(&term, Site::GLOBAL)?.as_integer();
+        let value = self.scope.number(&self.grammar.term(field)?, Site::GLOBAL)?.as_integer();
         value.map_or_else(|| refuse(field.place, "expected an integer"), Ok)
     }
 
@@ -166,14 +162,11 @@ impl<'a> Reader<'a> {
         if value.text.is_empty() {
             return Ok(Expr::truth(true));
         }
-        let parser = &mut Parser::new(self.text, range(value), Format::TChecker)?;
-        let term = parser.term()?;
-        parser.expect_end()?;
-        self.scope.guard(&term, Site::GLOBAL)
+        self.scope.guard(&self.grammar.term(value)?, Site::GLOBAL)
     }
 
     fn location(&mut self, process: Word, name: Word<'a>, attributes: &[(Word<'a>, Word<'a>)]) -> Result<()> {
-        let id = self.names.get(process, "process")?;
+        let id = AutomatonId::new(self.names.get(process, "process")?);
         let index = self.processes[id].locations.add(name, "location")?;
         let mut location = Location::new(name.text, name.place);
         for &(key, value) in attributes {
@@ -202,22 +195,24 @@ impl<'a> Reader<'a> {
         [process, source, target, event]: [Word; 4],
         attributes: &[(Word<'a>, Word<'a>)],
     ) -> Result<()> {
-        let id = self.names.get(process, "process")?;
+        let id = AutomatonId::new(self.names.get(process, "process")?);
         let locations = &self.processes[id].locations;
         let (source, target) = (locations.get(source, "location")?, locations.get(target, "location")?);
         let (mut guards, mut statements) = (Vec::new(), Vec::new());
         for &(key, value) in attributes {
             match key.text {
                 "provided" => guards.push(self.condition(value)?),
-                "do" => {
-                    let parser = &mut Parser::new(self.text, range(value), Format::TChecker)?;
-                    statements.extend(super::statements::sequence(parser)?);
-                    parser.expect_end()?;
-                }
+                "do" => statements.extend(self.grammar.statements(value)?),
                 _ => self.ignore(key),
             }
         }
-        let edge = Edge::certain(place, Some(self.events.get(event, "event")?), Expr::all(guards), target, Vec::new());
+        let edge = Edge::certain(
+            place,
+            Some(ActionId::new(self.events.get(event, "event")?)),
+            Expr::all(guards),
+            target,
+            Vec::new(),
+        );
         std::mem::swap(&mut self.scope.scratch, &mut self.processes[id].scratch);
         let edges = self.scope.edges_running(edge, &statements, &Vec::new())?;
         std::mem::swap(&mut self.scope.scratch, &mut self.processes[id].scratch);
@@ -229,17 +224,17 @@ impl<'a> Reader<'a> {
         let (mut members, mut seen) = (Vec::new(), HashSet::new());
         for &field in fields {
             if field.text.ends_with('?') {
-                return refuse(
-                    field.place,
-                    format!("weak synchronisation (`{}`) is not supported", shortened(field.text)),
-                );
+                return refuse(field.place, format!("weak synchronisation (`{field}`) is not supported"));
             }
             let [process, event] = split(field, '@').collect::<Vec<_>>()[..] else {
                 return refuse(field.place, "expected `PROCESS@EVENT`");
             };
-            members.push((self.names.get(process, "process")?, self.events.get(event, "event")?));
+            members.push((
+                AutomatonId::new(self.names.get(process, "process")?),
+                ActionId::new(self.events.get(event, "event")?),
+            ));
             if !seen.insert(process.text) {
-                return refuse(field.place, format!("`{}` takes part twice in this `sync`", shortened(process.text)));
+                return refuse(field.place, format!("`{process}` takes part twice in this `sync`"));
             }
         }
         self.vectors.push(Vector { name: None, place, members });
@@ -248,7 +243,9 @@ impl<'a> Reader<'a> {
 
     fn initial_locations(&mut self) -> Result<Setup> {
         let mut setup = Setup::default();
-        for (id, (automaton, process)) in self.scope.network.automata.iter_mut().zip(&mut self.processes).enumerate() {
+        for (id, (automaton, process)) in
+            AutomatonId::each(self.scope.network.automata.iter_mut().zip(&mut self.processes))
+        {
             process.initial.dedup();
             match process.initial[..] {
                 [] => {
@@ -277,7 +274,7 @@ impl<'a> Reader<'a> {
         }
         let location = |name: &str| {
             name.match_indices('.').find_map(|(dot, _)| {
-                let id = *self.names.0.get(&name[..dot])?;
+                let id = AutomatonId::new(*self.names.0.get(&name[..dot])?);
                 let index = *self.processes[id].locations.0.get(&name[dot + 1..])?;
                 Some((self.scope.network.automata[id].locations[index].place, Expr::at(id, index)))
             })
@@ -314,7 +311,7 @@ fn malformed(keyword: &str) -> String {
 /// else after its event and processes.
 fn name_vectors(network: &Network, vectors: &mut Vec<Vector>) {
     let joint: HashSet<_> = vectors.iter().flat_map(|vector| vector.members.iter().copied()).collect();
-    for (id, automaton) in network.automata.iter().enumerate() {
+    for (id, automaton) in AutomatonId::each(&network.automata) {
         let events: BTreeSet<_> = automaton.edges().filter_map(|edge| edge.action).collect();
         let alone = events.into_iter().map(|event| (id, event)).filter(|member| !joint.contains(member));
         vectors.extend(alone.map(|member| Vector { name: None, place: automaton.place, members: vec![member] }));
