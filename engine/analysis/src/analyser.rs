@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use pipta_model::Model;
+use pipta_model::{Model, QuestionId};
 use pipta_polyhedra::{Budget, LimitReached};
 use pipta_semantics::Variant;
 
@@ -120,7 +120,12 @@ impl Analysis<'_> {
     fn run(mut self, graph: Result<Graph, LimitReached>, budget: &Budget) -> (Report, Option<Graph>) {
         let mut driver = match graph {
             Ok(graph) => {
-                let goals: Vec<_> = self.problem.goals().map(Question::Goal).collect();
+                let goals: Vec<_> = self
+                    .problem
+                    .goals()
+                    .filter(|&goal| self.limits.asks(QuestionId::Goal(goal)))
+                    .map(Question::Goal)
+                    .collect();
                 Driver::new(self.problem, graph, &goals, self.limits.first_round)
             }
             Err(limit) => return (self.report(Progress::Stopped(limit)), None),

@@ -1,5 +1,6 @@
 use std::time::{Duration, Instant};
 
+use pipta_model::QuestionId;
 use pipta_polyhedra::{Budget, Cancel};
 
 /// Where a search gives up and returns what it has proved. The default has no limit, and may never end.
@@ -10,11 +11,17 @@ pub struct Limits {
     /// In bytes.
     pub max_memory: Option<usize>,
     pub cancel: Cancel,
+    /// The questions to answer besides consistency, if not all. The others keep an answer that claims nothing.
+    pub only: Option<Vec<QuestionId>>,
     /// Expansions per question in the first round. Tests shorten it, so that searches take turns on small models too.
     pub first_round: Option<usize>,
 }
 
 impl Limits {
+    pub fn asks(&self, question: QuestionId) -> bool {
+        self.only.as_ref().is_none_or(|only| only.contains(&question))
+    }
+
     /// Starts the clock.
     pub fn budget(&self) -> Budget {
         let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));

@@ -106,6 +106,7 @@ fn reconstruct(
                 resets.dedup();
                 branches.push(Branch {
                     probability: Interval::point(probability),
+                    ends: None,
                     target,
                     resets,
                     updates: Vec::new(),

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::time::Duration;
 
-use pipta_model::{BranchId, EdgeId, ErrorKind, Interval, LocationId, ParameterId, Rational, Site};
+use pipta_model::{BranchId, Distribution, EdgeId, ErrorKind, Interval, LocationId, ParameterId, Rational, Site};
 use pipta_polyhedra::{Description, LimitReached, Polyhedron, Region};
 use pipta_semantics::DomainConstraint;
 
@@ -78,6 +78,11 @@ pub struct Findings {
     pub domain_description: Description,
     pub consistency: Answer,
     pub goals: Vec<GoalAnswer>,
+    pub measures: Vec<MeasureAnswer>,
+    pub requirements: Vec<RequirementAnswer>,
+    /// A run to a state in which no scheduler counts: it must stop time, and has no deadlock to end in. Only looked for
+    /// if a measure is asked.
+    pub timelock: Option<Run>,
     /// One per faulty edge, in order.
     pub faults: Vec<Fault>,
     /// Empty while the analysis runs.
@@ -204,6 +209,8 @@ pub enum Forced {
 pub struct Fault {
     pub edge: EdgeId,
     pub status: FaultStatus,
+    /// For an edge whose probabilities read variables: its intervals in a state where it is faulty.
+    pub intervals: Option<Distribution>,
 }
 
 #[derive(Clone, Debug)]
@@ -275,4 +282,111 @@ impl Verdict {
             Self::Unknown => "unknown",
         }
     }
+}
+
+/// A number that is 0 or more.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Value {
+    Finite(Rational),
+    Infinite,
+}
+
+/// Proved bounds on a value. Unless the two are equal, each finite one is a short decimal.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Enclosure {
+    pub low: Value,
+    pub high: Value,
+}
+
+impl Enclosure {
+    pub fn is_point(&self) -> bool {
+        self.low == self.high
+    }
+
+    /// `low >= high * (1 - 1e-6)`.
+    pub fn is_final(&self) -> bool {
+        match (&self.low, &self.high) {
+            (Value::Finite(low), Value::Finite(high)) => *low >= high * Rational::new(999_999.into(), 1_000_000.into()),
+            (low, _) => *low == Value::Infinite,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct MeasureAnswer {
+    /// Every value that was asked for and exists is final.
+    pub exact: bool,
+    /// They lie where the model is proved consistent. Without open parameters there is at most one.
+    pub pieces: Vec<Piece>,
+    /// Why no search will give a value, though the model may be consistent.
+    pub hindrance: Option<Hindrance>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Hindrance {
+    /// A measure needs every parameter set.
+    OpenParameters,
+    /// Some bound of a clock is too large or too fine for 64 bits, once all are scaled to whole numbers.
+    HugeBounds,
+}
+
+#[derive(Clone, Debug)]
+pub struct Piece {
+    pub within: Valuations,
+    /// `None` if not asked for, or if [`Findings::timelock`] is a run.
+    pub min: Option<Extreme>,
+    /// `None` if not asked for.
+    pub max: Option<Extreme>,
+}
+
+/// The least or the greatest value.
+#[derive(Clone, Debug)]
+pub struct Extreme {
+    pub value: Enclosure,
+    /// The intervals that bear on the value, those that matter most first. Empty until the value is final.
+    pub influences: Vec<Influence>,
+}
+
+/// What an implementation that attains an extreme does with one branch. This explains a value, and is not proved.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Influence {
+    pub branch: BranchId,
+    pub end: End,
+    /// About how far the value would move if only this branch's edge were picked with the opposite aim.
+    pub weight: f64,
+}
+
+/// Where in its interval a branch's probability is picked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum End {
+    Low,
+    High,
+    /// The branch takes what the others leave.
+    Between,
+    /// The pick differs from state to state.
+    Varies,
+}
+
+#[derive(Clone, Debug)]
+pub struct RequirementAnswer {
+    pub answer: Answer,
+    /// Where the requirement fails in a consistent model: the likeliest runs under a scheduler and an implementation
+    /// that break it, the likeliest first. They miss the target if a probability is too low, and otherwise reach it.
+    pub runs: Vec<LikelyRun>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct LikelyRun {
+    pub run: Run,
+    /// Rounded.
+    pub probability: f64,
+    pub ending: Ending,
+}
+
+/// How a run stands to a measure's target after its last step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    Reached,
+    /// The scheduler and the implementation now keep it from the target, or from being there in time.
+    Missed,
 }

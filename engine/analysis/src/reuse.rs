@@ -60,7 +60,20 @@ pub(crate) fn stands_on_patched_graph(report: &Report) -> bool {
 
 /// The edges whose guards or outcomes differ, if nothing else does but intervals and goals.
 fn edited_edges(old: &Model, new: &Model) -> Option<Vec<EdgeId>> {
-    let Model { parameters, clocks, actions, variables, assumptions, automata, locations, edges, goals: _ } = old;
+    let Model {
+        parameters,
+        clocks,
+        actions,
+        variables,
+        assumptions,
+        automata,
+        locations,
+        edges,
+        goals: _,
+        costs: _,
+        measures: _,
+        requirements: _,
+    } = old;
     let same_frame = (parameters, clocks, actions, variables)
         == (&new.parameters, &new.clocks, &new.actions, &new.variables)
         && (assumptions, automata, locations) == (&new.assumptions, &new.automata, &new.locations)
@@ -68,8 +81,8 @@ fn edited_edges(old: &Model, new: &Model) -> Option<Vec<EdgeId>> {
             .iter()
             .map(|edge| (edge.source, edge.action))
             .eq(new.edges.iter().map(|edge| (edge.source, edge.action)));
-    let same_branch = |(Branch { probability: _, target, resets, updates }, new): (&Branch, &Branch)| {
-        (target, resets, updates) == (&new.target, &new.resets, &new.updates)
+    let same_branch = |(Branch { probability: _, ends, target, resets, updates }, new): (&Branch, &Branch)| {
+        (ends, target, resets, updates) == (&new.ends, &new.target, &new.resets, &new.updates)
     };
     let same_edge = |Edge { source: _, action: _, guard, branches }: &Edge, new: &Edge| {
         (guard, branches.len()) == (&new.guard, new.branches.len())

@@ -1,6 +1,6 @@
 use num_traits::{One, Signed, Zero};
 
-use crate::Rational;
+use crate::{Bound, Rational, Site};
 
 /// Both ends included, with `0 <= low <= high <= 1`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -21,6 +21,15 @@ impl Interval {
     pub fn is_point(&self) -> bool {
         self.low == self.high
     }
+}
+
+/// The ends of an interval, which read the variables before the step. A single probability is both ends.
+///
+/// An end outside `0..1` is a run-time error at its site. Where `low > high`, the edge is faulty.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Ends {
+    pub low: (Bound, Site),
+    pub high: (Bound, Site),
 }
 
 /// The intervals of one edge. A *support* is a set of branches outside which every probability is 0.

@@ -35,6 +35,16 @@ pub enum ErrorKind {
         values: (i64, i64),
         other: Site,
     },
+    /// An end of an interval is outside `0..1`, or divides by zero (`None`), where the variables in it have these values.
+    Probability {
+        value: Option<Rational>,
+        state: Vec<(VariableId, i64)>,
+    },
+    /// The amount of a cost is negative where the variables in it have these values.
+    NegativeCost {
+        value: Rational,
+        state: Vec<(VariableId, i64)>,
+    },
     /// A joint step has more outcomes, or a state more steps, than the limit. `site` means nothing; the place is this edge.
     TooManyOutcomes {
         edge: EdgeId,

@@ -67,6 +67,9 @@ define_ids! {
     /// Counts through the whole model. Each instance of a `for` edge has its own.
     EdgeId,
     GoalId,
+    MeasureId,
+    RequirementId,
+    CostId,
     /// A comparison or operation that an answer may point at. Numbered in the order of lowering, never by position.
     Site,
 }

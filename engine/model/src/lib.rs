@@ -10,15 +10,20 @@ mod expr;
 mod failure;
 mod guard;
 mod ids;
+mod measure;
 mod network;
 mod rational;
 
-pub use distribution::{Distribution, Interval};
+pub use distribution::{Distribution, Ends, Interval};
 pub use estimate::{Estimate, Estimator, errors_possible};
 pub use evaluate::{DiscreteState, bits, whole};
 pub use expr::{Array, Expr, Operator, Relation};
 pub use failure::{ErrorKind, Failure, Fallible};
 pub use guard::{Bound, Guard};
-pub use ids::{ActionId, AutomatonId, BranchId, ClockId, EdgeId, GoalId, LocationId, ParameterId, Site, VariableId};
+pub use ids::{
+    ActionId, AutomatonId, BranchId, ClockId, CostId, EdgeId, GoalId, LocationId, MeasureId, ParameterId,
+    RequirementId, Site, VariableId,
+};
+pub use measure::{Aim, Charge, Cost, Deadline, Measure, Per, Prefix, Quantity, QuestionId, Requirement};
 pub use network::{Automaton, Branch, Edge, Goal, Location, Model, Place, Update, Urgency, Variable};
 pub use rational::Rational;

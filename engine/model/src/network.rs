@@ -1,6 +1,6 @@
 use crate::{
-    ActionId, Array, AutomatonId, BranchId, ClockId, Distribution, EdgeId, Expr, Guard, Interval, LocationId, Site,
-    VariableId,
+    ActionId, Array, AutomatonId, BranchId, ClockId, Cost, Distribution, EdgeId, Ends, Expr, Guard, Interval,
+    LocationId, Measure, Requirement, Site, VariableId,
 };
 
 /// A network of automata. Each list is indexed by the matching id.
@@ -16,6 +16,9 @@ pub struct Model {
     pub locations: Vec<Location>,
     pub edges: Vec<Edge>,
     pub goals: Vec<Goal>,
+    pub costs: Vec<Cost>,
+    pub measures: Vec<Measure>,
+    pub requirements: Vec<Requirement>,
 }
 
 /// A Boolean has the range `0..1`.
@@ -58,7 +61,10 @@ pub struct Edge {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Branch {
+    /// `[0, 1]` if there are `ends`.
     pub probability: Interval,
+    /// The ends of the interval, if one of them is not a constant.
+    pub ends: Option<Box<Ends>>,
     pub target: LocationId,
     pub resets: Vec<ClockId>,
     /// Run left to right.
@@ -132,6 +138,11 @@ impl Model {
 }
 
 impl Edge {
+    /// Some probability is not a constant, so [`Self::distribution`] only encloses the true one.
+    pub fn varies(&self) -> bool {
+        self.branches.iter().any(|branch| branch.ends.is_some())
+    }
+
     pub fn distribution(&self) -> Distribution {
         Distribution::new(self.branches.iter().map(|branch| branch.probability.clone()).collect())
     }

@@ -1,7 +1,7 @@
 //! Diagnostics for a model that gets no verdict.
 
 use pipta_analysis::{DomainConstraint, ErrorKind, ModelError, RuntimeError};
-use pipta_model::Rational;
+use pipta_model::{Rational, VariableId};
 use pipta_syntax::{Diagnostic, Label, Severity, show_number};
 
 use crate::codes;
@@ -36,6 +36,11 @@ impl Source<'_> {
             true => format!("{}, outside the range {low}..{high}", show_number(value)),
             false => format!("{}, which is not a whole number", show_number(value)),
         };
+        let at = |state: &[(VariableId, i64)]| {
+            let value = |&(id, value): &_| format!("{} = {}", self.map.variable(id).name, self.words.value(id, value));
+            let values: Vec<_> = state.iter().map(value).collect();
+            if values.is_empty() { String::new() } else { format!(" at `{}`", values.join(", ")) }
+        };
         let mut labels = Vec::new();
         let (code, message) = match &error.kind {
             ErrorKind::Range { variable, value } => {
@@ -46,6 +51,17 @@ impl Source<'_> {
                 (&codes::RUNTIME_INDEX, format!("this index can be {}", outside(value, *low, *high)))
             }
             ErrorKind::DivisionByZero => (&codes::RUNTIME_DIVISION, "this can divide by zero".to_owned()),
+            ErrorKind::Probability { value: None, state } => {
+                (&codes::RUNTIME_DIVISION, format!("this probability divides by zero{}", at(state)))
+            }
+            ErrorKind::Probability { value: Some(value), state } => (
+                &codes::RUNTIME_RANGE,
+                format!("this probability is {}{}, outside 0..1", show_number(value), at(state)),
+            ),
+            ErrorKind::NegativeCost { value, state } => (
+                &codes::RUNTIME_RANGE,
+                format!("this cost is {}{}, and may not be negative", show_number(value), at(state)),
+            ),
             ErrorKind::Exponent(value) => (
                 &codes::RUNTIME_EXPONENT,
                 format!("this exponent can be {}, which is not a whole number", show_number(value)),

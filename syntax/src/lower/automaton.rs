@@ -137,7 +137,7 @@ impl Lowerer<'_> {
         resets.sort_unstable();
         resets.dedup();
         let Binding::Location(target) = self.binding(branch.target)? else { return None };
-        Some(Branch { probability: probability?, target, resets, updates })
+        Some(Branch { probability: probability?, ends: None, target, resets, updates })
     }
 
     fn probability(&mut self, expr: &ast::Expr) -> Option<Rational> {

@@ -18,7 +18,7 @@ use pipta_polyhedra::{Budget, LimitReached, Polyhedron, Region, SetId, Space};
 use crate::driver::Driver;
 use crate::problem::Problem;
 use crate::question::{Knowledge, Question};
-use crate::report::{Answer, Fault, FaultStatus, Findings, GoalAnswer, Verdict};
+use crate::report::{Answer, Fault, FaultStatus, Findings, GoalAnswer, MeasureAnswer, RequirementAnswer, Verdict};
 use explorations::Explorations;
 
 /// Findings that claim nothing.
@@ -29,8 +29,15 @@ pub(crate) fn nothing_yet(problem: &Problem, domain: Polyhedron, budget: &Budget
     Findings {
         domain_description: Region::from(domain.clone()).describe(&Polyhedron::orthant(model.parameters), budget),
         goals: vec![GoalAnswer { answer: answer.clone(), run: None, obstacle: None }; model.goals.len()],
+        measures: vec![MeasureAnswer::default(); model.measures.len()],
+        requirements: vec![RequirementAnswer { answer: answer.clone(), runs: Vec::new() }; model.requirements.len()],
+        timelock: None,
         consistency: answer,
-        faults: problem.faults.iter().map(|&edge| Fault { edge, status: FaultStatus::Undecided }).collect(),
+        faults: problem
+            .faults
+            .iter()
+            .map(|&edge| Fault { edge, status: FaultStatus::Undecided, intervals: None })
+            .collect(),
         lints: Vec::new(),
         errors_possible: problem.errors_possible,
         needs_history: false,
