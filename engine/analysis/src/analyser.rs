@@ -13,6 +13,7 @@ use crate::explain::{self, Exploration};
 use crate::graph::Graph;
 use crate::interruption::Interruption;
 use crate::limits::Limits;
+use crate::measure::{Abstraction, Measures};
 use crate::problem::Problem;
 use crate::question::Question;
 use crate::report::{Answer, Findings, ModelError, Progress, Report, Statistics};
@@ -65,16 +66,29 @@ impl Analyser {
         let nothing = explain::nothing_yet(&problem, domain.clone(), &domain_budget(model, &budget));
         let mut kept = self.kept.take().and_then(|kept| kept.adapt(model, &budget));
         let mut untimed = kept.as_mut().and_then(|kept| kept.untimed.take());
-        let mut attempt = |graph, budget: &Budget, progress: &mut dyn FnMut(&Report)| {
+        let mut abstraction = kept.as_mut().and_then(|kept| kept.abstraction.take());
+        let mut attempt = |graph: Result<Graph, _>, budget: &Budget, progress: &mut dyn FnMut(&Report)| {
+            // An abstraction names the nodes of the graph that it was made from.
+            abstraction
+                .take_if(|_| !problem.faults.is_empty() || graph.as_ref().is_ok_and(|graph| graph.explored() == 0));
             let (problem, findings, statistics) = (&problem, nothing.clone(), Statistics::default());
-            Analysis { problem, limits, findings, statistics, started, untimed: &mut untimed, progress }
-                .run(graph, budget)
+            Analysis {
+                problem,
+                limits,
+                findings,
+                statistics,
+                started,
+                untimed: &mut untimed,
+                abstraction: &mut abstraction,
+                progress,
+            }
+            .run(graph, budget)
         };
         let kept = match kept {
             Some(Kept { graph, room: Some(room), model, .. }) => {
                 let (report, graph) = attempt(Ok(graph), &budget.with_states(room), &mut |_| {});
                 if stands_on_patched_graph(&report) {
-                    self.kept = graph.map(|graph| Kept { model, graph, room: Some(room), untimed });
+                    self.kept = graph.map(|graph| Kept { model, graph, room: Some(room), untimed, abstraction });
                     return report;
                 }
                 None
@@ -84,7 +98,7 @@ impl Analyser {
         let graph =
             kept.map_or_else(|| Graph::new(model, domain, Variant::LuAbstracted, &budget), |kept| Ok(kept.graph));
         let (report, graph) = attempt(graph, &budget, progress);
-        self.kept = graph.map(|graph| Kept { model: model.clone(), graph, room: None, untimed });
+        self.kept = graph.map(|graph| Kept { model: model.clone(), graph, room: None, untimed, abstraction });
         report
     }
 
@@ -95,7 +109,9 @@ impl Analyser {
 
     /// The memory that the kept zone graph takes, roughly.
     pub fn bytes(&self) -> usize {
-        self.kept.as_ref().map_or(0, |kept| kept.graph.bytes())
+        self.kept
+            .as_ref()
+            .map_or(0, |kept| kept.graph.bytes() + kept.abstraction.as_ref().map_or(0, Abstraction::bytes))
     }
 }
 
@@ -107,6 +123,7 @@ struct Analysis<'a> {
     statistics: Statistics,
     started: Instant,
     untimed: &'a mut Option<Exploration>,
+    abstraction: &'a mut Option<Abstraction>,
     progress: &'a mut dyn FnMut(&Report),
 }
 
@@ -148,6 +165,8 @@ impl Analysis<'_> {
             explored: driver.graph.explored() - reused + driver.explored,
             ..Statistics::default()
         };
+        let mut measures = Measures::new(self.problem.model, self.limits);
+        measures.write(&mut self.findings);
         let mut shown = (driver.claims()?, false);
         let (end, grace) = loop {
             let round = driver.round(budget);
@@ -163,6 +182,7 @@ impl Analysis<'_> {
             let claims = (driver.claims()?, driver.needs_history);
             if claims != shown {
                 explain::update(&mut self.findings, driver, &claims.0, &grace)?;
+                measures.write(&mut self.findings);
                 shown = claims;
             }
             if !matches!(round, Ok(false)) {
@@ -173,6 +193,20 @@ impl Analysis<'_> {
         };
         let completed = explain::complete(&mut self.findings, driver, &shown.0, self.untimed, &grace);
         self.statistics.explored = count(driver).explored;
-        if completed == Err(LimitReached::Cancelled) { Err(LimitReached::Cancelled.into()) } else { end }
+        if completed == Err(LimitReached::Cancelled) {
+            return Err(LimitReached::Cancelled.into());
+        }
+        if !measures.are_wanted(&self.findings) {
+            return end;
+        }
+        let (mut report, started) = (self.report(Progress::Running), self.started);
+        let mut progress = |findings: &Findings| {
+            (report.findings, report.statistics.elapsed) = (Ok(findings.clone()), started.elapsed());
+            (self.progress)(&report);
+        };
+        progress(&self.findings);
+        let measured = measures.run(driver, &mut self.findings, self.abstraction, budget, &mut progress);
+        self.statistics = count(driver);
+        measured.and(end)
     }
 }

@@ -21,6 +21,7 @@ mod graph;
 mod inspection;
 mod interruption;
 mod limits;
+mod measure;
 mod method;
 mod monotone;
 mod problem;

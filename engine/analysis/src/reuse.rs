@@ -11,6 +11,7 @@ use pipta_polyhedra::{Budget, LimitReached};
 
 use crate::explain::Exploration;
 use crate::graph::Graph;
+use crate::measure::Abstraction;
 use crate::report::{FaultStatus, Progress, Report};
 
 /// In bytes.
@@ -23,6 +24,8 @@ pub(crate) struct Kept {
     pub room: Option<usize>,
     /// The exploration with the clocks ignored, which only an edit of intervals leaves true.
     pub untimed: Option<Exploration>,
+    /// What measures need of a model without faulty edges, which only an edit of intervals or questions leaves true.
+    pub abstraction: Option<Abstraction>,
 }
 
 impl Kept {
@@ -33,6 +36,7 @@ impl Kept {
         };
         self.graph.set_budget(budget);
         self.untimed.take_if(|_| !edited.is_empty() || self.model.goals != model.goals);
+        self.abstraction.take_if(|_| !edited.is_empty());
         if !edited.is_empty() {
             if self.graph.patch(model, &edited) != Ok(true) {
                 self.discard();

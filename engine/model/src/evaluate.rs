@@ -1,5 +1,8 @@
 //! The exact evaluator, which constant folding, the interval analysis and the engine share.
 
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use crate::{Array, ErrorKind, Expr, Fallible, LocationId, Operator, Rational, VariableId};
@@ -36,6 +39,24 @@ impl Array {
 }
 
 impl Expr {
+    /// The variables that the value depends on in a state, each with its value.
+    pub fn reads(&self, state: &impl DiscreteState) -> Vec<(VariableId, i64)> {
+        struct Watched<'a, S>(&'a S, RefCell<BTreeMap<VariableId, i64>>);
+        impl<S: DiscreteState> DiscreteState for Watched<'_, S> {
+            fn value(&self, variable: VariableId) -> i64 {
+                *self.1.borrow_mut().entry(variable).or_insert(self.0.value(variable))
+            }
+
+            fn is_at(&self, location: LocationId) -> bool {
+                self.0.is_at(location)
+            }
+        }
+        let watched = Watched(state, RefCell::default());
+        // An evaluation that fails has read what it fails on.
+        _ = self.evaluate(&watched);
+        watched.1.into_inner().into_iter().collect()
+    }
+
     pub fn evaluate(&self, state: &impl DiscreteState) -> Fallible<Rational> {
         let value = |expr: &Expr| expr.evaluate(state);
         let number = |value: i64| Rational::from_integer(value.into());

@@ -1,7 +1,7 @@
 //! Bounds on clocks, in the encoding of the store that made them.
 
 /// `< term` or `<= term`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Bound(pub(crate) i64);
 
 /// A bound on one clock, from above (`x ≺ bound`) or below (`-x ≺ bound`). With clock 0 it says `0 ≺ bound`.

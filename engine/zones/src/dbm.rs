@@ -49,14 +49,14 @@ impl Word for i64 {
 
 /// The sum of two bounds, of which the first is finite.
 #[inline(always)]
-fn add<W: Word>(finite: W, other: W) -> W {
+pub(crate) fn add<W: Word>(finite: W, other: W) -> W {
     let sum = finite + other - ((finite | other) & W::one());
     if other == W::INFINITY { other } else { sum }
 }
 
 /// `row = min(row, finite + through)`, entry by entry.
 #[inline(always)]
-fn relax<W: Word>(row: &mut [W], finite: W, through: &[W]) {
+pub(crate) fn relax<W: Word>(row: &mut [W], finite: W, through: &[W]) {
     for (entry, &next) in row.iter_mut().zip(through) {
         *entry = (*entry).min(add(finite, next));
     }

@@ -13,9 +13,11 @@ mod entries;
 mod parametric;
 mod store;
 mod untimed;
+mod zone;
 
 pub use bounds::{Atom, Bound, LuBound, LuBounds};
 pub use dbm::Dbms;
 pub use parametric::{Difference, ParametricZones};
 pub use store::{Arrival, ZoneId, Zones};
 pub use untimed::Untimed;
+pub use zone::{ClockConstraint, Zone};

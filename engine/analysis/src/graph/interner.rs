@@ -4,7 +4,7 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 /// Numbers slices in the order in which they are first seen.
-pub(super) struct Interner<T> {
+pub(crate) struct Interner<T> {
     items: Vec<T>,
     starts: Vec<usize>,
     table: HashTable<u32>,

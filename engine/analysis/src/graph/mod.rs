@@ -14,6 +14,7 @@ mod points;
 mod successors;
 
 pub(crate) use ids::{DiscreteId, LabelId, NodeId, OutcomeId, ROOT, StepId, SuccessorId};
+pub(crate) use interner::Interner;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -25,7 +26,6 @@ use pipta_semantics::{Network, Stepper, TransitionSystem, Variant};
 use crate::interruption::Interruption;
 use crate::report::Choice;
 use bucket::Bucket;
-use interner::Interner;
 
 const NONE: u32 = u32::MAX;
 const NO_NODE: NodeId = NodeId(NONE);
@@ -222,6 +222,10 @@ impl Graph {
 
     pub fn locations(&self, node: NodeId) -> impl Iterator<Item = LocationId> {
         self.network().layout.locations(self.state(node))
+    }
+
+    pub fn discrete(&self, node: NodeId) -> DiscreteId {
+        self.node(node).discrete
     }
 
     pub fn same_discrete_state(&self, a: NodeId, b: NodeId) -> bool {

@@ -41,33 +41,41 @@ impl BranchSet {
 
     /// For each location, whether its automaton can get from it to one of `targets`, guards aside.
     pub fn leads_to(&self, model: &Model, targets: impl IntoIterator<Item = LocationId>) -> Vec<bool> {
-        closure(model, self.arcs(model).map(|(source, target)| (target, source)), targets)
+        let arcs = self.arcs(model).map(|(source, target)| (target, source));
+        closure(model.locations.len(), arcs, targets.into_iter().map(LocationId::index))
     }
 
     /// For each location, whether its automaton can get to it, guards aside.
     pub fn reaches(&self, model: &Model) -> Vec<bool> {
-        closure(model, self.arcs(model), model.automata.iter().map(|automaton| automaton.initial))
+        closure(
+            model.locations.len(),
+            self.arcs(model),
+            model.automata.iter().map(|automaton| automaton.initial.index()),
+        )
     }
 
-    fn arcs(&self, model: &Model) -> impl Iterator<Item = (LocationId, LocationId)> {
+    fn arcs(&self, model: &Model) -> impl Iterator<Item = (usize, usize)> {
         let all = model.edges.iter().flat_map(|edge| edge.branches.iter().map(|branch| (edge.source, branch.target)));
-        all.zip(&self.followed).filter(|(_, followed)| **followed).map(|(arc, _)| arc)
+        all.zip(&self.followed)
+            .filter(|(_, followed)| **followed)
+            .map(|((source, target), _)| (source.index(), target.index()))
     }
 }
 
-fn closure(
-    model: &Model,
-    arcs: impl Iterator<Item = (LocationId, LocationId)>,
-    seeds: impl IntoIterator<Item = LocationId>,
+/// For each of `count` vertices, whether some arcs lead to it from a seed.
+pub(crate) fn closure(
+    count: usize,
+    arcs: impl Iterator<Item = (usize, usize)>,
+    seeds: impl IntoIterator<Item = usize>,
 ) -> Vec<bool> {
-    let mut inside = vec![false; model.locations.len()];
+    let mut inside = vec![false; count];
     let mut stack: Vec<_> = seeds.into_iter().collect();
     let mut arcs: Vec<_> = arcs.take(if stack.is_empty() { 0 } else { usize::MAX }).collect();
     arcs.sort_unstable();
-    while let Some(location) = stack.pop() {
-        if !std::mem::replace(&mut inside[location.index()], true) {
-            let from = &arcs[arcs.partition_point(|arc| arc.0 < location)..];
-            stack.extend(from.iter().take_while(|arc| arc.0 == location).map(|arc| arc.1));
+    while let Some(vertex) = stack.pop() {
+        if !std::mem::replace(&mut inside[vertex], true) {
+            let from = &arcs[arcs.partition_point(|arc| arc.0 < vertex)..];
+            stack.extend(from.iter().take_while(|arc| arc.0 == vertex).map(|arc| arc.1));
         }
     }
     inside

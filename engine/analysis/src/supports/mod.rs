@@ -7,7 +7,7 @@
 mod branches;
 mod pick;
 
-pub(crate) use branches::BranchSet;
+pub(crate) use branches::{BranchSet, closure};
 
 use std::sync::Arc;
 
