@@ -29,13 +29,15 @@ type Draw = (DistributionId, Vec<usize>);
 /// One way to take a step: a draw within intervals, and then one with fixed probabilities.
 type Pick = [Draw; 2];
 
+/// The factors of a step, and its forbidden outcomes.
+type Shape = (SmallVec<[Factor; 4]>, Vec<usize>);
+
 /// Adds steps to one game, and remembers how each kind of step is built.
 #[derive(Default)]
 pub struct Steps {
     factors: Vec<StoredFactor>,
     ids: FxHashMap<Vec<(Rational, Rational)>, Factor>,
-    /// By factors and forbidden outcomes.
-    picks: FxHashMap<(SmallVec<[Factor; 4]>, Vec<usize>), Rc<[Pick]>>,
+    picks: FxHashMap<Shape, Rc<[Pick]>>,
 }
 
 impl Steps {

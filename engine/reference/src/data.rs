@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use num_traits::{One, Signed, ToPrimitive, Zero};
-use pipta_model::{Array, Branch, Expr, LocationId, Model, Operator, Place, Rational, Site};
+use pipta_model::{Array, Bound, Branch, Expr, Interval, LocationId, Model, Operator, Place, Rational, Site};
 
 use crate::arithmetic::whole;
 
@@ -61,6 +61,20 @@ impl Data {
                 whole(self.test(expr)?.into())
             }
         })
+    }
+
+    /// A branch's interval, or the sites of the ends that are no probability.
+    pub fn interval(&self, branch: &Branch) -> Result<Interval, Vec<Site>> {
+        let Some(ends) = &branch.ends else { return Ok(branch.probability.clone()) };
+        let end = |(bound, site): &(Bound, Site)| match self.value(&bound.offset) {
+            Ok(value) if value.is_negative() || value > Rational::one() => Err(vec![*site]),
+            // A division by zero is blamed on the end, and any other failure on its own place.
+            value => value.map_err(|inner| vec![inner, *site]),
+        };
+        match (end(&ends.low), end(&ends.high)) {
+            (Ok(low), Ok(high)) => Ok(Interval { low, high }),
+            (low, high) => Err(low.err().into_iter().chain(high.err()).flatten().collect()),
+        }
     }
 
     /// Runs the updates of one branch, left to right.

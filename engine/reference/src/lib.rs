@@ -5,15 +5,22 @@
 
 mod arithmetic;
 mod data;
+mod game;
 pub mod generator;
 mod graph;
+mod measures;
+mod protocols;
 mod reference;
+mod region;
+mod regions;
 mod semantics;
 mod zone;
 
 pub use arithmetic::{product, whole};
 pub use data::Data;
 pub use graph::{Graph, NoGraph, State, Step};
+pub use measures::{Measured, Truth};
+pub use protocols::protocol;
 pub use reference::Reference;
 pub use semantics::{Frame, Semantics, row};
 pub use zone::{Difference, Zone};

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use num_traits::{One, Signed, Zero};
-use pipta_model::{ActionId, BranchId, ClockId, Edge, EdgeId, Expr, Model, ParameterId, Rational};
+use pipta_model::{ActionId, BranchId, ClockId, EdgeId, Expr, Interval, Model, ParameterId, Rational};
 
 use crate::arithmetic::{product, weighted_sum, whole};
 use crate::data::Data;
@@ -52,7 +52,12 @@ impl Reference {
                 alphabets.entry(action).or_default().insert(model.location(edge.source).automaton.index());
             }
         }
-        Self { supports: model.edges.iter().map(supports).collect(), model: model.clone(), bounds, alphabets }
+        Self {
+            supports: model.edges.iter().map(|edge| supports(edge.distribution().intervals())).collect(),
+            model: model.clone(),
+            bounds,
+            alphabets,
+        }
     }
 
     pub fn bounds_at(&self, valuation: &[Rational]) -> Vec<(Option<ClockId>, Rational)> {
@@ -64,30 +69,41 @@ impl Reference {
         self.supports[edge.index()].is_empty()
     }
 
-    pub(crate) fn joint_supports(&self, edges: &[EdgeId], choices: &[Vec<BranchId>]) -> Vec<u128> {
+    pub(crate) fn joint_supports(
+        &self,
+        edges: &[EdgeId],
+        intervals: &[Vec<Interval>],
+        choices: &[Vec<BranchId>],
+    ) -> Vec<u128> {
         assert!(choices.len() <= 128, "the reference handles 128 outcomes of a step");
         let outcomes = |tuple: Vec<u32>| {
             let within =
                 |choice: &[BranchId]| choice.iter().zip(&tuple).all(|(branch, set)| set >> branch.index & 1 == 1);
             choices.iter().enumerate().fold(0, |bits, (outcome, choice)| bits | u128::from(within(choice)) << outcome)
         };
-        product(edges.iter().map(|edge| self.supports[edge.index()].clone())).into_iter().map(outcomes).collect()
+        let of_edge = |(&edge, intervals): (&EdgeId, &Vec<_>)| {
+            if self.model.edge(edge).varies() { supports(intervals) } else { self.supports[edge.index()].clone() }
+        };
+        product(edges.iter().zip(intervals).map(of_edge)).into_iter().map(outcomes).collect()
     }
 }
 
-fn supports(edge: &Edge) -> Vec<u32> {
+pub(crate) fn supports(intervals: &[Interval]) -> Vec<u32> {
     // A branch with a positive lower bound is in every support.
-    let free = edge.branches.iter().enumerate().filter(|(_, branch)| branch.probability.low.is_zero());
+    let free = intervals.iter().enumerate().filter(|(_, interval)| interval.low.is_zero());
     let free = free.fold(0u32, |bits, (index, _)| bits | 1 << index);
-    let all = u32::MAX >> (32 - edge.branches.len());
+    let all = u32::MAX >> (32 - intervals.len());
     let is_support = |&set: &u32| {
-        let inside = edge.branches.iter().enumerate().filter(|(index, _)| set >> index & 1 == 1);
-        let inside: Vec<_> = inside.map(|(_, branch)| &branch.probability).collect();
+        let inside = intervals.iter().enumerate().filter(|(index, _)| set >> index & 1 == 1);
+        let inside: Vec<_> = inside.map(|(_, interval)| interval).collect();
         let low: Rational = inside.iter().map(|interval| &interval.low).sum();
         let high: Rational = inside.iter().map(|interval| &interval.high).sum();
         let positive =
             inside.iter().all(|interval| if low.is_one() { &interval.low } else { &interval.high }.is_positive());
-        positive && low <= Rational::one() && high >= Rational::one()
+        positive
+            && intervals.iter().all(|interval| interval.low <= interval.high)
+            && low <= Rational::one()
+            && high >= Rational::one()
     };
     (0..=free).filter(|dropped| dropped & !free == 0).map(|dropped| all & !dropped).filter(is_support).collect()
 }

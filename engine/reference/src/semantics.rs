@@ -3,7 +3,7 @@
 use std::{collections::HashMap, rc::Rc};
 
 use num_traits::{One, ToPrimitive};
-use pipta_model::{BranchId, ClockId, EdgeId, Guard, Rational, Site, Urgency};
+use pipta_model::{BranchId, ClockId, EdgeId, Guard, Interval, Rational, Site, Urgency};
 
 use crate::arithmetic::{product, weighted_sum};
 use crate::data::{Data, Writes};
@@ -34,6 +34,10 @@ impl Frame {
         Some(frame)
     }
 
+    pub fn unit(&self) -> Rational {
+        self.scale.recip()
+    }
+
     pub fn scaled(&self, value: &Rational) -> Option<i128> {
         let scaled = if self.scale.is_one() { value.clone() } else { value * &self.scale };
         scaled.numer().to_i128().filter(|number| scaled.is_integer() && number.unsigned_abs() < 1 << 112)
@@ -53,13 +57,15 @@ pub struct Configuration {
     pub goals: Vec<Result<bool, Site>>,
     /// `None` if the variables falsify it.
     invariant: Result<Option<Vec<Difference>>, Site>,
-    urgency: Urgency,
+    pub urgency: Urgency,
 }
 
 /// Edges that move together, from one configuration.
 pub struct Joint {
     pub edges: Vec<EdgeId>,
     pub outcomes: Vec<Outcome>,
+    /// Those of each edge, in this configuration.
+    pub intervals: Vec<Vec<Interval>>,
     /// For each tuple of supports, one per edge, the outcomes that it makes positive, as bits.
     pub supports: Vec<u128>,
     guard: Vec<Difference>,
@@ -142,8 +148,13 @@ impl<'a> Semantics<'a> {
         let branches =
             |&edge: &EdgeId| (0..model.edge(edge).branches.len()).map(|index| BranchId { edge, index }).collect();
         let choices = product(edges.iter().map(branches));
-        let supports = self.reference.joint_supports(&edges, &choices);
         let (mut outcomes, mut errors, mut afterwards) = (Vec::new(), Vec::new(), Some(Vec::new()));
+        let mut interval = |branch| {
+            source.data.interval(branch).map_err(|sites| errors.extend(sites)).unwrap_or_else(|()| Interval::certain())
+        };
+        let intervals: Vec<Vec<_>> =
+            edges.iter().map(|&edge| model.edge(edge).branches.iter().map(&mut interval).collect()).collect();
+        let supports = self.reference.joint_supports(&edges, &intervals, &choices);
         for choice in choices {
             let Ok(outcome) = self.outcome(&source.data, choice).map_err(|sites| errors.extend(sites)) else {
                 continue;
@@ -155,7 +166,7 @@ impl<'a> Semantics<'a> {
             }
             outcomes.push(outcome);
         }
-        Ok(Some(Rc::new(Joint { edges, outcomes, supports, guard, afterwards, errors })))
+        Ok(Some(Rc::new(Joint { edges, outcomes, intervals, supports, guard, afterwards, errors })))
     }
 
     fn outcome(&mut self, source: &Data, choice: Vec<BranchId>) -> Result<Outcome, Vec<Site>> {
@@ -220,7 +231,19 @@ impl<'a> Semantics<'a> {
     }
 }
 
+impl Joint {
+    /// What the clocks must satisfy for a step that does fire somewhere.
+    pub fn full_guard(&self) -> Vec<Difference> {
+        self.guard.iter().chain(self.afterwards.iter().flatten()).copied().collect()
+    }
+}
+
 impl Configuration {
+    /// What the invariants of a reachable configuration ask of the clocks.
+    pub fn invariant(&self) -> &[Difference] {
+        self.invariant.as_ref().ok().and_then(Option::as_deref).expect("the configuration is reachable")
+    }
+
     /// Lets time pass from clock values that satisfy the invariants.
     fn enter(&self, zone: Zone) -> Zone {
         match (&self.invariant, self.urgency) {

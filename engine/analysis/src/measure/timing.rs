@@ -182,12 +182,11 @@ impl Timing {
     }
 }
 
-/// The unit of time, and each bound in that unit with whether it is strict.
-fn scaled<'a>(
-    graph: &Graph,
-    atoms: impl Iterator<Item = &'a Atom>,
-    clocks: usize,
-) -> Option<(Rational, FxHashMap<pipta_zones::Bound, (i64, bool)>)> {
+/// Each bound in the unit of time, and whether it is strict.
+type Scaled = FxHashMap<pipta_zones::Bound, (i64, bool)>;
+
+/// The unit of time, and the bounds in it.
+fn scaled<'a>(graph: &Graph, atoms: impl Iterator<Item = &'a Atom>, clocks: usize) -> Option<(Rational, Scaled)> {
     let mut terms = FxHashMap::default();
     for atom in atoms.filter(|atom| atom.clock != 0) {
         terms.entry(atom.bound).or_insert_with(|| {

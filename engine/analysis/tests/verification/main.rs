@@ -24,6 +24,7 @@ mod faults;
 mod implementations;
 mod limits;
 mod lints;
+mod measures;
 mod runner;
 mod searches;
 mod variety;

@@ -60,7 +60,21 @@ pub fn written_cases() -> BTreeMap<String, String> {
 
 /// Tries the written cases, then `PIPTA_CASES / divisor` random networks.
 pub fn check(divisor: u64, property: Property) -> Tally {
-    let written = written_cases().into_iter();
+    check_all(written_cases(), generator::network, divisor, property)
+}
+
+/// Tries only random models, of some kind.
+pub fn check_models(generate: fn(u64) -> String, divisor: u64, property: Property) -> Tally {
+    check_all(BTreeMap::new(), generate, divisor, property)
+}
+
+fn check_all(
+    written: BTreeMap<String, String>,
+    generate: fn(u64) -> String,
+    divisor: u64,
+    property: Property,
+) -> Tally {
+    let written = written.into_iter();
     // These seeds give rounds of each length.
     let failure = |text: &str| [0, 1, 2].into_iter().find_map(|seed| attempt(text, seed, property).err());
     let failures = written.filter_map(|(name, text)| Some(format!("{name}: {}", failure(&text)?)));
@@ -74,7 +88,7 @@ pub fn check(divisor: u64, property: Property) -> Tally {
             if seed >= first + cases {
                 break;
             }
-            let text = generator::network(seed);
+            let text = generate(seed);
             match attempt(&text, seed, property) {
                 Ok(seen) => {
                     seen.into_iter().for_each(|what| *tally.lock().unwrap().counts.entry(what).or_default() += 1)
