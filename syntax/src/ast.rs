@@ -54,14 +54,14 @@ pub struct Entry {
     pub span: Span,
     pub name: Name,
     pub indices: Option<Box<Range>>,
+    /// The whole numbers that a variable or parameter may be. `None` for `bool`, and for a rational parameter.
+    pub values: Option<Box<Range>>,
 }
 
 #[derive(Clone, Debug)]
 pub struct Variable {
     pub span: Span,
     pub entry: Entry,
-    /// `None` for `bool`.
-    pub values: Option<Box<Range>>,
     pub initial: Expr,
 }
 
@@ -224,6 +224,12 @@ impl Item {
             | Self::Automaton(Automaton { span, .. })
             | Self::Goal(Goal { span, .. }) => *span,
         }
+    }
+}
+
+impl Entry {
+    pub fn ranges(&self) -> impl Iterator<Item = &Range> {
+        self.indices.iter().chain(&self.values).map(Box::as_ref)
     }
 }
 

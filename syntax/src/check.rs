@@ -66,6 +66,7 @@ pub fn check_with(text: &str, settings: &[(String, Rational)]) -> Result<Checked
         settings => settings?,
     };
     let output = lower::lower(text, &tree, &names, &typed, &settings, &mut sink);
+    output.refused.map_or(Ok(()), Err)?;
     if output.model.automata.is_empty() && !sink.has_errors() {
         sink.push(no_automaton(text, &tree));
     }

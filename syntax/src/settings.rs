@@ -1,5 +1,7 @@
 //! Values given from outside the text, by `--set`.
 
+use std::ops::RangeInclusive;
+
 use num_traits::{One, Signed, Zero};
 use pipta_model::Rational;
 use rustc_hash::FxHashMap;
@@ -14,6 +16,8 @@ pub enum SettingError {
     Unknown { name: String, suggestion: Option<String> },
     #[error("the parameter `{name}` cannot be {value}: parameters are not negative")]
     Negative { name: String, value: String },
+    #[error("the parameter `{name}` cannot be {value}: it is a whole number from {} to {}", .range.start(), .range.end())]
+    OutOfRange { name: String, value: String, range: RangeInclusive<i64> },
     #[error("the constant `{name}` is true or false: set it to 1 or 0")]
     NotBoolean { name: String },
 }

@@ -19,7 +19,7 @@ pub struct SourceMap {
     pub booleans: Vec<bool>,
     /// By location: the condition of its invariant.
     pub invariants: Vec<Option<Span>>,
-    /// By assumption: the whole `assume`.
+    /// By assumption: the whole `assume`, or the parameter with its range.
     pub assumptions: Vec<Span>,
     pub sites: Vec<Span>,
     /// The value of each constant, and of each parameter that a setting fixes. A Boolean is 0 or 1.

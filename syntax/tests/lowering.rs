@@ -222,3 +222,21 @@ fn a_bad_setting_is_refused() {
     assert_eq!(message(TOUR, "γ", "-1"), "the parameter `γ` cannot be -1: parameters are not negative");
     assert_eq!(message("const B = true;", "B", "2"), "the constant `B` is true or false: set it to 1 or 0");
 }
+
+#[test]
+fn a_whole_number_parameter_is_assumed_to_lie_in_its_range() {
+    let model = |declarations: &str| format!("const N = 4; {declarations} automaton A {{ initial location L; }}");
+    let text = model("param p, n: 1..N + 1, q;");
+    let whole = lowered(&text).model;
+    assert_eq!(whole.whole, [(ParameterId(1), 1..=5)]);
+    let end = |relation, end| compare(None, relation, &[(1, "1")], Expr::whole(end), 0);
+    assert_eq!(whole.assumptions, [Guard::All(vec![end(Relation::AtMost, -1), end(Relation::AtLeast, -5)])]);
+
+    assert_eq!(set(&text, "N", "9").unwrap().lowered.unwrap().model.whole, [(ParameterId(1), 1..=10)]);
+    assert_eq!(set(&text, "p", "1/2").unwrap().lowered.unwrap().model.whole, [(ParameterId(0), 1..=5)]);
+    assert_eq!(set(&text, "n", "5").unwrap().lowered.unwrap().model.whole, []);
+    for value in ["0", "2.5", "6"] {
+        let expected = format!("the parameter `n` cannot be {value}: it is a whole number from 1 to 5");
+        assert_eq!(set(&text, "n", value).unwrap_err().to_string(), expected);
+    }
+}

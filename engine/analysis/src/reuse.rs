@@ -66,6 +66,7 @@ pub(crate) fn stands_on_patched_graph(report: &Report) -> bool {
 fn edited_edges(old: &Model, new: &Model) -> Option<Vec<EdgeId>> {
     let Model {
         parameters,
+        whole,
         clocks,
         actions,
         variables,
@@ -78,8 +79,8 @@ fn edited_edges(old: &Model, new: &Model) -> Option<Vec<EdgeId>> {
         measures: _,
         requirements: _,
     } = old;
-    let same_frame = (parameters, clocks, actions, variables)
-        == (&new.parameters, &new.clocks, &new.actions, &new.variables)
+    let same_frame = (parameters, whole, clocks, actions, variables)
+        == (&new.parameters, &new.whole, &new.clocks, &new.actions, &new.variables)
         && (assumptions, automata, locations) == (&new.assumptions, &new.automata, &new.locations)
         && edges
             .iter()

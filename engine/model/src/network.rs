@@ -1,16 +1,20 @@
+use std::ops::RangeInclusive;
+
 use crate::{
     ActionId, Array, AutomatonId, BranchId, ClockId, Cost, Distribution, EdgeId, Ends, Expr, Guard, Interval,
-    LocationId, Measure, Requirement, Site, VariableId,
+    LocationId, Measure, ParameterId, Requirement, Site, VariableId,
 };
 
 /// A network of automata. Each list is indexed by the matching id.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Model {
     pub parameters: usize,
+    /// The parameters that take whole values only, in order. Each range is among the assumptions too.
+    pub whole: Vec<(ParameterId, RangeInclusive<i64>)>,
     pub clocks: usize,
     pub actions: usize,
     pub variables: Vec<Variable>,
-    /// One guard per `assume`, with no clock or variable.
+    /// One guard per range in `whole` and then per `assume`, with no clock or variable.
     pub assumptions: Vec<Guard>,
     pub automata: Vec<Automaton>,
     pub locations: Vec<Location>,

@@ -13,7 +13,7 @@ pub fn at_valuation(model: &Model, valuation: &[Rational]) -> Model {
 
 /// As [`at_valuation`] but without the assumptions, where `None` is infinity, which only a lower parameter may be.
 pub fn at_extremes(model: &Model, values: &[Option<Rational>]) -> Model {
-    let mut fixed = Model { parameters: 0, assumptions: Vec::new(), ..model.clone() };
+    let mut fixed = Model { parameters: 0, whole: Vec::new(), assumptions: Vec::new(), ..model.clone() };
     let invariants = fixed.locations.iter_mut().map(|location| &mut location.invariant);
     for guard in invariants.chain(fixed.edges.iter_mut().map(|edge| &mut edge.guard)) {
         *guard = substitute(guard, values);

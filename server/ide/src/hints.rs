@@ -22,10 +22,12 @@ pub fn within(snapshot: &Snapshot, span: Span) -> Vec<Hint> {
     let mut instances = HashMap::<_, Vec<_>>::new();
     if let Some(lowered) = snapshot.lowered() {
         let kinds = lowered.map.parameters.iter().zip(classify(&lowered.model).parameters);
-        hints.extend(kinds.map(|(named, kind)| Hint {
-            offset: named.span.end,
-            label: format!(": {}", kind.name()),
-            attached: true,
+        // The assumptions begin with the ranges, each of which has its own `:`.
+        let ranges: HashMap<_, _> =
+            lowered.model.whole.iter().map(|(id, _)| id.index()).zip(&lowered.map.assumptions).collect();
+        hints.extend(kinds.enumerate().map(|(index, (named, kind))| match ranges.get(&index) {
+            Some(entry) => Hint { offset: entry.end, label: kind.name().into(), attached: false },
+            None => Hint { offset: named.span.end, label: format!(": {}", kind.name()), attached: true },
         }));
         for (source, edge) in lowered.map.edges.iter().zip(&lowered.model.edges) {
             instances.entry(source.whole).or_default().push(edge);

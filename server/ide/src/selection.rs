@@ -43,7 +43,6 @@ impl Path {
             }
             Item::Variable(variable) => {
                 self.entry(&variable.entry);
-                variable.values.iter().for_each(|range| self.range(range));
                 self.expr(&variable.initial);
             }
             Item::Assumption(assumption) => self.expr(&assumption.condition),
@@ -90,7 +89,7 @@ impl Path {
 
     fn entry(&mut self, entry: &Entry) {
         self.enter(entry.span);
-        entry.indices.iter().for_each(|range| self.range(range));
+        entry.ranges().for_each(|range| self.range(range));
     }
 
     fn binder(&mut self, binder: &Binder) {

@@ -20,6 +20,14 @@ pub(crate) fn edge_at(snapshot: &Snapshot, offset: u32) -> Option<(&ast::Locatio
         .filter(|(_, edge)| edge.span.touches(offset))
 }
 
+/// The `param` that declares the name at `name`, and the text of that name with its range.
+pub(crate) fn parameter_entry(snapshot: &Snapshot, name: Span) -> Option<(&ast::List, Span)> {
+    snapshot.checked.tree.items.iter().find_map(|item| match item {
+        ast::Item::Parameters(list) => Some((list, list.entries.iter().find(|entry| entry.name.span == name)?.span)),
+        _ => None,
+    })
+}
+
 /// The edges of the model whose text is `span`.
 pub(crate) fn instances(lowered: &Lowered, span: Span) -> Vec<EdgeId> {
     lowered.model.edge_ids().filter(|edge| lowered.map.edge(*edge).whole == span).collect()

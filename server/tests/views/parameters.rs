@@ -112,3 +112,13 @@ fn an_implementation_is_a_consistent_model_that_reaches_the_goal() {
     let refused = reply(&mut client, "implement", json!({ "valuation": { "gamma": "2" } }));
     assert!(string(&refused["problem"]).ends_with("these probabilities add up to at most 0.5."), "{refused}");
 }
+
+#[test]
+fn a_whole_number_parameter_takes_no_other_value() {
+    let mut client = Client::analysed("param n: 1..3; automaton A { initial location S { when n > 1 -> S; } }");
+    for n in ["0", "1.5", "4"] {
+        let reply = reply(&mut client, "valuation", json!({ "valuation": { "n": n } }));
+        assert_eq!(reply["problem"], "n must be a whole number from 1 to 3.");
+    }
+    assert_eq!(value(&mut client, "valuation", json!({ "valuation": { "n": "3" } }))["consistency"], "always");
+}

@@ -1,20 +1,30 @@
 //! Everything outside locations.
 
-use num_traits::ToPrimitive;
-use pipta_model::{Array, ClockId, Expr, Goal, ParameterId, Rational, Variable, VariableId};
+use std::ops::RangeInclusive;
+
+use num_traits::{One, ToPrimitive};
+use pipta_model::{
+    Array, Bound, ClockId, Expr, Goal, Guard, ParameterId, Rational, Relation, Variable, VariableId, whole,
+};
 
 use super::arithmetic::NOT_WHOLE;
 use super::lowerer::{Binding, Indices, Lowerer, Need};
 use crate::ast::{self, Item};
 use crate::diagnostic::{NUMBER_TOO_LARGE, TOO_LARGE, codes};
-use crate::{limits, show_number};
+use crate::{SettingError, limits, show_number};
 
 codes! {
     EMPTY_RANGE = "empty-range" {
-        summary: "A variable has no possible value",
+        summary: "A variable or parameter has no possible value",
         explanation: "A range includes both its ends, and the lower comes first.",
         example: "var n: 3..1 = 1;\n",
         cure: "Swap the ends.",
+    }
+    NEGATIVE_PARAMETER = "negative-parameter" {
+        summary: "The range of a parameter begins below 0",
+        explanation: "Every parameter is 0 or more, be it a whole number or a rational.",
+        example: "param offset: -2..2;\n",
+        cure: "Shift the range, and subtract the shift where the parameter is used: `offset - 2`.",
     }
     INITIAL_VALUE = "initial-value" {
         summary: "An initial value is outside its variable's range",
@@ -45,6 +55,14 @@ impl Lowerer<'_> {
     fn ends(&mut self, range: &ast::Range) -> Option<(i64, i64)> {
         let low = self.integer(&range.low, "the end of a range");
         low.zip(self.integer(&range.high, "the end of a range"))
+    }
+
+    /// The values of a variable or parameter, of which there must be one.
+    fn values(&mut self, range: &ast::Range) -> Option<(i64, i64)> {
+        match self.ends(range)? {
+            (low, high) if low <= high => Some((low, high)),
+            (low, high) => self.error(&EMPTY_RANGE, range.span(), format!("the range {low}..{high} has no value")),
+        }
     }
 
     /// The range may be empty, as `1..i - 1` is for the first member of a family.
@@ -86,13 +104,41 @@ impl Lowerer<'_> {
 
     fn parameter(&mut self, entry: &ast::Entry) -> Option<Binding> {
         let named = self.named(entry.name, None)?;
+        let range = entry.values.as_ref().map_or(Some(None), |range| self.parameter_values(range).map(Some))?;
         if let Some(value) = self.settings.get(&named.symbol) {
+            if let Some(range) = range.filter(|range| whole(value).is_none_or(|value| !range.contains(&value))) {
+                self.out.refused =
+                    Some(SettingError::OutOfRange { name: named.name.clone(), value: show_number(value), range });
+            }
             self.out.map.constants.push((named, value.clone()));
             return Some(Binding::Fixed(Box::new(value.clone())));
         }
+        let id = ParameterId::new(self.out.model.parameters);
         self.out.map.parameters.push(named);
         self.out.model.parameters += 1;
-        Some(Binding::Parameter(ParameterId::new(self.out.model.parameters - 1)))
+        if let Some(range) = range {
+            let site = self.site(entry.span);
+            // `0 ⋈ parameter - end`.
+            let limit = |relation, end: i64| {
+                let bound = Bound { parameters: vec![(id, Rational::one())], offset: Expr::whole(-end) };
+                Guard::Compare { clock: None, relation, bound, site }
+            };
+            let limits = vec![limit(Relation::AtMost, *range.start()), limit(Relation::AtLeast, *range.end())];
+            self.out.model.assumptions.push(Guard::All(limits));
+            self.out.map.assumptions.push(entry.span);
+            self.out.model.whole.push((id, range));
+        }
+        Some(Binding::Parameter(id))
+    }
+
+    fn parameter_values(&mut self, range: &ast::Range) -> Option<RangeInclusive<i64>> {
+        match self.values(range)? {
+            (low @ 0.., high) => Some(low..=high),
+            (low, _) => {
+                let message = format!("parameters are not negative, but this range begins at {low}");
+                self.error(&NEGATIVE_PARAMETER, range.low.span, message)
+            }
+        }
     }
 
     fn clock(&mut self, entry: &ast::Entry) -> Option<Binding> {
@@ -116,15 +162,12 @@ impl Lowerer<'_> {
         Some(Binding::Family { first, indices })
     }
 
-    fn variable(&mut self, ast::Variable { span, entry, values, initial }: &ast::Variable) -> Option<Binding> {
+    fn variable(&mut self, ast::Variable { span, entry, initial }: &ast::Variable) -> Option<Binding> {
         self.spend(1, *span)?;
         let indices = self.entry_indices(entry);
-        let ends = values.as_ref().map_or(Some((0, 1)), |range| self.ends(range));
+        let ends = entry.values.as_ref().map_or(Some((0, 1)), |range| self.values(range));
         let value = self.integer(initial, "a variable's value");
         let (indices, (low, high), value) = (indices?, ends?, value?);
-        if let Some(range) = values.as_ref().filter(|_| low > high) {
-            return self.error(&EMPTY_RANGE, range.span(), format!("the range {low}..{high} has no value"));
-        }
         if !(low..=high).contains(&value) {
             let message = format!("the initial value {value} is outside the range {low}..{high}");
             return self.error(&INITIAL_VALUE, initial.span, message);
@@ -133,7 +176,7 @@ impl Lowerer<'_> {
         for index in indices.iter() {
             let named = self.named(entry.name, entry.indices.as_ref().and(Some(index)))?;
             self.out.map.variables.push(named);
-            self.out.map.booleans.push(values.is_none());
+            self.out.map.booleans.push(entry.values.is_none());
             self.out.model.variables.push(Variable { low, high, initial: value });
         }
         Some(match entry.indices {

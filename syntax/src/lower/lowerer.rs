@@ -10,7 +10,7 @@ use crate::ast::Name;
 use crate::diagnostic::{Sink, TOO_LARGE};
 use crate::settings::Settings;
 use crate::typing::Typed;
-use crate::{Code, Diagnostic, Named, Names, SourceMap, Span, SymbolId, limits};
+use crate::{Code, Diagnostic, Named, Names, SettingError, SourceMap, Span, SymbolId, limits};
 
 /// If there was an error, the model is only a part, of no use.
 #[derive(Default)]
@@ -19,6 +19,8 @@ pub(crate) struct Output {
     pub map: SourceMap,
     /// The least and greatest index that each label is used with.
     pub label_indices: FxHashMap<SymbolId, (i64, i64)>,
+    /// A setting that its parameter's range rules out.
+    pub refused: Option<SettingError>,
 }
 
 /// What a symbol stands for.

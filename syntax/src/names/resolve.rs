@@ -232,10 +232,10 @@ impl Resolver<'_> {
             | Item::Assumption(ast::Condition { condition: expr, .. })
             | Item::Goal(ast::Goal { condition: expr, .. }) => self.expr(expr),
             Item::Parameters(list) | Item::Actions(list) | Item::Clocks(list) => {
-                list.entries.iter().flat_map(|entry| &entry.indices).for_each(|range| self.range(range));
+                list.entries.iter().flat_map(ast::Entry::ranges).for_each(|range| self.range(range));
             }
             Item::Variable(variable) => {
-                variable.entry.indices.iter().chain(&variable.values).for_each(|range| self.range(range));
+                variable.entry.ranges().for_each(|range| self.range(range));
                 self.expr(&variable.initial);
             }
             Item::Automaton(automaton) => self.automaton(automaton),

@@ -7,14 +7,14 @@ use super::mistake::Problem::{Clear, Missing, Mistyped};
 use super::mistake::{MISPLACED, SYNTAX};
 use super::recovery::{comma, expect, expect_name, in_brackets, semicolon};
 use super::rule::{Boxed, Rule, span, word};
-use crate::ast::{Binder, Condition, Constant, Entry, Goal, Item, List, Variable};
+use crate::ast::{Binder, Condition, Constant, Entry, Goal, Item, List, Range, Variable};
 use crate::{Diagnostic, Fix, TokenKind, TokenKind::*, removal};
 
 /// Every item but an automaton.
 pub(super) fn declaration<'a>(rules: &Expressions<'a>) -> Boxed<'a, Item> {
     choice([
         list(Clock, plain_entry("a clock's name belongs here, as in `clock x, y;`"), Item::Clocks),
-        list(Param, plain_entry("a parameter's name belongs here, as in `param delay;`"), Item::Parameters),
+        list(Param, parameter(rules), Item::Parameters),
         list(Action, entry("an action's name belongs here, as in `action send;`", rules), Item::Actions),
         variable(rules),
         constant(rules),
@@ -38,11 +38,26 @@ pub(super) fn misplaced<'a>(declaration: Boxed<'a, Item>) -> Boxed<'a, ()> {
 
 fn entry<'a>(message: &'static str, rules: &Expressions<'a>) -> Boxed<'a, Entry> {
     let parts = expect_name(message).then(in_brackets(rules.range.clone()).map(Box::new).or_not());
-    parts.map_with(|(name, indices), taken| Entry { span: span(taken), name, indices }).boxed()
+    parts.map_with(|(name, indices), taken| Entry { span: span(taken), name, indices, values: None }).boxed()
 }
 
 fn plain_entry<'a>(message: &'static str) -> Boxed<'a, Entry> {
-    expect_name(message).map(|name| Entry { span: name.span, name, indices: None }).boxed()
+    expect_name(message).map(|name| Entry { span: name.span, name, indices: None, values: None }).boxed()
+}
+
+fn parameter<'a>(rules: &Expressions<'a>) -> Boxed<'a, Entry> {
+    let range = range_or("a whole-number parameter has a range, as in `param retries: 1..20;`", rules);
+    expect_name("a parameter's name belongs here, as in `param delay;`")
+        .then(just(Colon).ignore_then(range).or_not())
+        .map_with(|(name, values), taken| Entry { span: span(taken), name, indices: None, values })
+        .boxed()
+}
+
+/// The range after a `:`, or else `message` for another language's `[0..3]` or `int`.
+fn range_or<'a>(message: &'static str, rules: &Expressions<'a>) -> Boxed<'a, Box<Range>> {
+    let foreign_type =
+        one_of([OpenBracket, Bool]).or(just(Name).then_ignore(one_of([Equals, Semicolon, Comma]))).ahead();
+    foreign_type.mistaken(Missing(message)).or_not().ignore_then(rules.range.clone().map(Box::new)).boxed()
 }
 
 fn list<'a>(keyword: TokenKind, entry: Boxed<'a, Entry>, item: fn(List) -> Item) -> Boxed<'a, Item> {
@@ -87,19 +102,17 @@ fn constant<'a>(rules: &Expressions<'a>) -> Boxed<'a, Item> {
 }
 
 fn variable<'a>(rules: &Expressions<'a>) -> Boxed<'a, Item> {
-    // `var n: [0..3]` or `var n: int`.
-    let foreign_type = just(OpenBracket).or(just(Name).then_ignore(one_of([Equals, Semicolon]))).ahead();
-    let foreign_type = foreign_type.mistaken(Missing("a variable is `bool` or has a range, as in `var n: 0..3 = 0;`"));
-    let range = foreign_type.or_not().ignore_then(rules.range.clone());
+    let range = range_or("a variable is `bool` or has a range, as in `var n: 0..3 = 0;`", rules);
     just(Var)
         .ignore_then(entry("this variable needs a name, as in `var n: 0..3 = 0;`", rules))
         .then_ignore(expect(&[Colon], "a variable needs a range or `bool`, as in `var n: 0..3 = 0;`"))
-        .then(just(Bool).to(None).or(range.map(|range| Some(Box::new(range)))))
+        .then(just(Bool).to(None).or(range.map(Some)))
         .then_ignore(equals("a variable needs an initial value, as in `var n: 0..3 = 0;`"))
         .then(rules.expr.clone())
         .then_ignore(semicolon())
         .map_with(|((entry, values), initial), taken| {
-            Item::Variable(Variable { span: span(taken), entry, values, initial })
+            let whole = values.as_ref().map_or(entry.span, |range| entry.span.to(range.span()));
+            Item::Variable(Variable { span: span(taken), entry: Entry { span: whole, values, ..entry }, initial })
         })
         .boxed()
 }

@@ -32,7 +32,7 @@ pub(crate) fn check<'tree>(text: &str, tree: &'tree Tree, names: &Names, sink: &
 }
 
 fn sort_of(variable: &ast::Variable) -> Sort {
-    if variable.values.is_some() { Sort::Number } else { Sort::Boolean }
+    if variable.entry.values.is_some() { Sort::Number } else { Sort::Boolean }
 }
 
 impl Typer<'_> {
@@ -73,12 +73,12 @@ impl Typer<'_> {
 
     pub(super) fn item(&mut self, item: &Item) {
         match item {
-            Item::Constant(_) | Item::Parameters(_) | Item::Clocks(_) => {}
-            Item::Actions(list) => {
-                list.entries.iter().flat_map(|entry| &entry.indices).for_each(|range| self.range(range))
+            Item::Constant(_) | Item::Clocks(_) => {}
+            Item::Actions(list) | Item::Parameters(list) => {
+                list.entries.iter().flat_map(ast::Entry::ranges).for_each(|range| self.range(range))
             }
             Item::Variable(variable) => {
-                variable.entry.indices.iter().chain(&variable.values).for_each(|range| self.range(range));
+                variable.entry.ranges().for_each(|range| self.range(range));
                 self.whole(&variable.initial, Context::Constant("an initial value"), Some(sort_of(variable)));
             }
             Item::Assumption(assumption) => self.condition(&assumption.condition, Context::Assumption),

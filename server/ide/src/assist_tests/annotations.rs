@@ -18,7 +18,7 @@ fn lensed(snapshot: Snapshot) -> String {
 
 #[test]
 fn hints_show_kinds_and_sums() {
-    let family = "param p; automaton A[i in 1..3] { initial location S { { i / 4 -> S; 0.5 -> S; } } }";
+    let family = "param p, n: 1..3; automaton A[i in 1..3] { initial location S { { i / 4 -> S; 0.5 -> S; } } }";
     assert_snapshot!([RUNNING, TOUR, family, &RUNNING.replace("x == 5", "x ==")].map(hinted).concat());
 }
 

@@ -107,3 +107,11 @@ fn markdown_links_to_uses_and_keeps_a_users_text_as_text() {
         show(model, "param $0_p_", markup) + &show(model, "$0when", markup) + &show(&broken, "$0when x >", markup)
     );
 }
+
+#[test]
+fn a_whole_number_parameter_shows_its_range() {
+    let model =
+        "const N = 3; param p, n: 1..2 * N; clock x; automaton A { initial location S { when p < x < n -> S; } }";
+    let hover = show(model, "x < $0n", Markup::Plain);
+    assert!(hover.contains("param n: 1..2 * N\n") && hover.contains("A whole number from 1 to 6."), "{hover}");
+}

@@ -61,3 +61,11 @@ fn an_implementation_is_offered_where_there_is_one() {
     assert_eq!(title(RUNNING, "clock $0x"), None);
     assert_eq!(title(&RUNNING.replace("2 <= x <= gamma {", "x >= 2 {"), "automaton $0Example"), None);
 }
+
+#[test]
+fn a_range_goes_with_its_parameter() {
+    let rest = "\nclock x; automaton A { initial location S { when x == n -> S; } }";
+    let shown = show(&format!("param p, n: 2..2;{rest}"), "$0n:");
+    assert!(shown.contains("+ param p, n_lower: 2..2, n_upper: 2..2;") && shown.contains("+ param p;"), "{shown}");
+    assert!(show(&format!("param n: 2..2;{rest}"), "$0n:").contains("+ const n = 2;"));
+}

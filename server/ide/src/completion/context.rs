@@ -58,6 +58,9 @@ pub(super) fn after(tokens: &[Token]) -> Context {
         (Some(Var), Colon) if count(Question) == 0 => Context::Values,
         (Some(For), Name) => Context::Keywords(&["in"]),
         (Some(Automaton), Name) if nested => Context::Keywords(&["in"]),
+        (Some(Param), kind) if !matches!(kind, Param | Comma) && !kind.ends_operand() => {
+            Context::Operand(Use::Constant)
+        }
         (Some(Param | Clock | Location | Automaton | For), _) | (_, Const | Var | Dot | Bool) => Context::Nothing,
         (Some(Action), _) if !nested => Context::Nothing,
         (_, kind) if kind.ends_operand() => match part {

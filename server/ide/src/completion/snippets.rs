@@ -12,6 +12,7 @@ pub(super) const ITEMS: &[Snippet] = &[
     ),
     ("const", "a constant", "const ${1:N} = ${2:2};"),
     ("param", "an unknown timing constant", "param ${1:delay};"),
+    ("param whole", "an unknown whole number in a range", "param ${1:ticks}: ${2:1..10};"),
     ("assume", "a constraint on parameters", "assume ${1:true};"),
     ("action", "an action that synchronises", "action ${1:name};"),
     ("goal", "something to reach", "goal ${1:name}: ${2:true};"),

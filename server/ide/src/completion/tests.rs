@@ -17,6 +17,7 @@ fn while_a_model_is_typed() {
         "const N = ",
         "const LOSS = 1",
         "param ",
+        "param timeout, ",
         "assume 1 <= ",
         "action send[1..",
         "var busy: ",
@@ -110,4 +111,10 @@ fn every_snippet_is_well_formed_where_it_is_offered() {
             assert!(pipta_syntax::format(&fixture.replace("$0", &filled)).is_some(), "{filled}");
         }
     }
+}
+
+#[test]
+fn the_range_of_a_parameter_takes_constants() {
+    assert!(show(cursor("const N = 2; param n: 1..$0")).contains('N'));
+    assert!(!show(cursor("const N = 2; param n: 1..3, $0")).contains('N'));
 }

@@ -12,7 +12,7 @@ use pipta_syntax::{Access, Lowered, Named, Span, SymbolId, SymbolKind, TokenKind
 use super::page::{MAX_ROWS, Page};
 use crate::written;
 
-impl<'a> Page<'a> {
+impl Page<'_> {
     pub(super) fn declaration(&mut self, id: SymbolId) {
         let symbol = self.snapshot.checked.names.symbol(id);
         if symbol.kind == SymbolKind::Label {
@@ -45,11 +45,6 @@ impl<'a> Page<'a> {
         }
     }
 
-    fn items(&self) -> impl Iterator<Item = &'a Item> + use<'a> {
-        let tree = &self.snapshot.checked.tree;
-        tree.items.iter().chain(tree.automata().flat_map(|automaton| &automaton.declarations))
-    }
-
     /// The declaration without its body, or the other names of its list.
     fn signature(&self, id: SymbolId) -> String {
         let (tree, symbol) = (&self.snapshot.checked.tree, self.snapshot.checked.names.symbol(id));
@@ -59,13 +54,14 @@ impl<'a> Page<'a> {
         };
         let own = |name: ast::Name| name.span == symbol.span;
         let signature = match symbol.kind {
-            SymbolKind::Parameter => format!("param {}", symbol.name),
-            SymbolKind::Clock => format!("clock {}", symbol.name),
-            SymbolKind::Action => {
-                let lists =
-                    self.items().filter_map(|item| if let Item::Actions(list) = item { Some(list) } else { None });
-                let entry = lists.flat_map(|list| &list.entries).find(|entry| own(entry.name));
-                format!("action {}", line(entry.map_or(symbol.span, |entry| entry.span)))
+            SymbolKind::Parameter | SymbolKind::Clock | SymbolKind::Action => {
+                let mut entries = tree.all_items().flat_map(|item| match item {
+                    Item::Parameters(list) | Item::Clocks(list) | Item::Actions(list) => &list.entries[..],
+                    _ => &[],
+                });
+                let entry = entries.find(|entry| own(entry.name)).map_or(symbol.span, |entry| entry.span);
+                let keyword = if symbol.kind == SymbolKind::Parameter { "param" } else { symbol.kind.noun() };
+                format!("{keyword} {}", line(entry))
             }
             SymbolKind::Automaton => {
                 before(tree.automata().find(|automaton| own(automaton.name)).map(|automaton| automaton.body))
@@ -153,7 +149,7 @@ impl<'a> Page<'a> {
     fn constant(&self, lowered: &Lowered, id: SymbolId) -> Option<String> {
         let names = &self.snapshot.checked.names;
         let definition = |id| {
-            self.items().find_map(|item| match item {
+            self.snapshot.checked.tree.items.iter().find_map(|item| match item {
                 Item::Constant(constant) if names.meaning(constant.name) == Some(id) => Some(&constant.value),
                 _ => None,
             })

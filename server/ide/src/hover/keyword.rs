@@ -27,7 +27,9 @@ pub(super) fn explanation(snapshot: &Snapshot, token: Token) -> Option<&'static 
         }
         Location => "`location` declares a place where an automaton can be, with its invariant and its edges.",
         On => "`on` names the edge: with a declared action it synchronises, with any other name it moves alone.",
-        Param => "`param` declares unknown non-negative constants. The analysis finds the values that work.",
+        Param => {
+            "`param` declares unknown constants, 0 or more, and whole if given a range. The analysis finds those that work."
+        }
         Urgent => "In an `urgent` location no time passes.",
         Var => "`var` declares a variable or an array, with a range of whole numbers or `bool`, and a first value.",
         When => "`when` gives the guard: the edge can fire only while it holds.",

@@ -11,6 +11,9 @@ use super::page::{MAX_ROWS, Page};
 impl Page<'_> {
     pub(super) fn parameter(&mut self, lowered: &Lowered, symbol: SymbolId) {
         let Some(index) = lowered.map.parameters.iter().position(|named| named.symbol == symbol) else { return };
+        if let Some((_, range)) = lowered.model.whole.iter().find(|(id, _)| id.index() == index) {
+            self.say(format!("A whole number from {} to {}.", range.start(), range.end()));
+        }
         let classification = classify(&lowered.model);
         let kind = classification.parameters[index];
         let uses = classification.uses.iter().filter(|used| used.parameter.index() == index);

@@ -6,7 +6,7 @@ mod split;
 use pipta_model::Interval;
 use pipta_polyhedra::{Budget, Region};
 use pipta_report::Snapshot;
-use pipta_syntax::ast::{self, Item};
+use pipta_syntax::ast;
 use pipta_syntax::{Fix, Lowered, Span, TextEdit, TokenKind, show_number};
 
 use super::{rewrite, written};
@@ -32,21 +32,19 @@ fn fix_parameter(snapshot: &Snapshot, lowered: &Lowered, parameter: usize, budge
         None => Region::from(findings.domain.clone()).witness(budget).ok()??[parameter].to_big(),
     });
     let (tree, named) = (&snapshot.checked.tree, &lowered.map.parameters[parameter]);
-    let list = tree.items.iter().find_map(|item| match item {
-        Item::Parameters(list) if list.span.covers(named.span) => Some(list),
-        _ => None,
-    })?;
+    let (list, entry) = written::parameter_entry(snapshot, named.span)?;
     let tokens = written::within(&tree.tokens, list.span);
     let edits = if list.entries.len() == 1 {
-        vec![TextEdit::replace(tokens[0].span, "const"), TextEdit::insert(named.span.end, format!(" = {value}"))]
+        let range = Span { start: named.span.end, end: entry.end };
+        vec![TextEdit::replace(tokens[0].span, "const"), TextEdit::replace(range, format!(" = {value}"))]
     } else {
         let own = tokens.iter().position(|token| token.span == named.span)?;
-        let with_comma = match tokens.get(own + 1)? {
+        let with_comma = match tokens.iter().find(|token| token.span.start >= entry.end)? {
             comma if comma.kind == TokenKind::Comma => {
                 let rest = snapshot.text[comma.span.end as usize..].trim_start();
                 Span::new(named.span.start as usize, snapshot.text.len() - rest.len())
             }
-            _ => tokens[own - 1].span.to(named.span),
+            _ => tokens[own - 1].span.to(entry),
         };
         let constant = format!("const {} = {value};", named.name);
         vec![

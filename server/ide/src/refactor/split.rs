@@ -24,13 +24,16 @@ pub(super) fn parameter(snapshot: &Snapshot, lowered: &Lowered, parameter: usize
         names.into_iter().find(|name| checked.names.symbols().all(|(_, symbol)| symbol.name != *name))
     };
     let (lower, upper) = (fresh("lower")?, fresh("upper")?);
+    // The upper parameter keeps the range that follows the name, if there is one, and the lower gets a copy.
+    let (_, entry) = written::parameter_entry(snapshot, named.span)?;
+    let range = written::one_line(snapshot, Span { start: named.span.end, end: entry.end });
     let mut splitter = Splitter {
         snapshot,
         uses: checked.names.occurrences_of(named.symbol).map(|occurrence| occurrence.span).collect(),
         positive: signs(lowered, parameter)?,
         lower: &lower,
         upper: &upper,
-        edits: vec![TextEdit::replace(named.span, format!("{lower}, {upper}"))],
+        edits: vec![TextEdit::replace(named.span, format!("{lower}{range}, {upper}"))],
     };
     for item in &checked.tree.items {
         if let Item::Assumption(assumption) = item {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use pipta_analysis::{Findings, ModelError};
-use pipta_model::{BranchId, EdgeId, Model, Rational};
+use pipta_model::{BranchId, EdgeId, Model, Rational, whole};
 use pipta_polyhedra::LimitReached;
 use pipta_report::{self as report, Snapshot, Source, Words};
 use pipta_syntax::{Lowered, SourceMap, Span};
@@ -82,15 +82,25 @@ impl<'a> Views<'a> {
         fallback: Option<&[Rational]>,
     ) -> Result<Vec<Rational>, Problem> {
         let value = |(index, name): (usize, &&str)| match (given.and_then(|given| given.get(*name)), fallback) {
-            (Some(text), _) => {
-                pipta_syntax::parse_number(text.trim()).filter(|number| *number >= Rational::default()).ok_or_else(
-                    || Problem(format!("{name} must be a number that is not negative, such as 2, 0.5 or 3/2.")),
-                )
-            }
+            (Some(text), _) => self.value(index, text),
             (None, Some(fallback)) => Ok(fallback[index].clone()),
             (None, None) => Err(Problem(format!("{name} needs a value."))),
         };
         self.words.parameters.iter().enumerate().map(value).collect()
+    }
+
+    fn value(&self, parameter: usize, text: &str) -> Result<Rational, Problem> {
+        let (name, number) = (self.words.parameters[parameter], pipta_syntax::parse_number(text.trim()));
+        match self.model.whole.iter().find(|(id, _)| id.index() == parameter) {
+            Some((_, range)) => {
+                number.filter(|number| whole(number).is_some_and(|number| range.contains(&number))).ok_or_else(|| {
+                    Problem(format!("{name} must be a whole number from {} to {}.", range.start(), range.end()))
+                })
+            }
+            None => number.filter(|number| *number >= Rational::default()).ok_or_else(|| {
+                Problem(format!("{name} must be a number that is not negative, such as 2, 0.5 or 3/2."))
+            }),
+        }
     }
 
     /// The valuation, in the numbers of the geometry.

@@ -88,6 +88,10 @@ pub(super) fn lift(lowered: &Lowered, target: Target, fuel: &Fuel) -> Result<Net
         lifter.place = place(*span);
         network.assumptions.push((lifter.place, lifter.guard(assumption)?));
     }
+    if let Some((id, _)) = model.whole.first().filter(|_| target == Target::Imitator) {
+        let note = "IMITATOR's parameters are rationals: the range of a whole-number parameter is kept, but not that it is whole";
+        network.note(place(map.parameters[id.index()].span), note);
+    }
     for (goal, named) in model.goals.iter().zip(&map.goals) {
         lifter.place = place(named.span);
         let condition = lifter.expr(&goal.condition, true)?;
