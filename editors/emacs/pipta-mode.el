@@ -38,6 +38,13 @@
                     'symbols)
        . 'font-lock-keyword-face)
       (,(concat "\\_<goal\\s-+\\(never\\)\\s-+" name) 1 'font-lock-keyword-face)
+      ;; These words are not reserved, so their neighbours decide.
+      ("\\_<\\(measure\\|require\\|cost\\)\\s-+\\(?:\\sw\\|\\s_\\)+\\s-*[:{]" 1 'font-lock-keyword-face)
+      ("\\_<\\(?:\\(?:uniform\\|min\\|max\\)\\s-+\\)*\\(?:probability\\s-+of\\|expected\\s-+time\\)\\_>" . 'font-lock-keyword-face)
+      (,(concat "\\_<\\(\\(?:\\(?:uniform\\|min\\|max\\)\\s-+\\)*expected\\)\\s-+" name "\\s-+until\\_>") 1 'font-lock-keyword-face)
+      ("\\_<per\\s-+\\(?:time\\|step\\)\\_>" . 'font-lock-keyword-face)
+      ("\\(?:\\sw\\|\\s_\\|\\s)\\)\\s-+\\(within\\|before\\|while\\|until\\)\\s-+\\(?:\\sw\\|[(!-]\\)" 1 'font-lock-keyword-face)
+      ("\\_<within\\s-+[^;]*?\\(?:\\sw\\|\\s)\\)\\s-+\\(steps\\)\\_>" 1 'font-lock-keyword-face)
       (,(regexp-opt '("true" "false") 'symbols) . 'font-lock-constant-face)
       (,(concat (regexp-opt '("min" "max" "abs" "floor" "ceil" "pow") 'symbols) "\\s-*(") 1 'font-lock-builtin-face)
       (,(concat "\\(?:\\_<\\(?:automaton\\|location\\)\\_>\\|->\\|→\\)\\s-*" name) 1 'font-lock-type-face)

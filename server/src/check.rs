@@ -4,10 +4,11 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use pipta_analysis::{Analyser, Report, Verdict};
+use pipta_analysis::{Analyser, Findings, Limits, Report, Verdict};
+use pipta_model::QuestionId;
 use pipta_process::panics;
 use pipta_report::{self as report, Audience, Snapshot, Words, codes, json, sarif};
-use pipta_syntax::{Diagnostic, Severity, Span};
+use pipta_syntax::{Diagnostic, Lowered, Severity, Span};
 
 use crate::analysis::{LimitOptions, ProgressLine};
 use crate::input::{self, Input, ModelOptions};
@@ -20,6 +21,7 @@ use crate::{files, human};
 Examples:
   pipta check model.pipta
   pipta check model.pipta --set N=4 --set delay=0.5 --timeout 300
+  pipta check model.pipta --only delivered --only reliable
   pipta check models/ --deny-warnings --format sarif > pipta.sarif")]
 pub(crate) struct Options {
     /// Files (also of IMITATOR, PRISM or TChecker), folders to search for .pipta files, or - for standard input
@@ -29,6 +31,10 @@ pub(crate) struct Options {
     #[arg(long, default_value = "human")]
     /// How to print the results
     format: Format,
+
+    /// Answer only this goal, measure or requirement, besides consistency (repeatable)
+    #[arg(long, value_name = "NAME")]
+    only: Vec<String>,
 
     /// Exit with status 1 on a warning too
     #[arg(long)]
@@ -99,15 +105,19 @@ fn check(path: &Path, options: &Options, last: bool) -> Result<(Input, Vec<Diagn
         let mut input = input::load(path, &options.model)?;
         if let Some(lowered) = input.snapshot.lowered() {
             let _span = tracing::info_span!("analysis", file = input.name).entered();
+            let only =
+                (!options.only.is_empty()).then(|| questions(&input.name, lowered, &options.only)).transpose()?;
+            let limits = Limits { only: only.clone(), ..options.limits.limits() };
             let line = ProgressLine::new(&input.name);
             let mut show = |report: &Report| line.say(|| Words::new(lowered).progress(report));
             let mut analyser = Analyser::default();
-            let report = analyser.analyse(&lowered.model, &options.limits.limits(), &mut show);
+            let report = analyser.analyse(&lowered.model, &limits, &mut show);
             if last {
                 // The system frees a large zone graph faster than we can.
                 std::mem::forget(analyser);
             }
             input.snapshot.report = Some(Arc::new(report));
+            input.snapshot.only = only.map(Into::into);
         }
         let mut diagnostics = input.snapshot.checked.diagnostics.clone();
         diagnostics.extend(report::diagnostics(&input.snapshot, Audience::Terminal));
@@ -121,14 +131,35 @@ fn check(path: &Path, options: &Options, last: bool) -> Result<(Input, Vec<Diagn
     panics::guard(&format!("checking {}", files::name(path)), work).map_err(Failure::usage)?
 }
 
+/// What `--only` names. Consistency is always answered, so its name asks for nothing more.
+fn questions(file: &str, lowered: &Lowered, names: &[String]) -> Result<Vec<QuestionId>, Failure> {
+    let find = |name: &String| match lowered.map.questions().find(|(_, named)| named.name == *name) {
+        Some((id, _)) => Some(Ok(id)),
+        None if name == "consistency" => None,
+        None => {
+            let advice = report::did_you_mean(name, lowered.map.questions().map(|(_, named)| named.name.as_str()));
+            Some(Err(Failure::usage(format!(
+                "{file}: --only: there is no goal, measure or requirement `{name}`.{advice}"
+            ))))
+        }
+    };
+    names.iter().filter_map(find).collect()
+}
+
 fn judge(snapshot: &Snapshot, diagnostics: &[Diagnostic], deny_warnings: bool) -> Status {
     let any = |severity| diagnostics.iter().any(|diagnostic| diagnostic.severity == severity);
-    let findings = snapshot.findings().into_iter();
-    let mut answers =
-        findings.flat_map(|found| found.goals.iter().map(|goal| &goal.answer).chain([&found.consistency]));
+    let is_open = |findings: &Findings| {
+        let mut questions = snapshot.questions().into_iter().map(|(question, _)| question);
+        findings.consistency.verdict() == Verdict::Unknown
+            || questions.any(|question| match question {
+                QuestionId::Goal(id) => findings.goals[id.index()].answer.verdict() == Verdict::Unknown,
+                QuestionId::Measure(id) => !findings.measures[id.index()].exact,
+                QuestionId::Requirement(id) => findings.requirements[id.index()].answer.verdict() == Verdict::Unknown,
+            })
+    };
     if any(Severity::Error) || deny_warnings && any(Severity::Warning) {
         Status::Error
-    } else if answers.any(|answer| answer.verdict() == Verdict::Unknown) {
+    } else if snapshot.findings().is_some_and(is_open) {
         Status::Unknown
     } else {
         Status::Fine

@@ -159,6 +159,7 @@ fn compare(case: &Case, options: &Options) -> Result<(Finding, String), Failure>
 
     let mut model = (*lowered.model).clone();
     model.goals = vec![model.goals.swap_remove(goal.index())];
+    (model.measures, model.requirements) = Default::default();
     let never = model.goals[0].never;
     let line = ProgressLine::new(&files::name(&case.model));
     let report = pipta_analysis::analyse(&model.into(), &options.limits.limits());

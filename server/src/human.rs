@@ -5,9 +5,9 @@ use std::{fmt, io};
 use ariadne::{Color, Config, IndexType, Label, ReportKind};
 use clap::builder::styling::AnsiColor;
 use pipta_analysis::{Answer, Progress, Verdict};
-use pipta_model::GoalId;
+use pipta_model::QuestionId;
 use pipta_report::{self as report, Position, Words};
-use pipta_syntax::{Diagnostic, Lowered, Severity, Span};
+use pipta_syntax::{Diagnostic, Lowered, Named, Severity, Span};
 
 use crate::input::Input;
 use crate::output::{self, Colour, printable};
@@ -155,10 +155,22 @@ pub(crate) fn summary(input: &Input, colour: Colour) -> String {
         text += &format!("  domain: {}\n", findings.domain_description.text(&words.parameters));
     }
     text += &line("", &findings.consistency, Verdict::Always, words.consistency(&findings.consistency));
-    for (index, (goal, found)) in lowered.model.goals.iter().zip(&findings.goals).enumerate() {
-        let (never, wanted) = if goal.never { ("never ", Verdict::Never) } else { ("", Verdict::Always) };
-        let subject = format!("goal {never}{}: ", lowered.map.goal(GoalId::new(index)).name);
-        text += &line(&subject, &found.answer, wanted, words.goal(&found.answer));
+    for (question, Named { name, .. }) in input.snapshot.questions() {
+        let answer = words.question(question, findings);
+        text += &match question {
+            QuestionId::Goal(id) => {
+                let is_never = lowered.model.goals[id.index()].never;
+                let (never, wanted) = if is_never { ("never ", Verdict::Never) } else { ("", Verdict::Always) };
+                line(&format!("goal {never}{name}: "), &findings.goals[id.index()].answer, wanted, answer)
+            }
+            QuestionId::Measure(id) => {
+                let tint = (!findings.measures[id.index()].exact).then_some(AnsiColor::Yellow);
+                format!("  measure {name}: {}\n", colour.strong(tint, &answer))
+            }
+            QuestionId::Requirement(id) => {
+                line(&format!("require {name}: "), &findings.requirements[id.index()].answer, Verdict::Always, answer)
+            }
+        };
     }
     if let Progress::Stopped(stop) = report.progress {
         let states = report::count(report.statistics.states, "state");

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use pipta_analysis::{Analyser, Answer, NoImplementation, Progress, Report, Valuation, Verdict};
-use pipta_model::{GoalId, Model};
+use pipta_analysis::{Analyser, Answer, Limits, NoImplementation, Progress, Report, Valuation, Verdict};
+use pipta_model::{GoalId, Model, QuestionId};
 use pipta_report::{self as report, Audience, Snapshot, Source, Words};
 use pipta_syntax::Lowered;
 
@@ -78,10 +78,13 @@ pub(crate) fn find_goal(lowered: &Lowered, name: &str) -> Result<GoalId, Failure
 }
 
 fn witness(input: &Input, lowered: &Lowered, goal: Option<GoalId>, options: &Options) -> Result<Valuation, Failure> {
-    // The other goals would only keep the search going.
+    // The other questions would only keep the search going.
     let goals = goal.iter().map(|goal| lowered.model.goals[goal.index()].clone()).collect();
     let model = Arc::new(Model { goals, ..Model::clone(&lowered.model) });
-    let limits = options.limits.limits();
+    let limits = Limits {
+        only: Some(goal.map(|_| QuestionId::Goal(GoalId(0))).into_iter().collect()),
+        ..options.limits.limits()
+    };
     let line = ProgressLine::new(&input.name);
     let report = Analyser::default().analyse(&model, &limits, &mut |report| {
         line.say(|| Words::new(lowered).progress(report));
@@ -101,7 +104,8 @@ fn witness(input: &Input, lowered: &Lowered, goal: Option<GoalId>, options: &Opt
         }
         _ => return Err(unreached(input, options)),
     };
-    let analysed = Snapshot { report: Some(Arc::new(report)), ..input.snapshot.clone() };
+    let analysed =
+        Snapshot { report: Some(Arc::new(report)), only: limits.only.map(Into::into), ..input.snapshot.clone() };
     Err(input.refuse(&report::diagnostics(&analysed, Audience::Terminal), why))
 }
 

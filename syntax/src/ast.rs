@@ -2,7 +2,7 @@
 //!
 //! What is missing is an empty `Name` or an `ExprKind::Missing`, at the place where it should stand.
 
-use pipta_model::{Operator, Relation, Urgency};
+use pipta_model::{Operator, Prefix, Relation, Urgency};
 
 use crate::text::LINE_BREAKS;
 use crate::{Span, Token, TokenKind};
@@ -32,6 +32,9 @@ pub enum Item {
     Assumption(Condition),
     Automaton(Automaton),
     Goal(Goal),
+    Cost(Cost),
+    Measure(Box<Measure>),
+    Requirement(Requirement),
 }
 
 #[derive(Clone, Debug)]
@@ -92,6 +95,77 @@ pub struct Goal {
     pub never: Option<Span>,
     pub name: Name,
     pub condition: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub struct Cost {
+    pub span: Span,
+    pub name: Name,
+    /// From `{` to `}`.
+    pub body: Span,
+    pub charges: Vec<Charge>,
+}
+
+/// `2 per time when A.Busy;`.
+#[derive(Clone, Debug)]
+pub struct Charge {
+    pub span: Span,
+    pub amount: Expr,
+    pub per: Per,
+    pub condition: Option<Expr>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Per {
+    /// With the word `time`.
+    Time(Span),
+    /// With the actions and labels after `on`. Without any, every step pays.
+    Step(Vec<Indexed>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Measure {
+    pub span: Span,
+    pub name: Name,
+    /// The word `uniform`.
+    pub uniform: Option<Span>,
+    pub prefix: Option<Prefix>,
+    pub quantity: Quantity,
+    pub target: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub enum Quantity {
+    /// `stay` follows `while`.
+    Probability { deadline: Option<Deadline>, stay: Option<Expr> },
+    /// With the word `time`.
+    Time(Span),
+    /// With the cost's name.
+    Cost(Name),
+}
+
+#[derive(Clone, Debug)]
+pub struct Deadline {
+    pub span: Span,
+    pub kind: DeadlineKind,
+    pub bound: Expr,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DeadlineKind {
+    Within,
+    Before,
+    Steps,
+}
+
+/// `require name: measure >= bound;`.
+#[derive(Clone, Debug)]
+pub struct Requirement {
+    pub span: Span,
+    pub name: Name,
+    pub measure: Name,
+    pub relation: Relation,
+    pub bound: Expr,
 }
 
 #[derive(Clone, Debug)]
@@ -213,6 +287,15 @@ impl Name {
 }
 
 impl Item {
+    /// The name of a goal, measure or requirement.
+    pub fn question(&self) -> Option<Name> {
+        match self {
+            Self::Goal(Goal { name, .. }) | Self::Requirement(Requirement { name, .. }) => Some(*name),
+            Self::Measure(measure) => Some(measure.name),
+            _ => None,
+        }
+    }
+
     pub fn span(&self) -> Span {
         match self {
             Self::Constant(Constant { span, .. })
@@ -222,8 +305,34 @@ impl Item {
             | Self::Variable(Variable { span, .. })
             | Self::Assumption(Condition { span, .. })
             | Self::Automaton(Automaton { span, .. })
-            | Self::Goal(Goal { span, .. }) => *span,
+            | Self::Goal(Goal { span, .. })
+            | Self::Cost(Cost { span, .. })
+            | Self::Requirement(Requirement { span, .. }) => *span,
+            Self::Measure(measure) => measure.span,
         }
+    }
+}
+
+impl Charge {
+    pub fn actions(&self) -> &[Indexed] {
+        if let Per::Step(actions) = &self.per { actions } else { &[] }
+    }
+
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let indices = self.actions().iter().filter_map(|action| action.index.as_deref());
+        [&self.amount].into_iter().chain(indices).chain(&self.condition)
+    }
+}
+
+impl Measure {
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let clauses = match &self.quantity {
+            Quantity::Probability { deadline, stay } => {
+                [deadline.as_ref().map(|deadline| &deadline.bound), stay.as_ref()]
+            }
+            Quantity::Time(_) | Quantity::Cost(_) => [None, None],
+        };
+        [&self.target].into_iter().chain(clauses.into_iter().flatten())
     }
 }
 

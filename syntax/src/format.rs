@@ -5,7 +5,7 @@
 
 use crate::diagnostic::Sink;
 use crate::text::LINE_BREAKS;
-use crate::{Span, TextEdit, Token, TokenKind, TokenKind::*, apply, lexer, line_end, parser};
+use crate::{Span, TextEdit, Token, TokenKind, TokenKind::*, apply, line_end, parser};
 
 const BOM: char = '\u{FEFF}';
 const INDENT: &str = "    ";
@@ -18,11 +18,12 @@ pub fn format(text: &str) -> Option<String> {
 /// What `format` changes, gap by gap, in the order of the text.
 pub fn format_edits(text: &str) -> Option<Vec<TextEdit>> {
     let mut sink = Sink::default();
-    parser::parse(text, &mut sink);
+    let tree = parser::parse(text, &mut sink).tree;
     if sink.has_errors() {
         return None;
     }
-    let tokens: Vec<_> = lexer::tokens(text).collect();
+    let mut tokens = [tree.tokens, tree.comments].concat();
+    tokens.sort_by_key(|token| token.span);
     let mut printer = Printer {
         text,
         line_end: line_end(text),
@@ -119,10 +120,11 @@ impl Printer<'_> {
             _ => between_statements || breaks > 0,
         };
         if new_line {
-            let around_automaton = self.depth == 0
-                && (previous.kind == CloseBrace || previous.kind == Semicolon && token.kind == Automaton);
+            let around_block = self.depth == 0
+                && (previous.kind == CloseBrace
+                    || previous.kind == Semicolon && matches!(token.kind, Automaton | Cost));
             let may_be_blank = between_statements && previous.kind != OpenBrace && token.kind != CloseBrace;
-            let blank = may_be_blank && (breaks > 1 || around_automaton);
+            let blank = may_be_blank && (breaks > 1 || around_block);
             self.out.extend(std::iter::repeat_n(self.line_end, 1 + usize::from(blank)));
             let continued = !between_statements && token.kind != OpenBrace;
             self.out.extend(std::iter::repeat_n(INDENT, self.depth + usize::from(continued)));

@@ -58,6 +58,10 @@ pub enum TokenKind {
     #[token("%")] Percent,
     Action, Assume, Automaton, Bool, Clock, Committed, Const, Do, False, For, Goal, In, Initial, Invariant, Location,
     On, Param, True, Urgent, Var, When,
+    /// Names, until the parser finds that they begin a statement. They are not reserved.
+    Cost, Measure, Require,
+    /// Any other name that the parser has read as a keyword, such as `never` or `within`.
+    Word,
     /// No part of the language. The spellings are those of other languages, which get a message of their own.
     #[token("=<")] #[token("<>")] #[token("===")] #[token("-->")]
     Unknown,
@@ -79,7 +83,7 @@ macro_rules! keywords {
 
         impl TokenKind {
             pub fn is_keyword(self) -> bool {
-                matches!(self, $(Self::$kind)|*)
+                matches!(self, $(Self::$kind)|* | Self::Word) || self.starts_measuring()
             }
         }
     };
@@ -89,6 +93,16 @@ keywords! {
     "action" Action "assume" Assume "automaton" Automaton "bool" Bool "clock" Clock "committed" Committed "const" Const
     "do" Do "false" False "for" For "goal" Goal "in" In "initial" Initial "invariant" Invariant "location" Location
     "on" On "param" Param "true" True "urgent" Urgent "var" Var "when" When
+}
+
+/// The words that begin a statement where no name could, and are names elsewhere.
+pub(crate) fn statement_word(word: &str) -> Option<TokenKind> {
+    match word {
+        "cost" => Some(TokenKind::Cost),
+        "measure" => Some(TokenKind::Measure),
+        "require" => Some(TokenKind::Require),
+        _ => None,
+    }
 }
 
 impl TokenKind {
@@ -107,7 +121,12 @@ impl TokenKind {
     /// Whether the token begins something that stands outside automata, or may.
     pub fn starts_item(self) -> bool {
         use TokenKind::*;
-        matches!(self, Const | Param | Assume | Action | Clock | Var | Automaton | Goal)
+        matches!(self, Const | Param | Assume | Action | Clock | Var | Automaton | Goal) || self.starts_measuring()
+    }
+
+    /// Whether the token begins a cost, a measure or a requirement.
+    pub fn starts_measuring(self) -> bool {
+        matches!(self, Self::Cost | Self::Measure | Self::Require)
     }
 
     pub fn starts_location(self) -> bool {

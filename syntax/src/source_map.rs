@@ -1,6 +1,9 @@
 //! From the ids of a model back to names and places in its text.
 
-use pipta_model::{ActionId, AutomatonId, BranchId, ClockId, EdgeId, GoalId, LocationId, Site, VariableId};
+use pipta_model::{
+    ActionId, AutomatonId, BranchId, ClockId, EdgeId, GoalId, LocationId, MeasureId, QuestionId, RequirementId, Site,
+    VariableId,
+};
 
 use crate::{Span, SymbolId};
 
@@ -14,6 +17,9 @@ pub struct SourceMap {
     pub automata: Vec<Named>,
     pub locations: Vec<Named>,
     pub goals: Vec<Named>,
+    pub costs: Vec<Named>,
+    pub measures: Vec<Named>,
+    pub requirements: Vec<Named>,
     pub edges: Vec<EdgeSource>,
     /// By variable: whether its type is `bool`.
     pub booleans: Vec<bool>,
@@ -84,6 +90,8 @@ impl SourceMap {
         automata: AutomatonId, automaton;
         locations: LocationId, location;
         goals: GoalId, goal;
+        measures: MeasureId, measure;
+        requirements: RequirementId, requirement;
     }
 
     pub fn edge(&self, id: EdgeId) -> &EdgeSource {
@@ -116,9 +124,12 @@ impl SourceMap {
         if self.automata.len() == 1 { &named.short } else { &named.name }
     }
 
-    /// The goal whose name touches `offset`.
-    pub fn goal_at(&self, offset: u32) -> Option<GoalId> {
-        self.goals.iter().position(|goal| goal.span.touches(offset)).map(GoalId::new)
+    /// The goals, then the measures, then the requirements.
+    pub fn questions(&self) -> impl Iterator<Item = (QuestionId, &Named)> {
+        let goals = (0..).map(GoalId::new).map(QuestionId::Goal).zip(&self.goals);
+        let measures = (0..).map(MeasureId::new).map(QuestionId::Measure).zip(&self.measures);
+        let requirements = (0..).map(RequirementId::new).map(QuestionId::Requirement).zip(&self.requirements);
+        goals.chain(measures).chain(requirements)
     }
 
     /// The edges whose text touches `offset`: one for each member of a family and each instance of a `for`.

@@ -51,7 +51,7 @@ fn report(text: &str, hints: bool) -> String {
     out
 }
 
-fn reports(cases: &[&str], model: impl Fn(&str) -> String) -> String {
+pub(crate) fn reports(cases: &[&str], model: impl Fn(&str) -> String) -> String {
     cases.iter().map(|case| format!("{case}\n{}\n", report(&model(case), false))).collect()
 }
 

@@ -6,13 +6,16 @@ mod formatting;
 mod invariants;
 mod limits;
 mod lowering;
+mod measures;
 mod positions;
 mod properties;
 
 use pipta_syntax::{Checked, Diagnostic, Severity, check};
 
-/// A model that uses the whole language.
+/// A model that uses the whole language but for measures.
 const TOUR: &str = include_str!("tour.pipta");
+/// Costs, measures and requirements.
+const MEASURED: &str = include_str!("measured.pipta");
 
 fn errors(checked: &Checked) -> impl Iterator<Item = &Diagnostic> {
     checked.diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error)

@@ -16,7 +16,8 @@ fn config() -> Config {
 
 fn fragment() -> impl Strategy<Value = &'static str> {
     let symbols = "( ) [ ] { } ; , : . .. ? = := -> => || && ! < <= == != + - * / % & ' # ≤ − \" /* */ // /// \n \r \
-        0 1 2 0.5 0,5 1e9 x y γ N i j busy tries served Client Server Done send min pow never When and é 😀";
+        0 1 2 0.5 0,5 1e9 x y γ N i j busy tries served Client Server Done send min pow never When and \
+        measure require cost probability of within expected time until per step é 😀";
     select(symbols.split(' ').chain(KEYWORDS.iter().copied()).chain([""; 12]).collect::<Vec<_>>())
 }
 

@@ -18,6 +18,13 @@ syntax match piptaPlace '\k\+' contained
 syntax match piptaAction '\k\+' contained
 syntax match piptaNever 'never\ze\s\+\k' contained
 
+" These words are not reserved, so their neighbours decide.
+syntax match piptaDeclaration '\<\%(measure\|require\|cost\)\ze\s\+\k\+\s*[:{]'
+syntax match piptaModifier '\<\%(uniform\|min\|max\)\ze\s\+\%(min\|max\|probability\|expected\)\>'
+syntax match piptaKeyword '\<\%(probability\s\+of\|expected\%(\s\+time\>\|\ze\s\+\k\+\s\+until\>\)\|per\s\+\%(time\|step\)\)\>'
+syntax match piptaKeyword '\%(\%(\k\|[])]\)\s\)\@5<=\%(within\|before\|while\|until\)\>\ze\%(\s\+\%(\k\|[(!-]\)\)'
+syntax match piptaKeyword '\%(\<within\s\+[^;]*\%(\k\|[])]\)\s\)\@80<=steps\>'
+
 syntax match piptaComment '//.*' contains=@Spell
 syntax match piptaDocumentation '////\@!.*' contains=@Spell
 syntax region piptaComment start='/\*' end='\*/' contains=@Spell

@@ -3,8 +3,10 @@
 use pipta_report::Snapshot;
 use pipta_syntax::{Span, TextEdit, apply};
 
-/// A model that uses the whole language.
+/// A model that uses the whole language but for measures.
 pub(crate) const TOUR: &str = include_str!("../../../syntax/tests/tour.pipta");
+/// Costs, measures and requirements.
+pub(crate) const MEASURED: &str = include_str!("../../../syntax/tests/measured.pipta");
 
 /// The text without its `$0`, and where that stood.
 pub(crate) fn cursor(fixture: &str) -> (Snapshot, u32) {

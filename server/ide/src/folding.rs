@@ -2,6 +2,7 @@
 
 use pipta_report::Snapshot;
 use pipta_syntax::TokenKind;
+use pipta_syntax::ast::Item;
 
 /// The lines after `first`, up to and with `last`, are hidden. Both count from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,19 +22,21 @@ pub fn folds(snapshot: &Snapshot) -> Vec<Fold> {
             _ => folds.push(Fold { first, last, comment: true }),
         }
     }
-    for automaton in tree.automata() {
-        let bodies = automaton.locations.iter().filter_map(|location| location.body);
-        let edges = automaton.locations.iter().flat_map(|location| &location.edges);
-        for body in [automaton.body].into_iter().chain(bodies).chain(edges.map(|edge| edge.distribution)) {
-            // The line of the `}` stays in sight.
-            let closed =
-                tree.token_at(body.end.saturating_sub(1)).is_some_and(|token| token.kind == TokenKind::CloseBrace);
-            folds.push(Fold {
-                first: line(body.start),
-                last: line(body.end).saturating_sub(closed.into()),
-                comment: false,
-            });
-        }
+    let locations = || tree.automata().flat_map(|automaton| &automaton.locations);
+    let items = tree.items.iter().filter_map(|item| match item {
+        Item::Automaton(automaton) => Some(automaton.body),
+        Item::Cost(cost) => Some(cost.body),
+        _ => None,
+    });
+    let distributions = locations().flat_map(|location| &location.edges).map(|edge| edge.distribution);
+    for body in items.chain(locations().filter_map(|location| location.body)).chain(distributions) {
+        // The line of the `}` stays in sight.
+        let closed = tree.token_at(body.end.saturating_sub(1)).is_some_and(|token| token.kind == TokenKind::CloseBrace);
+        folds.push(Fold {
+            first: line(body.start),
+            last: line(body.end).saturating_sub(closed.into()),
+            comment: false,
+        });
     }
     folds.retain(|fold| fold.first < fold.last);
     folds.sort_unstable();
@@ -43,6 +46,11 @@ pub fn folds(snapshot: &Snapshot) -> Vec<Fold> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_cost_folds() {
+        assert_eq!(folds(&Snapshot::new("cost c {\n1 per step;\n}")), [Fold { first: 0, last: 1, comment: false }]);
+    }
 
     #[test]
     fn braces_and_comments_fold_even_while_one_is_open() {

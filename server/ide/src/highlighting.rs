@@ -1,7 +1,7 @@
 //! What each token is, for colouring.
 
 use pipta_report::Snapshot;
-use pipta_syntax::ast::{FUNCTIONS, Item};
+use pipta_syntax::ast::FUNCTIONS;
 use pipta_syntax::{Access, Span, SymbolKind, Token, TokenKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,13 +18,10 @@ pub enum Role {
 pub fn highlight(snapshot: &Snapshot, within: Span) -> Vec<(Span, Role)> {
     let tree = &snapshot.checked.tree;
     let visible = |span: &Span| span.end >= within.start && span.start <= within.end;
-    let nevers = tree.items.iter().filter_map(|item| if let Item::Goal(goal) = item { goal.never } else { None });
     let tokens = tree.tokens.iter().chain(&tree.comments).filter(|token| visible(&token.span));
     let roles = tokens.filter_map(|token| Some((token.span, role(snapshot, *token)?)));
-    let mut pieces: Vec<_> = roles
-        .chain(nevers.filter(visible).map(|never| (never, Role::Keyword)))
-        .flat_map(|(span, role)| by_line(snapshot, span).map(move |piece| (piece, role)))
-        .collect();
+    let mut pieces: Vec<_> =
+        roles.flat_map(|(span, role)| by_line(snapshot, span).map(move |piece| (piece, role))).collect();
     pieces.sort_by_key(|(span, _)| *span);
     pieces
 }

@@ -1,7 +1,9 @@
-//! Code lenses: the class and verdict of the model, and the verdict of each goal.
+//! Code lenses: the class and verdict of the model, and the answer to each question.
 
-use pipta_analysis::{Answer, Class, Findings, Progress, classify};
-use pipta_report::{Snapshot, Words};
+use std::collections::HashMap;
+
+use pipta_analysis::{Class, Findings, Progress, classify};
+use pipta_report::{Snapshot, Words, is_exact};
 use pipta_syntax::Span;
 use pipta_syntax::ast::Item;
 
@@ -22,34 +24,31 @@ pub fn all(snapshot: &Snapshot) -> Vec<Lens> {
             class => format!("class {} · ", class.name()),
         });
         let verdict =
-            verdict(snapshot, |findings| Some(&findings.consistency), |words, answer| words.consistency(answer));
+            verdict(snapshot, |words, findings| (words.consistency(&findings.consistency), findings.consistency.exact));
         Lens { span: first.name.span, title: class.unwrap_or_default() + &verdict }
     }));
-    let goals = tree.items.iter().filter_map(|item| if let Item::Goal(goal) = item { Some(goal) } else { None });
-    lenses.extend(goals.map(|goal| {
-        let index = snapshot.lowered().and_then(|lowered| lowered.map.goal_at(goal.name.span.start));
-        let title = verdict(
-            snapshot,
-            |findings| Some(&findings.goals.get(index?.index())?.answer),
-            |words, answer| words.goal(answer),
-        );
-        Lens { span: goal.name.span, title }
+    let questions = snapshot.lowered().into_iter().flat_map(|lowered| lowered.map.questions());
+    let questions: HashMap<_, _> = questions.map(|(id, named)| (named.span, id)).collect();
+    lenses.extend(tree.items.iter().filter_map(Item::question).map(|name| {
+        let title = verdict(snapshot, |words, findings| {
+            let id = questions[&name.span];
+            (words.question(id, findings), is_exact(findings, id))
+        });
+        Lens { span: name.span, title }
     }));
     lenses.sort_by_key(|lens| lens.span);
     lenses
 }
 
-fn verdict(
-    snapshot: &Snapshot,
-    answer: impl FnOnce(&Findings) -> Option<&Answer>,
-    word: impl FnOnce(&Words, &Answer) -> String,
-) -> String {
+/// `answer` gives the words, and whether they are the last.
+fn verdict(snapshot: &Snapshot, answer: impl FnOnce(&Words, &Findings) -> (String, bool)) -> String {
     const BROKEN: &str = "no verdict while there are errors";
     let Some(lowered) = snapshot.lowered() else { return BROKEN.into() };
     let Some(report) = &snapshot.report else { return "not analysed yet".into() };
-    let Some(answer) = report.findings.as_ref().ok().and_then(answer) else { return BROKEN.into() };
-    let going_on = if !answer.exact && report.progress == Progress::Running { " (analysing…)" } else { "" };
-    word(&Words::new(lowered), answer).split("; ").map(shortened).collect::<Vec<_>>().join("; ") + going_on
+    let Ok(findings) = &report.findings else { return BROKEN.into() };
+    let (words, exact) = answer(&Words::new(lowered), findings);
+    let going_on = if !exact && report.progress == Progress::Running { " (analysing…)" } else { "" };
+    words.split("; ").map(shortened).collect::<Vec<_>>().join("; ") + going_on
 }
 
 /// Drops whole pieces of a set, so that what is left is still true.

@@ -38,7 +38,9 @@ fn means_the_same(before: &Checked, after: &Checked) -> bool {
         .occurrences()
         .iter()
         .all(|old| now.any(|new| (new.symbol, new.access) == (old.symbol, old.access)));
-    kept && clashes(after) <= clashes(before)
+    // A cost may name the labels of several automata at once, and one that is called `time` displaces the keyword.
+    let models = before.lowered.as_ref().map(|old| (&old.model, after.lowered.as_ref().map(|new| &new.model)));
+    kept && models.is_none_or(|(old, new)| Some(old) == new) && clashes(after) <= clashes(before)
 }
 
 fn clash(snapshot: &Snapshot, id: SymbolId, name: &str) -> String {
@@ -93,6 +95,17 @@ mod tests {
                 Err(refusal) => format!("  refused: {refusal}\n"),
             }
         }));
+    }
+
+    #[test]
+    fn a_rename_never_changes_what_is_measured() {
+        let model = "clock x; automaton A { initial location L { on go -> L; } } automaton B { initial location L { on go -> L; } }
+            cost c { 1 per step on go; } measure m: expected c until A.L; measure t: expected time until A.L; require r: m < 1;";
+        let renamed = |at: &str, name| {
+            rename(&Snapshot::new(model), model.find(at).unwrap() as u32, name).map(|edits| edits.len())
+        };
+        assert_eq!([renamed("c {", "measure"), renamed("m:", "of")], [Ok(2), Ok(2)]);
+        assert!(renamed("c {", "time").is_err() && renamed("go", "tick").is_err() && renamed("m:", "r").is_err());
     }
 
     #[test]

@@ -47,6 +47,12 @@ impl Path {
             }
             Item::Assumption(assumption) => self.expr(&assumption.condition),
             Item::Goal(goal) => self.expr(&goal.condition),
+            Item::Cost(cost) => {
+                self.enter(cost.body);
+                cost.charges.iter().for_each(|charge| self.node(charge.span, charge.expressions()));
+            }
+            Item::Measure(measure) => measure.expressions().for_each(|expr| self.expr(expr)),
+            Item::Requirement(requirement) => self.expr(&requirement.bound),
             Item::Automaton(automaton) => {
                 automaton.family.iter().for_each(|family| self.binder(family));
                 self.enter(automaton.body);

@@ -40,7 +40,9 @@ pub(crate) fn detail(snapshot: &Snapshot, symbol: &Symbol) -> String {
     let after = Span { start: symbol.span.end, end: symbol.statement.end }.of(&snapshot.text);
     let written = match symbol.kind {
         SymbolKind::Location | SymbolKind::Goal => [before, ""],
-        SymbolKind::Constant | SymbolKind::Variable => [before.trim_end(), after.trim_end_matches(';')],
+        SymbolKind::Constant | SymbolKind::Variable | SymbolKind::Measure | SymbolKind::Requirement => {
+            [before.trim_end(), after.trim_end_matches(';')]
+        }
         kind if symbol.indexed => [kind.noun(), " family"],
         kind => [kind.noun(), ""],
     };

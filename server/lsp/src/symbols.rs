@@ -101,6 +101,7 @@ fn kind(symbol: &Symbol) -> SymbolKind {
         Kind::Action | Kind::Label => SymbolKind::EVENT,
         Kind::Automaton => SymbolKind::CLASS,
         Kind::Location => SymbolKind::ENUM_MEMBER,
-        Kind::Goal => SymbolKind::INTERFACE,
+        Kind::Cost => SymbolKind::NUMBER,
+        Kind::Goal | Kind::Measure | Kind::Requirement => SymbolKind::INTERFACE,
     }
 }

@@ -1,7 +1,7 @@
 //! Diagnostics on goals.
 
 use pipta_analysis::{Findings, Obstacle, Verdict};
-use pipta_model::GoalId;
+use pipta_model::{GoalId, QuestionId};
 use pipta_syntax::{Diagnostic, Severity};
 
 use crate::codes;
@@ -11,6 +11,9 @@ use crate::undecided::Stopped;
 pub(crate) fn diagnostics(source: &Source, findings: &Findings, stop: Option<Stopped>) -> Vec<Diagnostic> {
     let mut diagnostics = Vec::new();
     for (index, (goal, found)) in source.model.goals.iter().zip(&findings.goals).enumerate() {
+        if !source.snapshot.asks(QuestionId::Goal(GoalId::new(index))) {
+            continue;
+        }
         let declared = source.map.goal(GoalId::new(index));
         let (name, span, answer) = (&declared.name, declared.span, &found.answer);
         if goal.never && !answer.holds.region.is_empty() {

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 use pipta_analysis::{self as analysis, GoalAnswer, Obstacle, Progress};
-use pipta_model::Rational;
+use pipta_model::{QuestionId, Rational};
 use pipta_polyhedra::{Description, LimitReached};
 use pipta_syntax::{self as syntax, Span};
 use serde::{Deserialize, Serialize};
@@ -30,6 +30,8 @@ pub struct File {
     domain: Option<Set>,
     consistency: Option<Answer>,
     goals: ByName<Goal>,
+    measures: ByName<Measure>,
+    requirements: ByName<Requirement>,
     stopped: Option<&'static str>,
     statistics: Statistics,
 }
@@ -124,6 +126,52 @@ struct Goal {
 }
 
 #[derive(Serialize)]
+struct Measure {
+    exact: bool,
+    pieces: Vec<Piece>,
+}
+
+#[derive(Serialize)]
+struct Piece {
+    #[serde(rename = "where")]
+    within: Set,
+    min: Option<Range>,
+    max: Option<Range>,
+}
+
+/// Proved bounds on a value, each an exact number or `infinity`.
+#[derive(Serialize)]
+pub struct Range {
+    low: String,
+    high: String,
+}
+
+impl From<&analysis::Enclosure> for Range {
+    fn from(enclosure: &analysis::Enclosure) -> Self {
+        let [low, high] = [&enclosure.low, &enclosure.high].map(|end| match end {
+            analysis::Value::Finite(value) => syntax::show_number(value),
+            analysis::Value::Infinite => "infinity".into(),
+        });
+        Self { low, high }
+    }
+}
+
+#[derive(Serialize)]
+struct Requirement {
+    #[serde(flatten)]
+    answer: Answer,
+    runs: Vec<LikelyRun>,
+}
+
+#[derive(Serialize)]
+struct LikelyRun {
+    probability: f64,
+    reaches: bool,
+    #[serde(flatten)]
+    run: Run,
+}
+
+#[derive(Serialize)]
 struct Run {
     valuation: ByName<String>,
     steps: Vec<Vec<Move>>,
@@ -144,13 +192,24 @@ pub fn file(path: &str, snapshot: &Snapshot, diagnostics: &[syntax::Diagnostic])
     file.statistics = Statistics { states: report.statistics.states, seconds: report.statistics.elapsed.as_secs_f64() };
     let Ok(findings) = &report.findings else { return file };
     let source = Source::new(snapshot, lowered);
-    let goals = lowered.map.goals.iter().zip(&lowered.model.goals).zip(&findings.goals);
+    for (question, named) in snapshot.questions() {
+        let name = named.name.clone();
+        match question {
+            QuestionId::Goal(id) => {
+                file.goals
+                    .insert(name, source.goal(lowered.model.goals[id.index()].never, &findings.goals[id.index()]));
+            }
+            QuestionId::Measure(id) => _ = file.measures.insert(name, source.measure(&findings.measures[id.index()])),
+            QuestionId::Requirement(id) => {
+                file.requirements.insert(name, source.requirement(&findings.requirements[id.index()]));
+            }
+        }
+    }
     File {
         class: Some(report.classification.class.name()),
         parameters: source.by_parameter(report.classification.parameters.iter().map(|kind| kind.name())),
         domain: Some(source.set(&findings.domain_description)),
         consistency: Some(source.answer(&findings.consistency)),
-        goals: goals.map(|((named, goal), found)| (named.name.clone(), source.goal(goal.never, found))).collect(),
         stopped: match report.progress {
             Progress::Stopped(LimitReached::Time) => Some("timeout"),
             Progress::Stopped(LimitReached::States) => Some("max-states"),
@@ -212,6 +271,25 @@ impl Source<'_> {
             Obstacle::Consistency => "consistency",
         });
         Goal { answer: self.answer(&goal.answer), never, obstacle, run: goal.run.as_ref().map(|run| self.run(run)) }
+    }
+
+    fn measure(&self, measure: &analysis::MeasureAnswer) -> Measure {
+        let range = |extreme: &Option<analysis::Extreme>| extreme.as_ref().map(|extreme| Range::from(&extreme.value));
+        let piece = |analysis::Piece { within, min, max }: &_| Piece {
+            within: self.set(&within.description),
+            min: range(min),
+            max: range(max),
+        };
+        Measure { exact: measure.exact, pieces: measure.pieces.iter().map(piece).collect() }
+    }
+
+    fn requirement(&self, requirement: &analysis::RequirementAnswer) -> Requirement {
+        let run = |analysis::LikelyRun { run, probability, ending }: &_| LikelyRun {
+            probability: *probability,
+            reaches: *ending == analysis::Ending::Reached,
+            run: self.run(run),
+        };
+        Requirement { answer: self.answer(&requirement.answer), runs: requirement.runs.iter().map(run).collect() }
     }
 
     fn run(&self, run: &analysis::Run) -> Run {

@@ -19,6 +19,7 @@ pub mod sarif;
 mod snapshot;
 mod source;
 mod undecided;
+pub mod values;
 mod words;
 
 pub use diagnostics::diagnostics;
@@ -26,4 +27,5 @@ pub use goals::reason;
 pub use snapshot::Snapshot;
 pub use source::{Position, Source, by_span};
 pub use undecided::Audience;
+pub use values::is_exact;
 pub use words::{Words, count, did_you_mean, interval, list, severity_name, wrong_sum};

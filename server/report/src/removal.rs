@@ -1,9 +1,9 @@
 //! Fixes that remove what never fires or is never entered, where that changes no answer.
 
 use std::cell::OnceCell;
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use pipta_model::{ActionId, AutomatonId, EdgeId, LocationId};
+use pipta_model::{ActionId, AutomatonId, EdgeId, LocationId, Per};
 use pipta_syntax::{Fix, Span, SymbolId, TextEdit};
 
 use crate::source::{Source, by_span};
@@ -18,6 +18,8 @@ struct Index {
     incoming: HashMap<LocationId, Vec<EdgeId>>,
     edges_on: HashMap<(AutomatonId, ActionId), usize>,
     uses: HashMap<SymbolId, Vec<Span>>,
+    /// The edges whose action or label a cost names.
+    charged: HashSet<EdgeId>,
 }
 
 impl<'a> Removal<'a> {
@@ -28,7 +30,7 @@ impl<'a> Removal<'a> {
     /// For an edge whose text stands only for edges that never fire.
     pub(crate) fn edge(&self, edge: EdgeId) -> Option<Fix> {
         let span = self.source.map.edge(edge).whole;
-        self.keeps_synchronisation([span]).then(|| self.fix("Remove this edge".into(), [span]))
+        self.can_go([span]).then(|| self.fix("Remove this edge".into(), [span]))
     }
 
     /// For all the locations of one text, none of which is in the zone graph. So no edge into them fires either.
@@ -55,14 +57,18 @@ impl<'a> Removal<'a> {
             1 => format!("Remove `{}` and the dead edge into it", declared.short),
             edges => format!("Remove `{}` and the {edges} dead edges into it", declared.short),
         };
-        (unused && self.keeps_synchronisation(&own | &into)).then(|| self.fix(title, spans))
+        (unused && self.can_go(&own | &into)).then(|| self.fix(title, spans))
     }
 
-    /// An automaton's last edge on an action blocks the other automata, even if it is dead.
-    fn keeps_synchronisation(&self, texts: impl IntoIterator<Item = Span>) -> bool {
+    /// An automaton's last edge on an action blocks the other automata, even if it is dead. And a cost may need
+    /// the edge's label.
+    fn can_go(&self, texts: impl IntoIterator<Item = Span>) -> bool {
         let (model, index) = (self.source.model, self.index());
         let mut removed = HashMap::<_, usize>::new();
         for edge in texts.into_iter().flat_map(|span| &index.instances[&span]) {
+            if model.edge(*edge).action.is_none() && index.charged.contains(edge) {
+                return false;
+            }
             if let Some(action) = model.edge(*edge).action {
                 *removed.entry((model.automaton_of(*edge), action)).or_default() += 1;
             }
@@ -92,7 +98,18 @@ impl<'a> Removal<'a> {
                 .occurrences()
                 .iter()
                 .for_each(|name| uses.entry(name.symbol).or_default().push(name.span));
-            Index { instances: by_span(model.edge_ids(), |edge| map.edge(*edge).whole), incoming, edges_on, uses }
+            let charges = model.costs.iter().flat_map(|cost| &cost.charges);
+            let charged = charges
+                .flat_map(|charge| if let Per::StepOn(edges) = &charge.per { &edges[..] } else { &[] })
+                .copied()
+                .collect();
+            Index {
+                instances: by_span(model.edge_ids(), |edge| map.edge(*edge).whole),
+                incoming,
+                edges_on,
+                uses,
+                charged,
+            }
         })
     }
 }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use pipta_analysis::{Findings, Report};
-use pipta_model::Model;
-use pipta_syntax::{Checked, LineIndex, Lowered};
+use pipta_model::{Model, QuestionId};
+use pipta_syntax::{Checked, LineIndex, Lowered, Named};
 
 /// A snapshot is cheap to clone.
 #[derive(Clone)]
@@ -14,6 +14,8 @@ pub struct Snapshot {
     pub checked: Arc<Checked>,
     /// The report on this text's model, which is partial while the search runs.
     pub report: Option<Arc<Report>>,
+    /// The questions that the report was asked, if not all.
+    pub only: Option<Arc<[QuestionId]>>,
 }
 
 impl Snapshot {
@@ -23,7 +25,13 @@ impl Snapshot {
     }
 
     pub fn of(text: &str, checked: Checked) -> Self {
-        Self { text: text.into(), lines: Arc::new(LineIndex::new(text)), checked: Arc::new(checked), report: None }
+        Self {
+            text: text.into(),
+            lines: Arc::new(LineIndex::new(text)),
+            checked: Arc::new(checked),
+            report: None,
+            only: None,
+        }
     }
 
     /// `None` if the text has an error.
@@ -38,6 +46,18 @@ impl Snapshot {
     /// `None` if the text is not analysed, or its model has an error.
     pub fn findings(&self) -> Option<&Findings> {
         self.report.as_ref()?.findings.as_ref().ok()
+    }
+
+    /// The goals, measures and requirements that were asked, in the order of the text.
+    pub fn questions(&self) -> Vec<(QuestionId, &Named)> {
+        let all = self.lowered().into_iter().flat_map(|lowered| lowered.map.questions());
+        let mut asked: Vec<_> = all.filter(|(id, _)| self.asks(*id)).collect();
+        asked.sort_by_key(|(_, named)| named.span.start);
+        asked
+    }
+
+    pub fn asks(&self, question: QuestionId) -> bool {
+        self.only.as_ref().is_none_or(|only| only.contains(&question))
     }
 
     pub fn analysed(&self) -> Option<(&Lowered, &Report)> {

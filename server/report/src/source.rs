@@ -11,6 +11,7 @@ use crate::words::{self, Words};
 
 /// A model with the text that it came from.
 pub struct Source<'a> {
+    pub(crate) snapshot: &'a Snapshot,
     pub(crate) text: &'a str,
     pub(crate) lines: &'a LineIndex,
     pub(crate) names: &'a Names,
@@ -23,6 +24,7 @@ impl<'a> Source<'a> {
     pub fn new(snapshot: &'a Snapshot, lowered: &'a Lowered) -> Self {
         let (text, lines) = (&*snapshot.text, &*snapshot.lines);
         Self {
+            snapshot,
             text,
             lines,
             names: &snapshot.checked.names,

@@ -12,7 +12,7 @@ const MAX_SET: usize = 120;
 const MAX_LISTED: usize = 5;
 
 pub struct Words<'a> {
-    lowered: &'a Lowered,
+    pub(crate) lowered: &'a Lowered,
     /// The names of the parameters.
     pub parameters: Vec<&'a str>,
     in_full: bool,
@@ -63,6 +63,14 @@ impl<'a> Words<'a> {
     /// `reached when gamma < 2`.
     pub fn goal(&self, answer: &Answer) -> String {
         self.answer(answer, "reached", "not reached", "unknown")
+    }
+
+    /// `holds when gamma < 2`.
+    pub fn requirement(&self, answer: &Answer) -> String {
+        match answer.verdict() {
+            Verdict::Never if self.parameters.is_empty() => "fails".into(),
+            _ => self.answer(answer, "holds", "fails", "unknown"),
+        }
     }
 
     fn answer(&self, answer: &Answer, holds: &str, fails: &str, unknown: &str) -> String {

@@ -158,3 +158,21 @@ fn a_flood_of_one_code_is_cut_short_and_hides_no_other() {
     let expected = [vec!["dead-edge"; 1000], vec!["too-many-diagnostics", "never-consistent"]].concat();
     assert_eq!(codes(&file["diagnostics"]), expected);
 }
+
+#[test]
+fn only_the_questions_named_are_answered() {
+    let model = "automaton A { initial location L; location M; } goal here: A.L; goal there: A.M;
+        measure likely: probability of A.L; require sure: likely >= 1;";
+    let names = |options: &[&str]| {
+        let file = check(model, options);
+        let of = |field: &str| file[field].as_object().unwrap().keys().cloned().collect::<Vec<_>>();
+        assert_eq!(file["consistency"]["verdict"], "always");
+        assert_eq!(codes(&file["diagnostics"]).contains(&"goal-never-reached"), of("goals").contains(&"there".into()));
+        ["goals", "measures", "requirements"].map(of).concat()
+    };
+    assert_eq!(names(&[]), ["here", "there", "likely", "sure"]);
+    assert_eq!(names(&["--only", "sure", "--only", "here"]), ["here", "sure"]);
+    assert_eq!(names(&["--only", "consistency"]), [""; 0]);
+    let wrong = run(&["check", "-", "--only", "likly"], model);
+    assert!(wrong.status == 2 && wrong.err.contains("requirement `likly`. Did you mean `likely`?"), "{}", wrong.err);
+}

@@ -85,6 +85,7 @@ impl Imported {
 fn spans_of(map: &mut SourceMap) -> impl Iterator<Item = &mut Span> {
     let SourceMap { parameters, clocks, variables, actions, automata, locations, goals, edges, .. } = map;
     let named = [parameters, clocks, variables, actions, automata, locations, goals].into_iter().flatten();
+    let named = named.chain(&mut map.costs).chain(&mut map.measures).chain(&mut map.requirements);
     let named = named
         .chain(map.constants.iter_mut().map(|(named, _)| named))
         .flat_map(|named| [&mut named.span, &mut named.whole]);

@@ -50,14 +50,19 @@ pub(super) fn declarations(trial: &Trial, unknown: &Unknown, uses: &[&Unknown]) 
     match unknown.wanted {
         Wanted::Location => location(unknown.automaton).into_iter().collect(),
         Wanted::Member(owner) => location(Some(owner)).into_iter().collect(),
-        Wanted::Automaton | Wanted::Value { indexed: true, .. } => Vec::new(),
+        Wanted::Automaton | Wanted::Action | Wanted::Cost | Wanted::Measure | Wanted::Value { indexed: true, .. } => {
+            Vec::new()
+        }
         Wanted::Value { .. } => VALUES.into_iter().filter_map(value).collect(),
     }
 }
 
 /// Adds a declaration after those that open the file, or else before the first item.
 pub(super) fn declare_globally(text: &str, tree: &Tree, declaration: &str) -> TextEdit {
-    let opening = tree.items.iter().take_while(|item| !matches!(item, Item::Automaton(_) | Item::Goal(_)));
+    let opening = tree
+        .items
+        .iter()
+        .take_while(|item| !matches!(item, Item::Automaton(_) | Item::Cost(_)) && item.question().is_none());
     match opening.last() {
         Some(last) => insert_after(text, last.span(), declaration),
         None => insert_before(text, tree, tree.items.first().map_or(Span::default(), Item::span), declaration),

@@ -12,7 +12,7 @@ use crate::{Diagnostic, Fix, Severity, Span, TextEdit, removal};
 codes! {
     UNUSED = "unused-name" {
         summary: "A name is never used",
-        explanation: "Nothing refers to this constant, parameter, clock, variable or action.",
+        explanation: "Nothing refers to this constant, parameter, clock, variable, action or cost.",
         example: "clock x;\n\nautomaton A {\n    initial location Idle;\n}\n",
         cure: "Remove the declaration, or use the name where it was meant.",
     }
@@ -66,7 +66,10 @@ impl Linter<'_> {
             Item::Parameters(list) | Item::Actions(list) | Item::Clocks(list) => {
                 list.entries.iter().map(|entry| (entry.name, entry.span)).collect()
             }
-            Item::Assumption(_) | Item::Automaton(_) | Item::Goal(_) => return,
+            Item::Cost(cost) => vec![(cost.name, item.span())],
+            Item::Assumption(_) | Item::Automaton(_) | Item::Goal(_) | Item::Measure(_) | Item::Requirement(_) => {
+                return;
+            }
         };
         for (position, (name, span)) in entries.iter().enumerate() {
             let Some(id) = self.names.meaning(*name).filter(|id| !used[id.index()]) else { continue };

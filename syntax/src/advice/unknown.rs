@@ -15,7 +15,7 @@ codes! {
     UNKNOWN_NAME = "unknown-name" {
         summary: "A name is not declared",
         explanation: "Every name but a label must be declared, before or after its use. Names are case-sensitive. \
-            An automaton's own names are known inside it, and to goals as `Automaton.name`.",
+            An automaton's own names are known inside it, and to goals, measures and costs as `Automaton.name`.",
         example: "automaton A {\n    initial location Idle {\n        -> Idel;\n    }\n}\n",
         cure: "Correct the spelling, or declare the name.",
     }
@@ -23,7 +23,7 @@ codes! {
 
 impl Unknown {
     fn could_be(&self, symbol: &Symbol) -> bool {
-        use SymbolKind::{Automaton, Clock, Location, Variable};
+        use SymbolKind::{Action, Automaton, Clock, Cost, Label, Location, Measure, Variable};
         match self.wanted {
             Wanted::Value { assigned, indexed } => {
                 let fits = if assigned { matches!(symbol.kind, Clock | Variable) } else { symbol.kind.is_value() };
@@ -31,6 +31,9 @@ impl Unknown {
             }
             Wanted::Location => symbol.kind == Location && symbol.parent == self.automaton,
             Wanted::Automaton => symbol.kind == Automaton,
+            Wanted::Action => matches!(symbol.kind, Action | Label),
+            Wanted::Cost => symbol.kind == Cost,
+            Wanted::Measure => symbol.kind == Measure,
             Wanted::Member(owner) => matches!(symbol.kind, Location | Variable) && symbol.parent == Some(owner),
         }
     }
@@ -68,25 +71,40 @@ fn describe(trial: &Trial, unknown: &Unknown, speller: &mut Speller) -> Diagnost
     let problem = match unknown.wanted {
         Wanted::Value { .. } => format!("`{shown}` is not declared"),
         Wanted::Location => format!("`{}` has no location `{shown}`", name_of(unknown.automaton)),
+        Wanted::Action => format!("there is no action or label `{shown}`"),
+        Wanted::Cost => format!("there is no cost `{shown}`"),
+        Wanted::Measure => format!("there is no measure `{shown}`"),
         Wanted::Automaton => format!("there is no automaton `{shown}`"),
         Wanted::Member(owner) => format!("`{}` has no location or variable `{shown}`", name_of(Some(owner))),
     };
     let error = |message: String| Diagnostic::error(&UNKNOWN_NAME, unknown.span, message);
     let reads = matches!(unknown.wanted, Wanted::Value { assigned: false, .. });
 
-    let namesake =
-        names.symbols().map(|(_, symbol)| symbol).find(|symbol| symbol.name == word && symbol.kind != SymbolKind::Goal);
-    let in_goal =
-        || trial.tree.items.iter().any(|item| matches!(item, Item::Goal(goal) if goal.span.covers(unknown.span)));
+    let may_be_meant = |symbol: &&Symbol| symbol.kind != SymbolKind::Goal || matches!(unknown.wanted, Wanted::Measure);
+    let namesake = names.symbols().map(|(_, symbol)| symbol).filter(may_be_meant).find(|symbol| symbol.name == word);
+    let statement = || {
+        trial.tree.items.iter().filter(|item| item.span().covers(unknown.span)).find_map(|item| match item {
+            Item::Goal(_) => Some("a goal"),
+            Item::Measure(_) => Some("a measure"),
+            Item::Cost(_) => Some("a cost"),
+            _ => None,
+        })
+    };
     if let Some(member) = namesake.filter(|symbol| matches!(symbol.kind, SymbolKind::Location | SymbolKind::Variable))
-        && let Some(owner) = member.parent.map(|id| names.symbol(id)).filter(|_| reads && in_goal())
+        && let Some(owner) = member.parent.map(|id| names.symbol(id)).filter(|_| reads)
+        && let Some(statement) = statement()
     {
         let path = format!("{}{}.{word}", owner.name, if owner.indexed { "[…]" } else { "" });
-        let error = error(format!("`{shown}` belongs to an automaton: a goal names it as `{path}`"));
+        let error = error(format!("`{shown}` belongs to an automaton: {statement} names it as `{path}`"));
         return if owner.indexed { error } else { error.with_replacement(&path) };
     }
 
-    let literals = ["true", "false"].into_iter().filter(|_| reads).map(|literal| (literal, None));
+    let literals: &[_] = match unknown.wanted {
+        Wanted::Cost => &["time"],
+        _ if reads => &["true", "false"],
+        _ => &[],
+    };
+    let literals = literals.iter().map(|&literal| (literal, None));
     let symbols = names.symbols().filter(|(_, symbol)| unknown.could_be(symbol));
     let candidates = symbols.map(|(id, symbol)| (symbol.name.as_str(), Some(id))).chain(literals);
     let fits = |id| trial.fits(unknown.span, Guess { word, symbol: names.symbol(id), boolean: typed.is_boolean(id) });

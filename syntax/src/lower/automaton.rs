@@ -106,7 +106,7 @@ impl Lowerer<'_> {
         Some(())
     }
 
-    fn edge_action(&mut self, action: &ast::Indexed) -> Option<(Option<ActionId>, String)> {
+    pub(super) fn edge_action(&mut self, action: &ast::Indexed) -> Option<(Option<ActionId>, String)> {
         let id = self.names.meaning(action.name)?;
         let symbol = self.names.symbol(id);
         self.spend(symbol.name.len() / 32, action.span)?;

@@ -117,7 +117,7 @@ impl Lowerer<'_> {
         Some(timed(Guard::Compare { clock, relation, bound, site: self.site(span) }))
     }
 
-    fn collect_terms(
+    pub(super) fn collect_terms(
         &mut self,
         mut terms: Vec<(ParameterId, Rational)>,
         span: Span,

@@ -94,7 +94,7 @@ impl Lowerer<'_> {
                 let binding = self.variable(variable);
                 return self.bind(variable.entry.name, binding);
             }
-            Item::Constant(_) | Item::Assumption(_) | Item::Automaton(_) | Item::Goal(_) => return,
+            _ => return,
         };
         for entry in &list.entries {
             let binding = declare(self, entry);

@@ -2,7 +2,8 @@
 
 use num_traits::Zero;
 use pipta_model::{
-    Array, AutomatonId, Bound, ClockId, Expr, Guard, LocationId, Model, ParameterId, Rational, Site, VariableId,
+    Array, AutomatonId, Bound, ClockId, CostId, Expr, Guard, LocationId, MeasureId, Model, ParameterId, Rational, Site,
+    VariableId,
 };
 use rustc_hash::FxHashMap;
 
@@ -35,6 +36,8 @@ pub(super) enum Binding {
     Variable(VariableId),
     Array(Array),
     Location(LocationId),
+    Cost(CostId),
+    Measure(MeasureId),
     /// Actions or automata with consecutive ids. A single one is a family with the index 0.
     Family {
         first: usize,

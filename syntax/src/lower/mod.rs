@@ -7,6 +7,7 @@ mod condition;
 mod declaration;
 mod expression;
 mod lowerer;
+mod measure;
 
 use self::lowerer::{Lowerer, Need, Output};
 use crate::ast::{Item, Tree};
@@ -15,7 +16,7 @@ use crate::settings::Settings;
 use crate::typing::Typed;
 use crate::{Code, Names, limits};
 
-pub(crate) static CODES: [&[&Code]; 3] = [declaration::CODES, arithmetic::CODES, automaton::CODES];
+pub(crate) static CODES: [&[&Code]; 4] = [declaration::CODES, arithmetic::CODES, automaton::CODES, measure::CODES];
 
 pub(crate) fn lower(
     text: &str,
@@ -42,11 +43,27 @@ pub(crate) fn lower(
     typed.constants.iter().for_each(|constant| _ = lowerer.constant_declaration(constant));
     tree.items.iter().for_each(|item| lowerer.declaration(item));
     tree.automata().for_each(|automaton| _ = lowerer.family(automaton));
+    let mut edges = None;
     for item in &tree.items {
         match item {
             Item::Assumption(assumption) => _ = lowerer.assumption(assumption),
             Item::Goal(goal) => _ = lowerer.goal(goal),
+            Item::Cost(cost) => {
+                let edges = edges.get_or_insert_with(|| lowerer.edges_by_label());
+                lowerer.cost(cost, edges);
+            }
             _ => {}
+        }
+    }
+    // A measure may name any cost, and a requirement any measure.
+    for item in &tree.items {
+        if let Item::Measure(measure) = item {
+            lowerer.measure(measure);
+        }
+    }
+    for item in &tree.items {
+        if let Item::Requirement(requirement) = item {
+            lowerer.requirement(requirement);
         }
     }
     lowerer.out

@@ -13,7 +13,8 @@ codes! {
     DUPLICATE = "duplicate-name" {
         summary: "A name is declared twice",
         explanation: "Constants, parameters, automata and the clocks and variables outside automata share one name \
-            space. So do the locations, clocks and variables of one automaton. Actions and goals each have their own.",
+            space. So do the locations, clocks and variables of one automaton, and so do goals, measures and \
+            requirements. Actions and costs each have their own.",
         example: "param delay;\nclock delay;\n",
         cure: "Rename or remove one of the two.",
     }
@@ -36,10 +37,17 @@ pub(crate) struct Unknown {
 
 #[derive(Clone, Copy)]
 pub(crate) enum Wanted {
-    Value { assigned: bool, indexed: bool },
+    Value {
+        assigned: bool,
+        indexed: bool,
+    },
     Location,
     Automaton,
     Member(SymbolId),
+    /// An action or label that a cost names.
+    Action,
+    Cost,
+    Measure,
 }
 
 /// The names that may not clash.
@@ -47,9 +55,12 @@ pub(crate) enum Wanted {
 enum Space {
     Global,
     Actions,
-    Goals,
+    Questions,
+    Costs,
     Members(SymbolId),
     Labels(SymbolId),
+    /// Of the labels with one name, the first in the file, which stands for them all in a cost.
+    FirstLabels,
 }
 
 /// Also gives the names that mean nothing.
@@ -62,7 +73,9 @@ pub(crate) fn resolve(text: &str, tree: &ast::Tree, sink: &mut Sink) -> (Names, 
     for automaton in tree.automata() {
         resolver.declare_members(automaton);
     }
-    items.iter().for_each(|item| resolver.item(item));
+    // A cost may name labels, which the automata declare by using them.
+    let (costs, others): (Vec<_>, Vec<_>) = items.iter().partition(|item| matches!(item, Item::Cost(_)));
+    others.into_iter().chain(costs).for_each(|item| resolver.item(item));
     let Resolver { mut names, unknown, .. } = resolver;
     names.occurrences.sort_by_key(|occurrence| occurrence.span.start);
     (names, unknown)
@@ -106,7 +119,8 @@ impl Resolver<'_> {
         let id = self.add(name, kind, statement, indexed);
         let space = match (kind, self.automaton) {
             (SymbolKind::Action, _) => Space::Actions,
-            (SymbolKind::Goal, _) => Space::Goals,
+            (SymbolKind::Cost, _) => Space::Costs,
+            _ if kind.is_question() => Space::Questions,
             (SymbolKind::Label, Some(automaton)) => Space::Labels(automaton),
             (_, Some(automaton)) => Space::Members(automaton),
             (_, None) => Space::Global,
@@ -119,6 +133,9 @@ impl Resolver<'_> {
                     .push(Diagnostic::error(&DUPLICATE, name.span, message).with_label(first.span, "declared here"));
             }
             Entry::Vacant(entry) => _ = entry.insert(id),
+        }
+        if kind == SymbolKind::Label {
+            self.scopes.entry((Space::FirstLabels, name.span.of(self.text))).or_insert(id);
         }
         if kind.is_value() && self.automaton.is_some() {
             self.refuse_hiding(id, self.find(Space::Global, name));
@@ -150,6 +167,9 @@ impl Resolver<'_> {
                 self.declare(automaton.name, SymbolKind::Automaton, span, automaton.family.is_some());
             }
             Item::Goal(goal) => self.declare(goal.name, SymbolKind::Goal, span, false),
+            Item::Cost(cost) => self.declare(cost.name, SymbolKind::Cost, span, false),
+            Item::Measure(measure) => self.declare(measure.name, SymbolKind::Measure, span, false),
+            Item::Requirement(requirement) => self.declare(requirement.name, SymbolKind::Requirement, span, false),
             Item::Assumption(_) => {}
         }
     }
@@ -239,7 +259,30 @@ impl Resolver<'_> {
                 self.expr(&variable.initial);
             }
             Item::Automaton(automaton) => self.automaton(automaton),
+            Item::Cost(cost) => cost.charges.iter().for_each(|charge| self.charge(charge)),
+            Item::Measure(measure) => {
+                if let ast::Quantity::Cost(cost) = measure.quantity {
+                    self.refer(cost, self.find(Space::Costs, cost), Wanted::Cost);
+                }
+                measure.expressions().for_each(|expr| self.expr(expr));
+            }
+            Item::Requirement(ast::Requirement { measure, bound, .. }) => {
+                let found = self.find(Space::Questions, *measure);
+                self.refer(
+                    *measure,
+                    found.filter(|&id| self.names.symbol(id).kind == SymbolKind::Measure),
+                    Wanted::Measure,
+                );
+                self.expr(bound);
+            }
         }
+    }
+
+    fn charge(&mut self, charge: &ast::Charge) {
+        for &Indexed { name, .. } in charge.actions() {
+            self.refer(name, self.find(Space::Actions, name).or(self.find(Space::FirstLabels, name)), Wanted::Action);
+        }
+        charge.expressions().for_each(|expr| self.expr(expr));
     }
 
     fn automaton(&mut self, automaton: &ast::Automaton) {

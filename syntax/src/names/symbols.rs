@@ -19,6 +19,9 @@ pub enum SymbolKind {
     /// Of a family or a `for` edge.
     Index,
     Goal,
+    Cost,
+    Measure,
+    Requirement,
 }
 
 /// Something declared in the text. A family has one symbol, and so has each thing declared within it.
@@ -87,7 +90,15 @@ impl SymbolKind {
             Self::Location => "a location",
             Self::Index => "an index",
             Self::Goal => "a goal",
+            Self::Cost => "a cost",
+            Self::Measure => "a measure",
+            Self::Requirement => "a requirement",
         }
+    }
+
+    /// Goals, measures and requirements share one name space.
+    pub fn is_question(self) -> bool {
+        matches!(self, Self::Goal | Self::Measure | Self::Requirement)
     }
 
     /// Whether such a name may stand alone in an expression.

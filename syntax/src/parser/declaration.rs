@@ -3,6 +3,7 @@
 use chumsky::prelude::*;
 
 use super::expression::Expressions;
+use super::measure::{cost, measure, requirement};
 use super::mistake::Problem::{Clear, Missing, Mistyped};
 use super::mistake::{MISPLACED, SYNTAX};
 use super::recovery::{comma, expect, expect_name, in_brackets, semicolon};
@@ -20,6 +21,9 @@ pub(super) fn declaration<'a>(rules: &Expressions<'a>) -> Boxed<'a, Item> {
         constant(rules),
         condition(Assume, rules).map(Item::Assumption).boxed(),
         goal(rules),
+        cost(rules),
+        measure(rules),
+        requirement(rules),
     ])
     .boxed()
 }

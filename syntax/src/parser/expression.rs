@@ -75,19 +75,22 @@ fn operand<'a>(expr: Boxed<'a, Expr>) -> Boxed<'a, Expr> {
     .boxed()
 }
 
-/// The operators, loosest first. With `equals_compares`, a `=` is taken for a mistyped `==`.
-fn operators<'a>(operand: Boxed<'a, Expr>, equals_compares: bool) -> Boxed<'a, Expr> {
-    let equals = select! { Equals if equals_compares => Relation::Equal };
-    let relation = select! {
+pub(super) fn relation<'a>() -> impl Rule<'a, Relation> {
+    select! {
         Less => Relation::Less,
         AtMost => Relation::AtMost,
         Equal => Relation::Equal,
         NotEqual => Relation::NotEqual,
         AtLeast => Relation::AtLeast,
         Greater => Relation::Greater,
-    };
+    }
+}
+
+/// The operators, loosest first. With `equals_compares`, a `=` is taken for a mistyped `==`.
+fn operators<'a>(operand: Boxed<'a, Expr>, equals_compares: bool) -> Boxed<'a, Expr> {
+    let equals = select! { Equals if equals_compares => Relation::Equal };
     let relation =
-        relation.or(equals.mistaken(Mistyped(&SINGLE_EQUALS, &["a comparison is written `==`, not `=`", "=="])));
+        relation().or(equals.mistaken(Mistyped(&SINGLE_EQUALS, &["a comparison is written `==`, not `=`", "=="])));
     let sum = select! { Plus => Operator::Add, Minus => Operator::Subtract };
     let product = select! { Star => Operator::Multiply, Slash => Operator::Divide, Percent => Operator::Remainder };
     recursive(|whole| {

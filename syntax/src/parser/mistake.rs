@@ -40,8 +40,9 @@ codes! {
     }
     MISPLACED = "misplaced" {
         summary: "A declaration stands in the wrong place",
-        explanation: "Constants, parameters, assumptions, actions and goals stand outside automata. Clocks and \
-            variables stand there or directly in an automaton. A location holds at most one invariant, and then edges.",
+        explanation: "Constants, parameters, assumptions, actions, goals, costs, measures and requirements stand \
+            outside automata. Clocks and variables stand there or directly in an automaton. A location holds at most \
+            one invariant, and then edges.",
         example: "automaton A {\n    param delay;\n    initial location Idle;\n}\n",
         cure: "Move it to where the message says.",
     }

@@ -7,6 +7,7 @@ mod automaton;
 mod declaration;
 mod expression;
 mod grammar;
+mod measure;
 mod mistake;
 mod recovery;
 mod rule;
@@ -18,7 +19,7 @@ use self::mistake::Source;
 use self::rule::State;
 use crate::ast::Tree;
 use crate::diagnostic::{Sink, TOO_LARGE};
-use crate::{Code, Diagnostic, Span, lexer, limits};
+use crate::{Code, Diagnostic, Span, TokenKind, lexer, limits};
 
 pub(crate) struct Parsed {
     pub tree: Tree,
@@ -35,15 +36,18 @@ pub(crate) fn parse(text: &str, sink: &mut Sink) -> Parsed {
         sink.push(Diagnostic::error(&TOO_LARGE, Span::default(), message));
         Tree::default()
     });
+    measure::mark_statements(text, &mut tree.tokens);
     token_recovery::recover(text, &mut tree, sink);
     let kinds: Vec<_> = tree.tokens.iter().map(|token| token.kind).collect();
     let source = Source { text, tokens: &tree.tokens };
     let mut state = State::new(source);
     let (items, mistakes) = grammar::model().parse_with_state(&kinds, &mut state).into_output_errors();
     let doubtful = mistake::report(mistakes, source, sink);
-    let State { skipped, misplaced, .. } = state;
+    let State { skipped, misplaced, words, .. } = state;
     tree.items = items.expect("the grammar recovers from every mistake");
     tree.items.extend(misplaced);
+    words.into_iter().for_each(|word| tree.tokens[word].kind = TokenKind::Word);
+    measure::mark_expected_time(text, &mut tree);
     Parsed { tree, doubtful, skipped }
 }
 

@@ -4,7 +4,7 @@ use chumsky::prelude::*;
 
 use super::mistake::Problem::{self, Clear, Missing, OutOfPlace, Unclear};
 use super::mistake::{MISSING_SEMICOLON, Mistake, RESERVED_WORD, SYNTAX, Statement, UNCLOSED};
-use super::rule::{Boxed, Rule, as_name, name, next_is, provided, same_line, span};
+use super::rule::{Boxed, Rule, as_name, name, next_is, provided, same_line, span, word};
 use crate::ast::Name;
 use crate::{Diagnostic, Fix, Span, TextEdit, TokenKind, TokenKind::*};
 
@@ -34,6 +34,11 @@ pub(super) fn reach<'a>(wanted: &'static [TokenKind; 1], problem: Problem) -> im
 /// A token, or else `message`.
 pub(super) fn expect<'a>(wanted: &'static [TokenKind; 1], message: &'static str) -> impl Rule<'a, TokenKind> {
     reach(wanted, OutOfPlace(message)).or_report(Missing(message), empty().to(wanted[0]))
+}
+
+/// A word that is not reserved, or else `message`.
+pub(super) fn expect_word<'a>(wanted: &'static str, message: &'static str) -> impl Rule<'a, ()> {
+    word(wanted).ignored().or_report(Missing(message), empty())
 }
 
 pub(super) fn missing_name<'a>() -> impl Rule<'a, Name> {

@@ -24,6 +24,8 @@ pub(super) struct State<'a> {
     pub unclosed: isize,
     /// The operators whose right operand is being read.
     pub open_operators: usize,
+    /// The tokens that `word` has taken for keywords.
+    pub words: Vec<usize>,
     /// The names that recovery passed over.
     pub skipped: Vec<Span>,
     /// Declarations found where they may not stand. They still declare their names.
@@ -34,22 +36,24 @@ impl<'a> State<'a> {
     pub fn new(source: Source<'a>) -> Self {
         let count = |kind| source.tokens.iter().filter(|token| token.kind == kind).count() as isize;
         let unclosed = count(TokenKind::OpenBrace) - count(TokenKind::CloseBrace);
-        Self { source, unclosed, open_operators: 0, skipped: Vec::new(), misplaced: Vec::new() }
+        Self { source, unclosed, open_operators: 0, words: Vec::new(), skipped: Vec::new(), misplaced: Vec::new() }
     }
 }
 
-/// `pratt` reads an operator before it knows whether to take it, so rewinding must restore `open_operators`.
+/// Rewinding restores `open_operators` and `words`. Even `pratt` rewinds: it reads an operator before its precedence.
 impl<'a> Inspector<'a, Tokens<'a>> for State<'a> {
-    type Checkpoint = usize;
+    type Checkpoint = [usize; 2];
 
     fn on_token(&mut self, _: &TokenKind) {}
 
-    fn on_save(&self, _: &Cursor<'a, '_, Tokens<'a>>) -> usize {
-        self.open_operators
+    fn on_save(&self, _: &Cursor<'a, '_, Tokens<'a>>) -> [usize; 2] {
+        [self.open_operators, self.words.len()]
     }
 
-    fn on_rewind(&mut self, saved: &Checkpoint<'a, '_, Tokens<'a>, usize>) {
-        self.open_operators = *saved.inspector();
+    fn on_rewind(&mut self, saved: &Checkpoint<'a, '_, Tokens<'a>, [usize; 2]>) {
+        let [operators, words] = *saved.inspector();
+        self.open_operators = operators;
+        self.words.truncate(words);
     }
 }
 
@@ -120,13 +124,19 @@ pub(super) fn name<'a>() -> impl Rule<'a, Name> {
 /// A word that is not reserved, where the grammar has no place for a name.
 pub(super) fn word<'a>(word: &'static str) -> Boxed<'a, Span> {
     let spelled = |same: fn(&str, &str) -> bool| {
-        select(move |_, taken: &mut Taken| {
-            Some(span(taken)).filter(|span| same(span.of(taken.state().source.text), word))
+        select(move |kind, taken: &mut Taken| {
+            Some(span(taken)).filter(|span| kind == TokenKind::Name && same(span.of(taken.state().source.text), word))
         })
     };
     let capitals = Problem::Clear(|place| {
         let written = place.span.of(place.text);
         misspelled_keyword(place.span, written, &written.to_lowercase())
     });
-    spelled(str::eq).or(spelled(str::eq_ignore_ascii_case).mistaken(capitals)).boxed()
+    let noted =
+        spelled(str::eq).or(spelled(str::eq_ignore_ascii_case).mistaken(capitals)).validate(|span, taken, _| {
+            let at = taken.span().start;
+            taken.state().words.push(at);
+            span
+        });
+    noted.boxed()
 }

@@ -99,10 +99,16 @@ pub(super) fn recover(text: &str, tree: &mut Tree, sink: &mut Sink) {
         sink,
         open: Vec::new(),
         updating: false,
+        measuring: None,
         speller: Speller::default(),
     };
     while let Some(&token) = recovery.rest.first() {
         recovery.next(token);
+        recovery.measuring = match recovery.previous() {
+            Cost => Some(CloseBrace),
+            Measure | Require => Some(Semicolon),
+            kind => recovery.measuring.filter(|end| *end != kind && !kind.starts_item()),
+        };
     }
     tree.tokens = recovery.recovered;
 }
@@ -115,6 +121,8 @@ struct Recovery<'a> {
     open: Vec<Bracket>,
     /// The current statement has had a `do`.
     updating: bool,
+    /// Within a cost, measure or requirement: the token that will end it. Names follow one another there.
+    measuring: Option<TokenKind>,
     speller: Speller,
 }
 
@@ -158,7 +166,7 @@ impl Recovery<'_> {
     fn next(&mut self, token: Token) {
         let recovered = match token.kind {
             Number => self.decimal_comma() || self.percentage(),
-            Name => self.word_operator() || self.keyword(),
+            Name => self.word_operator() || self.measuring.is_none() && self.keyword(),
             Unknown => self.unknown(),
             And => self.update_separator(),
             Semicolon if self.updating && self.kind(1) == Name => self.update_separator(),
@@ -246,8 +254,16 @@ impl Recovery<'_> {
     }
 
     fn word_operator(&mut self) -> bool {
-        let infix = self.previous().ends_operand() && self.kind(1).starts_operand() && !self.rest[0].starts_line;
+        // Beside the words of a measure or cost, an operand may stand between two names.
+        let is_word = |word| {
+            self.measuring.is_some()
+                && matches!(word, "of" | "expected" | "until" | "within" | "before" | "while" | "steps" | "per")
+        };
+        let after_word = is_word(self.recovered.last().map_or("", |token| token.span.of(self.text)));
+        let infix =
+            !after_word && self.previous().ends_operand() && self.kind(1).starts_operand() && !self.rest[0].starts_line;
         let prefix = matches!(self.previous(), When | Invariant | And | Or | Implies | OpenParen | Colon | Assign);
+        let prefix = (prefix || after_word) && !is_word(self.word(1));
         match self.word(0) {
             "and" | "AND" if infix => self.respell("&&"),
             "or" | "OR" if infix => self.respell("||"),
@@ -274,13 +290,19 @@ impl Recovery<'_> {
             _ => return false,
         };
         let synonyms = SYNONYMS.into_iter().filter(|(_, keyword)| candidates.contains(keyword));
-        let candidates = candidates.iter().map(|&keyword| (keyword, keyword)).chain(synonyms);
+        let statements: &[_] = match (matches!(previous, Semicolon | CloseBrace), self.kind(2)) {
+            (true, Colon) => &[("measure", "measure"), ("require", "require"), ("requirement", "require")],
+            (true, OpenBrace) => &[("cost", "cost"), ("reward", "cost")],
+            _ => &[],
+        };
+        let candidates =
+            statements.iter().copied().chain(candidates.iter().map(|&keyword| (keyword, keyword))).chain(synonyms);
         let meant = self.speller.closest(word, (word.len() / 4).min(2), candidates);
         meant.is_some_and(|(_, keyword)| self.read_as(keyword))
     }
 
     fn read_as(&mut self, keyword: &str) -> bool {
-        let span = self.take(1, lexer::keyword(keyword));
+        let span = self.take(1, lexer::keyword(keyword).or(lexer::statement_word(keyword)));
         self.sink.push(misspelled_keyword(span, span.of(self.text), keyword));
         true
     }

@@ -17,8 +17,9 @@ codes! {
     }
     NOT_ALLOWED = "not-allowed-here" {
         summary: "A name is of the wrong kind for its place",
-        explanation: "An `assume` speaks of parameters. A goal speaks of locations and variables, and only a goal \
-            may name `Automaton.member`. An update sets a variable from constants and variables, or resets a clock.",
+        explanation: "An `assume` and a deadline speak of parameters. Goals, measures and costs speak of locations \
+            and variables, and only they may name `Automaton.member`. \
+            An update sets a variable from constants and variables, or resets a clock.",
         example: "clock x;\n\nautomaton A {\n    initial location Idle;\n}\n\ngoal late: x > 5;\n",
         cure: "To ask about a clock in a goal, add an edge with that guard to a new location, and name the location.",
     }
@@ -113,17 +114,20 @@ impl Typer<'_> {
         let (code, rule) = match (self.context, symbol.kind) {
             (_, Constant | Index)
             | (Context::Guard, Clock | Parameter | Variable)
-            | (Context::Assumption, Parameter)
-            | (Context::Update | Context::Goal, Variable) => return Some(()),
-            (Context::Goal, Location) if is_member => return Some(()),
+            | (Context::Assumption | Context::Deadline, Parameter)
+            | (Context::Update | Context::Network(_), Variable) => return Some(()),
+            (Context::Network(_), Location) if is_member => return Some(()),
             (Context::Constant(what), _) => (&NOT_CONSTANT, format!("{what} must be constant")),
-            (Context::Goal, Automaton) => {
-                (&NOT_ALLOWED, format!("a goal names one of its locations, as in `{}.Location`", symbol.name))
+            (Context::Network(what), Automaton) => {
+                (&NOT_ALLOWED, format!("{what} names one of its locations, as in `{}.Location`", symbol.name))
             }
-            (Context::Goal, _) => (&NOT_ALLOWED, "a goal speaks only of locations and variables".into()),
+            (Context::Network(what), _) => (&NOT_ALLOWED, format!("{what} speaks only of locations and variables")),
+            (Context::Deadline, _) => (&NOT_ALLOWED, "a deadline speaks only of constants and parameters".into()),
             (Context::Assumption, _) => (&NOT_ALLOWED, "an `assume` speaks only of parameters and constants".into()),
             (Context::Update, _) => (&NOT_ALLOWED, "an update may use only variables and constants".into()),
-            (Context::Guard, _) => (&NOT_ALLOWED, "only a goal may speak of automata and their locations".into()),
+            (Context::Guard, _) => {
+                (&NOT_ALLOWED, "only a goal, measure or cost may speak of automata and their locations".into())
+            }
         };
         self.error(code, span, format!("`{}` is {}, but {rule}", symbol.name, symbol.kind.with_article()))
     }
@@ -134,16 +138,23 @@ impl Typer<'_> {
             let message = format!("`{}` is {}, not an automaton", automaton.name, automaton.kind.with_article());
             return self.error(&NOT_ALLOWED, owner.name.span, message);
         }
-        if self.context != Context::Goal {
-            let error = Diagnostic::error(&NOT_ALLOWED, span, format!("only a goal may name {}", self.quote(span)));
+        if self.context == Context::Deadline {
+            return self.error(&NOT_ALLOWED, span, "a deadline speaks only of constants and parameters");
+        }
+        if !matches!(self.context, Context::Network(_)) {
+            let error = Diagnostic::error(
+                &NOT_ALLOWED,
+                span,
+                format!("only a goal, measure or cost may name {}", self.quote(span)),
+            );
             self.sink.push(error.with_help("automata share what is declared outside them, and synchronise on actions"));
             return None;
         }
         self.indexing(owner, automaton)?;
         if let Some(index) = &owner.index {
-            self.context = Context::Constant("the index of an automaton");
+            let outer = std::mem::replace(&mut self.context, Context::Constant("the index of an automaton"));
             let index = self.operand(index, Sort::Number);
-            self.context = Context::Goal;
+            self.context = outer;
             index?;
         }
         self.name(member, true)

@@ -82,7 +82,10 @@ impl Typer<'_> {
                 self.whole(&variable.initial, Context::Constant("an initial value"), Some(sort_of(variable)));
             }
             Item::Assumption(assumption) => self.condition(&assumption.condition, Context::Assumption),
-            Item::Goal(goal) => self.condition(&goal.condition, Context::Goal),
+            Item::Goal(goal) => self.condition(&goal.condition, Context::Network("a goal")),
+            Item::Cost(cost) => cost.charges.iter().for_each(|charge| self.charge(charge)),
+            Item::Measure(measure) => self.measure(measure),
+            Item::Requirement(requirement) => self.constant(&requirement.bound, "the bound of a requirement"),
             Item::Automaton(automaton) if automaton.name.is_missing() => {}
             Item::Automaton(automaton) => {
                 automaton.family.iter().for_each(|family| self.range(&family.range));
@@ -95,6 +98,37 @@ impl Typer<'_> {
                     location.edges.iter().for_each(|edge| self.edge(edge));
                 }
             }
+        }
+    }
+
+    fn charge(&mut self, charge: &ast::Charge) {
+        const CONTEXT: Context = Context::Network("a cost");
+        self.whole(&charge.amount, CONTEXT, Some(Sort::Number));
+        charge.condition.iter().for_each(|condition| self.condition(condition, CONTEXT));
+        // Without an index, a family stands for all its members.
+        charge.actions().iter().filter(|action| action.index.is_some()).for_each(|action| self.action(action));
+    }
+
+    fn measure(&mut self, measure: &ast::Measure) {
+        const CONTEXT: Context = Context::Network("a measure");
+        self.condition(&measure.target, CONTEXT);
+        let ast::Quantity::Probability { deadline, stay } = &measure.quantity else { return };
+        stay.iter().for_each(|stay| self.condition(stay, CONTEXT));
+        match deadline {
+            Some(ast::Deadline { kind: ast::DeadlineKind::Steps, bound, .. }) => {
+                self.constant(bound, "a number of steps")
+            }
+            Some(ast::Deadline { bound, .. }) => _ = self.whole(bound, Context::Deadline, Some(Sort::Number)),
+            None => {}
+        }
+    }
+
+    fn action(&mut self, action: &ast::Indexed) {
+        action.index.iter().for_each(|index| self.constant(index, "the index of an action"));
+        if let Some((symbol, _)) = self.meaning(action.name)
+            && symbol.kind == SymbolKind::Action
+        {
+            self.indexing(action, symbol);
         }
     }
 
@@ -121,14 +155,7 @@ impl Typer<'_> {
 
     pub(super) fn edge(&mut self, edge: &ast::Edge) {
         edge.binder.iter().for_each(|binder| self.range(&binder.range));
-        if let Some(action) = &edge.action {
-            action.index.iter().for_each(|index| self.constant(index, "the index of an action"));
-            if let Some((symbol, _)) = self.meaning(action.name)
-                && symbol.kind == SymbolKind::Action
-            {
-                self.indexing(action, symbol);
-            }
-        }
+        edge.action.iter().for_each(|action| self.action(action));
         edge.guard.iter().for_each(|guard| self.condition(guard, Context::Guard));
         for branch in &edge.branches {
             if let Some(ast::Probability { low, high, .. }) = &branch.probability {

@@ -62,7 +62,9 @@ pub(super) enum Context {
     Assumption,
     Guard,
     Update,
-    Goal,
+    /// A condition or amount on the whole network, with what it belongs to: `a goal`.
+    Network(&'static str),
+    Deadline,
 }
 
 pub(super) struct Typer<'a> {

@@ -14,10 +14,20 @@ pub(super) enum Context {
         first: bool,
     },
     Branch,
+    /// In a cost, between its lines.
+    Charge,
+    /// After the `:` of a measure and any prefix, with the words of the prefix that may still come.
+    Quantity(&'static [&'static str]),
+    /// After `expected`.
+    Cost,
+    /// What a requirement bounds.
+    Measure,
     Keywords(&'static [&'static str]),
     /// After the `for` or `on` part of an edge, with the keywords that may still come.
     Head(&'static [&'static str]),
     Action,
+    /// An action, or a label of any automaton.
+    ChargedAction,
     Target,
     /// What an update sets.
     Place,
@@ -35,22 +45,30 @@ pub(super) enum Use {
     Assumption,
     Guard,
     Update,
-    Goal,
+    /// A goal, measure or cost.
+    Network,
 }
 
-pub(super) fn after(tokens: &[Token]) -> Context {
+pub(super) fn after(text: &str, tokens: &[Token]) -> Context {
     let statement = statement(tokens);
+    let last_item = tokens.iter().rfind(|token| token.kind.starts_item() || token.kind == CloseBrace);
+    match (last_item.map(|token| token.kind), statement.first().map(|token| token.kind)) {
+        (_, Some(Cost)) => return Context::Nothing,
+        (Some(Cost), None) => return Context::Charge,
+        (Some(Cost), _) | (_, Some(Measure | Require)) => return measuring(text, statement),
+        _ => {}
+    }
     let Some((last, earlier)) = statement.split_last() else { return between_statements(tokens) };
     // The keyword of the part of the statement that the cursor is in.
-    let is_part = |kind: TokenKind| kind == Arrow || kind.is_keyword() && !matches!(kind, True | False | Bool);
+    let is_part = |kind: TokenKind| kind == Arrow || kind.is_keyword() && !matches!(kind, True | False | Bool | Word);
     let part = statement.iter().map(|token| token.kind).rfind(|&kind| is_part(kind));
-    let nested =
-        unclosed(statement, OpenBracket, CloseBracket).or(unclosed(statement, OpenParen, CloseParen)).is_some();
+    let nested = is_nested(statement);
     let count = |kind| statement.iter().filter(|token| token.kind == kind).count();
     match (part, last.kind) {
         (_, Initial) => Context::Keywords(&["location", "urgent location", "committed location"]),
         (_, Urgent | Committed) => Context::Keywords(&["location"]),
         (_, Goal) => Context::Keywords(&["never"]),
+        (_, Word) => Context::Nothing,
         (_, Arrow) => Context::Target,
         (_, On) => Context::Action,
         (Some(Do), Do | Comma) if !nested => Context::Place,
@@ -74,9 +92,52 @@ pub(super) fn after(tokens: &[Token]) -> Context {
         (Some(Assume), _) => Context::Operand(Use::Assumption),
         (Some(When | Invariant), _) => Context::Operand(Use::Guard),
         (Some(Do), _) => Context::Operand(Use::Update),
-        (Some(Goal), _) => Context::Operand(Use::Goal),
+        (Some(Goal), _) => Context::Operand(Use::Network),
         _ => Context::Operand(Use::Constant),
     }
+}
+
+/// Within a measure, a requirement or a line of a cost. The parser has told their words from names.
+fn measuring(text: &str, statement: &[Token]) -> Context {
+    let Some((last, earlier)) = statement.split_last() else { return Context::Nothing };
+    let is_word = |token: &&Token| matches!(token.kind, Word | On | When);
+    let words: Vec<_> = statement.iter().filter(is_word).map(|token| token.span.of(text)).collect();
+    let (first, part) = (statement[0].kind, words.last().copied().unwrap_or_default());
+    let has = |word| words.contains(&word);
+    let nested = is_nested(statement);
+    match (part, last.kind) {
+        _ if first.starts_measuring() && statement.len() < 3 => Context::Nothing,
+        (_, Colon) if first == Require && statement.len() == 3 => Context::Measure,
+        (_, Colon) if first == Measure && statement.len() == 3 => Context::Quantity(&["min", "max", "uniform"]),
+        ("min" | "max" | "uniform", _) => Context::Quantity(if words.len() == 1 { &["min", "max"] } else { &[] }),
+        ("probability", _) => Context::Keywords(&["of"]),
+        ("expected", Word) => Context::Cost,
+        ("expected" | "time", _) if first == Measure => Context::Keywords(&["until"]),
+        ("per", _) => Context::Keywords(&["time", "step"]),
+        ("time", _) => Context::Keywords(&["when"]),
+        ("step", _) => Context::Keywords(&["on", "when"]),
+        ("steps", _) => Context::Keywords(if has("while") { &[] } else { &["while"] }),
+        ("on", On | Comma) if !nested => Context::ChargedAction,
+        (_, Dot) => owner(earlier).map_or(Context::Nothing, Context::MemberOf),
+        (_, kind) if kind.ends_operand() => Context::Keywords(match part {
+            _ if nested || first == Require => &[],
+            "" if first != Measure => &["per"],
+            "on" => &["when"],
+            "of" => &["within", "before", "while"],
+            "within" if has("while") => &["steps"],
+            "within" => &["steps", "while"],
+            "before" if !has("while") => &["while"],
+            "while" if !has("within") && !has("before") => &["within", "before"],
+            _ => &[],
+        }),
+        _ if first == Require || part == "on" => Context::Operand(Use::Constant),
+        ("within" | "before", _) => Context::Operand(Use::Assumption),
+        _ => Context::Operand(Use::Network),
+    }
+}
+
+fn is_nested(statement: &[Token]) -> bool {
+    unclosed(statement, OpenBracket, CloseBracket).or(unclosed(statement, OpenParen, CloseParen)).is_some()
 }
 
 /// The tokens of the statement that is being written, even if the one before lacks its `;`.

@@ -3,6 +3,8 @@
 mod context;
 mod snippets;
 
+use std::collections::HashSet;
+
 use pipta_report::Snapshot;
 use pipta_syntax::ast::FUNCTIONS;
 use pipta_syntax::{Span, Symbol, SymbolId, SymbolKind, Token, TokenKind};
@@ -63,7 +65,7 @@ pub fn complete(snapshot: &Snapshot, offset: u32) -> Completions {
         .last()
         .is_some_and(|token| token.span.end > offset || token.span.end == offset && token.kind == TokenKind::Number);
     if !in_token && !is_in_comment(snapshot, offset) {
-        completer.offer(context::after(before));
+        completer.offer(context::after(&snapshot.text, before));
     }
     completer.result
 }
@@ -113,6 +115,24 @@ impl Completer<'_> {
                 self.outcomes(snippets::BRANCHES);
                 self.operands(Use::Constant);
             }
+            Context::Charge => {
+                self.outcomes(snippets::CHARGES);
+                self.operands(Use::Network);
+            }
+            Context::Quantity(prefixes) => {
+                self.statements(snippets::QUANTITIES.iter());
+                self.keywords(prefixes);
+            }
+            Context::Cost => {
+                self.keywords(&["time"]);
+                self.names(&[SymbolKind::Cost], |_| true, " until $0");
+            }
+            Context::Measure => self.names(&[SymbolKind::Measure], |_| true, ""),
+            Context::ChargedAction => {
+                self.names(&[Action, Label], |_| true, "");
+                let mut seen = HashSet::new();
+                self.result.items.retain(|item| seen.insert(item.label.clone()));
+            }
             Context::Keywords(keywords) => self.keywords(keywords),
             Context::Head(keywords) => {
                 self.keywords(keywords);
@@ -154,7 +174,7 @@ impl Completer<'_> {
             Use::Assumption => &[Parameter, Constant],
             Use::Guard => &[Clock, Variable, Parameter, Index, Constant],
             Use::Update => &[Variable, Index, Constant],
-            Use::Goal => &[Automaton, Variable, Constant],
+            Use::Network => &[Automaton, Variable, Constant],
         };
         let anchor = self.anchor;
         // Neither a constant nor an index can be used in its own declaration.

@@ -17,6 +17,21 @@ pub(super) const ITEMS: &[Snippet] = &[
     ("action", "an action that synchronises", "action ${1:name};"),
     ("goal", "something to reach", "goal ${1:name}: ${2:true};"),
     ("goal never", "something not to reach", "goal never ${1:name}: ${2:false};"),
+    ("measure", "how likely something is", "measure ${1:name}: probability of ${2:true};"),
+    ("measure expected", "how long something takes", "measure ${1:name}: expected ${2:time} until ${3:true};"),
+    ("require", "a bound on a measure", "require ${1:name}: ${2:measure} ${3:>=} ${4:0.99};"),
+    ("cost", "what runs pay", "cost ${1:name} {\n\t${2:1} per ${3:step};\n}"),
+];
+
+pub(super) const QUANTITIES: &[Snippet] = &[
+    ("probability of", "of ever getting there", "probability of $0"),
+    ("probability within", "of getting there in time", "probability of ${1:true} within ${2:10}"),
+    ("expected time", "the mean time to get there", "expected ${1:time} until $0"),
+];
+
+pub(super) const CHARGES: &[Snippet] = &[
+    ("per time", "a rate while a condition holds", "${1:1} per time when ${2:true};"),
+    ("per step", "an amount for each step on an action", "${1:1} per step on ${2:name};"),
 ];
 
 pub(super) const STATE: &[Snippet] = &[

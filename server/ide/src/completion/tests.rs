@@ -1,5 +1,5 @@
 use super::*;
-use crate::fixture::{TOUR, cursor, each, in_tour};
+use crate::fixture::{MEASURED, TOUR, cursor, each, in_tour};
 
 fn show((snapshot, offset): (Snapshot, u32)) -> String {
     let Completions { word, items, .. } = complete(&snapshot, offset);
@@ -56,6 +56,41 @@ fn while_a_model_is_typed() {
         "{}$0",
         &TOUR[..TOUR.find(end).unwrap() + end.len()]
     )))));
+}
+
+#[test]
+fn while_a_measure_is_typed() {
+    let ends = [
+        "cost ",
+        "energy {\n    ",
+        "2 ",
+        "2 per ",
+        "2 per time ",
+        "time when Radio.",
+        "per step ",
+        "step on ",
+        "on send;\n}\n",
+        "measure soon: ",
+        "measure soon: prob",
+        "soon: probability ",
+        "probability of ",
+        "probability of Radio.Heard ",
+        "Heard within ",
+        "first: min probability of Radio.Heard within 1 ",
+        "first: min ",
+        "1 steps ",
+        "steps while ",
+        "duration: expected ",
+        "expected time ",
+        "max min ",
+        "expected energy ",
+        "require reliable: ",
+        "soon >= ",
+    ];
+    let start = MEASURED.find("cost").unwrap();
+    insta::assert_snapshot!(each(&ends, |end| {
+        show(cursor(&format!("{}$0", &MEASURED[..start + MEASURED[start..].find(end).unwrap() + end.len()])))
+    }));
 }
 
 #[test]

@@ -41,7 +41,16 @@ impl Page<'_> {
             (SymbolKind::Constant, Some(lowered)) => self.paragraphs.extend(self.constant(lowered, id)),
             (SymbolKind::Goal, Some(lowered)) => self.paragraphs.extend(self.goal(lowered, id)),
             (SymbolKind::Automaton, lowered) => self.paragraphs.extend(self.automaton(lowered, id)),
-            (SymbolKind::Constant | SymbolKind::Goal | SymbolKind::Label | SymbolKind::Index, _) => {}
+            (SymbolKind::Cost, _) => self.say_uses(id, Access::Read, "measured"),
+            (
+                SymbolKind::Constant
+                | SymbolKind::Goal
+                | SymbolKind::Measure
+                | SymbolKind::Requirement
+                | SymbolKind::Label
+                | SymbolKind::Index,
+                _,
+            ) => {}
         }
     }
 
@@ -78,7 +87,7 @@ impl Page<'_> {
                 let binder = families.chain(turns).find(|binder| own(binder.name));
                 line(binder.map_or(symbol.span, |binder| symbol.span.to(binder.range.span())))
             }
-            SymbolKind::Constant | SymbolKind::Variable | SymbolKind::Goal | SymbolKind::Label => before(None),
+            _ => before(None),
         };
         signature.trim_end_matches(';').to_owned()
     }

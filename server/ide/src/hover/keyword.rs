@@ -1,7 +1,6 @@
 //! A line on each keyword and function.
 
 use pipta_report::Snapshot;
-use pipta_syntax::ast::Item;
 use pipta_syntax::{Token, TokenKind};
 
 pub(super) fn explanation(snapshot: &Snapshot, token: Token) -> Option<&'static str> {
@@ -33,17 +32,41 @@ pub(super) fn explanation(snapshot: &Snapshot, token: Token) -> Option<&'static 
         Urgent => "In an `urgent` location no time passes.",
         Var => "`var` declares a variable or an array, with a range of whole numbers or `bool`, and a first value.",
         When => "`when` gives the guard: the edge can fire only while it holds.",
-        Name => return word(snapshot, token),
+        Cost => "`cost` declares what runs pay, for a measure to add up: amounts `per time` or `per step`.",
+        Measure => "`measure` asks for a number: its least and greatest value over all schedulers and implementations.",
+        Require => "`require` bounds a measure: `>=` and `>` its least value, `<=` and `<` its greatest.",
+        Word => return word(token.span.of(&snapshot.text)),
+        Name => return function(snapshot, token),
         _ => return None,
     })
 }
 
-/// These words are not reserved, so their place decides.
-fn word(snapshot: &Snapshot, token: Token) -> Option<&'static str> {
+fn word(word: &str) -> Option<&'static str> {
+    Some(match word {
+        "never" => "`goal never` marks a condition that should not be reached. The warning comes where it is.",
+        "min" | "max" => {
+            "`min` or `max` asks for one value. Of two such words, the first is the scheduler's aim and the second the implementation's."
+        }
+        "uniform" => {
+            "With `uniform` each enabled step is equally likely, as in a Markov chain, so no scheduler chooses."
+        }
+        "probability" | "of" => "`probability of` is the probability of ever being in a condition.",
+        "within" => "`within` sets a deadline, in time or in `steps`. Arriving just then still counts.",
+        "before" => "`before` sets a deadline in time. Arriving just then is too late.",
+        "steps" => "With `steps` the deadline counts steps. A joint step is one.",
+        "while" => "`while` gives a condition that must hold until the target is reached.",
+        "expected" | "until" => {
+            "`expected` is the mean time or cost `until` a condition holds. It is infinite if a run may miss the condition."
+        }
+        "per" | "step" => "An amount is paid `per time`, as a rate, or `per step`, from the state before the step.",
+        "time" => "`time` is what the clocks measure, in the model's own unit.",
+        _ => return None,
+    })
+}
+
+/// The name of a function is not reserved, so its place decides.
+fn function(snapshot: &Snapshot, token: Token) -> Option<&'static str> {
     let tree = &snapshot.checked.tree;
-    if tree.items.iter().any(|item| matches!(item, Item::Goal(goal) if goal.never == Some(token.span))) {
-        return Some("`goal never` marks a condition that should not be reached. The warning comes where it is.");
-    }
     let next = tree.tokens.get(tree.tokens.partition_point(|other| other.span.end <= token.span.end))?;
     Some(match token.span.of(&snapshot.text) {
         _ if next.kind != TokenKind::OpenParen => return None,

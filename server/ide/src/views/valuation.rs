@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use pipta_analysis::{self as analysis, FaultStatus, Limits, ModelError, NoImplementation, Verdict};
-use pipta_model::{EdgeId, GoalId};
+use pipta_model::{EdgeId, GoalId, QuestionId};
 use pipta_report::{self as report, json};
 use serde::Serialize;
 use ts_rs::TS;
@@ -42,10 +42,12 @@ fn outside() -> Problem {
 impl Views<'_> {
     pub fn at_valuation(&self, values: Option<&Values>, limits: &Limits) -> Result<AtValuation, Problem> {
         let model = Arc::new(analysis::at_valuation(self.model, &self.valuation(values, None)?));
-        let findings = analysis::analyse(&model, limits).findings.map_err(|error| match error {
-            ModelError::EmptyDomain(_) => outside(),
-            ModelError::Runtime(_) => self.model_error(&error),
-        })?;
+        let only = Some((0..model.goals.len()).map(GoalId::new).map(QuestionId::Goal).collect());
+        let findings =
+            analysis::analyse(&model, &Limits { only, ..limits.clone() }).findings.map_err(|error| match error {
+                ModelError::EmptyDomain(_) => outside(),
+                ModelError::Runtime(_) => self.model_error(&error),
+            })?;
         let goal = |(index, goal): (usize, &analysis::GoalAnswer)| Goal {
             name: self.map.goal(GoalId::new(index)).name.clone(),
             verdict: goal.answer.verdict().into(),

@@ -1,0 +1,154 @@
+//! The values of measures, in words. A number that is rounded says so, and a range is rounded outwards.
+
+use num_traits::{One, Zero};
+use pipta_analysis::{Enclosure, Extreme, Findings, Hindrance, Piece, Value, Verdict};
+use pipta_model::{Aim, Measure, MeasureId, QuestionId, Rational};
+use pipta_syntax::show_number;
+
+use crate::words::Words;
+
+/// A final value is known to about so many digits.
+const DIGITS: i32 = 6;
+/// An exact value of more characters than this is left to the JSON.
+const MAX_EXACT: usize = 15;
+
+/// Whether nothing more can be found out about the question.
+pub fn is_exact(findings: &Findings, question: QuestionId) -> bool {
+    match question {
+        QuestionId::Goal(id) => findings.goals[id.index()].answer.exact,
+        QuestionId::Measure(id) => findings.measures[id.index()].exact,
+        QuestionId::Requirement(id) => findings.requirements[id.index()].answer.exact,
+    }
+}
+
+impl Words<'_> {
+    pub fn question(&self, question: QuestionId, findings: &Findings) -> String {
+        match question {
+            QuestionId::Goal(id) => self.goal(&findings.goals[id.index()].answer),
+            QuestionId::Measure(id) => self.measure(id, findings),
+            QuestionId::Requirement(id) => self.requirement(&findings.requirements[id.index()].answer),
+        }
+    }
+
+    /// `min = 0.96, max ≈ 0.991235`.
+    pub fn measure(&self, id: MeasureId, findings: &Findings) -> String {
+        let (measure, found) = (&self.lowered.model.measures[id.index()], &findings.measures[id.index()]);
+        let piece = |piece: &Piece| values(measure, piece, findings.timelock.is_some()) + &self.when(&piece.within);
+        match found.hindrance {
+            _ if !found.pieces.is_empty() => found.pieces.iter().map(piece).collect::<Vec<_>>().join("; "),
+            _ if findings.consistency.verdict() == Verdict::Never => {
+                "no value, as the model is never consistent".into()
+            }
+            Some(Hindrance::OpenParameters) => "needs every parameter set".into(),
+            Some(Hindrance::HugeBounds) | None => "unknown".into(),
+        }
+    }
+}
+
+fn values(measure: &Measure, piece: &Piece, timelock: bool) -> String {
+    if let (Some(min), Some(max)) = (&piece.min, &piece.max)
+        && min.value == max.value
+        && min.value.is_final()
+    {
+        return relation_to(&min.value).trim_start_matches("= ").into();
+    }
+    let side = |aim| {
+        let name = side_name(measure, aim)?;
+        Some(match extreme(piece, aim) {
+            Some(extreme) => format!("{name} {}", relation_to(&extreme.value)),
+            None if timelock => format!("{name} not given, as time can be stopped"),
+            None => format!("{name} unknown"),
+        })
+    };
+    [Aim::Min, Aim::Max].into_iter().filter_map(side).collect::<Vec<_>>().join(", ")
+}
+
+pub fn extreme(piece: &Piece, aim: Aim) -> Option<&Extreme> {
+    if aim == Aim::Min { piece.min.as_ref() } else { piece.max.as_ref() }
+}
+
+/// `min` or `max min`, if the measure asks for that side.
+pub fn side_name(measure: &Measure, aim: Aim) -> Option<&'static str> {
+    measure.side(aim).map(|prefix| match (prefix.scheduler, prefix.implementation) {
+        (Aim::Min, Aim::Min) => "min",
+        (Aim::Min, Aim::Max) => "min max",
+        (Aim::Max, Aim::Min) => "max min",
+        (Aim::Max, Aim::Max) => "max",
+    })
+}
+
+/// What follows the name of a value: `= 2/3 ≈ 0.666667`, `≈ 0.991235`, `in [0.5, 0.75]`, `>= 3` or `= infinity`.
+pub fn relation_to(enclosure: &Enclosure) -> String {
+    let Value::Finite(low) = &enclosure.low else { return "= infinity".into() };
+    let below = |digits| rounded(low, digits, Rational::floor);
+    let Value::Finite(high) = &enclosure.high else { return format!(">= {}", decimal(&below(DIGITS))) };
+    // A probability just short of 1 must not read as 1.
+    let is_told_from_one = |digits: &i32| *high >= Rational::one() || !rounded(high, *digits, Rational::ceil).is_one();
+    let digits = (DIGITS..5 * DIGITS).find(is_told_from_one).unwrap_or(DIGITS);
+    let (exact, near) =
+        (show_number(low), rounded(&((low + high) / Rational::from_integer(2.into())), digits, Rational::round));
+    match enclosure.is_point() && exact.len() <= MAX_EXACT {
+        true if exact.contains('/') => format!("= {exact} ≈ {}", decimal(&near)),
+        true => format!("= {exact}"),
+        false if enclosure.is_final() => format!("≈ {}", decimal(&near)),
+        false => format!("in [{}, {}]", decimal(&below(digits)), decimal(&rounded(high, digits, Rational::ceil))),
+    }
+}
+
+/// A figure that explains and is not proved, to three digits.
+pub fn roughly(value: f64) -> String {
+    Rational::from_float(value).map_or("infinity".into(), |value| decimal(&rounded(&value, 3, Rational::round)))
+}
+
+fn power_of_ten(exponent: i32) -> Rational {
+    Rational::from_integer(10.into()).pow(exponent)
+}
+
+/// The `n` with `10^n <= value < 10^(n + 1)`, for a positive value.
+fn magnitude(value: &Rational) -> i32 {
+    let estimate = value.numer().to_string().len() as i32 - value.denom().to_string().len() as i32;
+    estimate - i32::from(*value < power_of_ten(estimate))
+}
+
+fn rounded(value: &Rational, digits: i32, round: fn(&Rational) -> Rational) -> Rational {
+    let unit = power_of_ten(magnitude(value) + 1 - digits);
+    round(&(value / &unit)) * unit
+}
+
+/// A rounded number, with an exponent if it is very small or large.
+fn decimal(value: &Rational) -> String {
+    let exponent = if value.is_zero() { 0 } else { magnitude(value) };
+    let shift = if (-4..12).contains(&exponent) { 0 } else { exponent };
+    let mantissa = value / power_of_ten(shift);
+    let places = (0..).find(|places| (&mantissa * power_of_ten(*places)).is_integer()).unwrap_or_default();
+    let mut text = format!("{:0>1$}", (mantissa * power_of_ten(places)).to_string(), places as usize + 1);
+    if places > 0 {
+        text.insert(text.len() - places as usize, '.');
+    }
+    if shift == 0 { text } else { format!("{text}e{shift}") }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_value_is_exact_or_says_that_it_is_not() {
+        let value = |text| pipta_syntax::parse_number(text).map_or(Value::Infinite, Value::Finite);
+        for (low, high, expected) in [
+            ("0", "0", "= 0"),
+            ("0.96", "0.96", "= 0.96"),
+            ("2/3", "2/3", "= 2/3 ≈ 0.666667"),
+            ("123456789/987654321000", "123456789/987654321000", "≈ 0.000125"),
+            ("0.1234561", "0.1234562", "≈ 0.123456"),
+            ("0.99999991", "0.99999993", "≈ 0.99999992"),
+            ("1.2345671e-90", "1.2345672e-90", "≈ 1.23457e-90"),
+            ("0.12345678", "0.76543211", "in [0.123456, 0.765433]"),
+            ("0", "1e-7", "in [0, 1e-7]"),
+            ("1234567.8", "infinity", ">= 1234560"),
+            ("infinity", "infinity", "= infinity"),
+        ] {
+            assert_eq!(relation_to(&Enclosure { low: value(low), high: value(high) }), expected);
+        }
+    }
+}
