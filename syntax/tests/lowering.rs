@@ -240,3 +240,20 @@ fn a_whole_number_parameter_is_assumed_to_lie_in_its_range() {
         assert_eq!(set(&text, "n", value).unwrap_err().to_string(), expected);
     }
 }
+
+#[test]
+fn a_probability_that_reads_a_variable_is_left_to_each_state() {
+    let model = lowered(&in_location("{ [1 / 4, n / 3] -> L; 0.5 -> L; N > 5 ? n : 0 -> L; }")).model;
+    let [varying, constant, folded] = &model.edges[0].branches[..] else { panic!() };
+    let ends = varying.ends.as_ref().unwrap();
+    assert_eq!([&varying.probability.low, &varying.probability.high], [&number("0"), &number("1")]);
+    assert_eq!(ends.low.0.offset, Expr::Constant(number("1/4")));
+    assert!(matches!(&ends.high.0.offset, Expr::Arithmetic(first, _) if **first == Expr::Variable(VariableId(0))));
+    assert!(constant.ends.is_none() && folded.ends.is_none() && folded.probability.is_point());
+
+    let codes = |edge| crate::error_codes(&in_location(edge));
+    assert_eq!(codes("{ [n, 2] -> L; }"), ["bad-probability"]);
+    assert_eq!(codes("{ x -> L; b -> L; }"), ["not-constant", "type-mismatch"]);
+    assert_eq!(codes("when b { 1 / 0 -> L; }"), ["constant-division-by-zero"]);
+    assert_eq!(codes("for j in 1..N when j < N { a[j + 1] -> L; }"), [""; 0]);
+}

@@ -24,7 +24,7 @@ pub(crate) fn cause_sets(
     if rest == SetId::NONE {
         return Ok(Vec::new());
     }
-    let met = solver.faults_met(graph);
+    let met = solver.faults_met(graph, problem);
     if let [(edge, _)] = met[..] {
         return Ok(vec![CauseSet { edges: vec![edge], when: rest }]);
     }

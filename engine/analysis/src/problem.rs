@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use pipta_model::{EdgeId, GoalId, Model, errors_possible};
+use pipta_model::{Distribution, EdgeId, GoalId, Model, errors_possible};
 use pipta_polyhedra::{Budget, LimitReached, Polyhedron};
 use pipta_semantics::{Formula, Layout, Variant};
 
 use crate::classify::classify;
-use crate::graph::{Graph, NodeId};
+use crate::graph::{Graph, LabelId, NodeId};
 use crate::interruption::Interruption;
 use crate::report::{Classification, Valuation};
 use crate::supports::Supports;
@@ -17,7 +17,10 @@ pub(crate) struct Problem<'a> {
     pub model: &'a Arc<Model>,
     pub classification: Classification,
     pub supports: Supports,
+    /// The edges that are faulty, or that may be because their probabilities read variables.
     pub faults: Vec<EdgeId>,
+    /// Some probability reads variables, so only the labels of a zone graph tell which branches can be positive.
+    pub varies: bool,
     /// The declared ranges leave room for a run-time error.
     pub errors_possible: bool,
     goals: Vec<Formula>,
@@ -28,12 +31,19 @@ impl<'a> Problem<'a> {
         let (supports, layout) = (Supports::new(model), Layout::new(model));
         Self {
             classification: classify(model),
-            faults: model.edge_ids().filter(|&edge| supports.is_faulty(edge)).collect(),
+            faults: model.edge_ids().filter(|&edge| supports.is_faulty(edge) || model.edge(edge).varies()).collect(),
+            varies: model.edges.iter().any(pipta_model::Edge::varies),
             errors_possible: errors_possible(model),
             goals: model.goals.iter().map(|goal| Formula::new(&goal.condition, model, &layout)).collect(),
             supports,
             model,
         }
+    }
+
+    /// The intervals of one of a step's edges.
+    pub fn distribution(&self, graph: &Graph, label: LabelId, edge: EdgeId) -> Distribution {
+        let evaluated = graph.evaluated(label).iter().find(|evaluated| evaluated.edge == edge);
+        evaluated.map_or_else(|| self.model.edge(edge).distribution(), |evaluated| evaluated.distribution.clone())
     }
 
     pub fn goals(&self) -> impl Iterator<Item = GoalId> + use<> {

@@ -153,12 +153,14 @@ fn pick(
     let edges = graph.edges(step.label);
     let required =
         required.filter(|choice| choice.iter().map(|branch| &branch.edge).eq(edges)).map_or(&[][..], Vec::as_slice);
-    let pick = problem.supports.pick(edges, &bad, required, graph.budget())?.expect("the node is consistent");
+    let pick = problem
+        .supports
+        .in_step(graph, step.label)
+        .pick(edges, &bad, required, graph.budget())?
+        .expect("the node is consistent");
     let probabilities = |&edge: &EdgeId| {
         let support = problem
-            .model
-            .edge(edge)
-            .distribution()
+            .distribution(graph, step.label, edge)
             .restricted(|index| !pick.drops(pipta_model::BranchId { edge, index }));
         support.and_then(|support| support.pick()).expect("a pick's supports are feasible")
     };

@@ -83,7 +83,7 @@ pub struct Findings {
     /// A run to a state in which no scheduler counts: it must stop time, and has no deadlock to end in. Only looked for
     /// if a measure is asked.
     pub timelock: Option<Run>,
-    /// One per faulty edge, in order.
+    /// One per faulty edge, in order. An edge whose probabilities read variables is here only as a cause, or if avoided.
     pub faults: Vec<Fault>,
     /// Empty while the analysis runs.
     pub lints: Vec<Lint>,

@@ -93,5 +93,7 @@ fn edited_edges(old: &Model, new: &Model) -> Option<Vec<EdgeId>> {
         (guard, branches.len()) == (&new.guard, new.branches.len())
             && branches.iter().zip(&new.branches).all(same_branch)
     };
-    same_frame.then(|| old.edge_ids().filter(|&edge| !same_edge(old.edge(edge), new.edge(edge))).collect())
+    // The labels of an edge whose probabilities read variables hold all of its intervals.
+    let is_edited = |old: &Edge, new: &Edge| !same_edge(old, new) || (new.varies() && old != new);
+    same_frame.then(|| old.edge_ids().filter(|&edge| is_edited(old.edge(edge), new.edge(edge))).collect())
 }

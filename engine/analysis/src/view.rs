@@ -191,7 +191,8 @@ impl Writer<'_> {
         let doubtful =
             targets.iter().map(|&target| self.graph.space().minus(step.fires, self.consistency[target].holds));
         let doubtful = doubtful.collect::<Result<Vec<_>, _>>()?;
-        let infeasible = match edges.iter().any(|&edge| supports.is_faulty(edge)) {
+        let faulty = supports.faulty_edges(self.graph, step.label).next().is_some();
+        let infeasible = match faulty {
             true => step.fires,
             false => supports.infeasible(self.graph, &step, &doubtful)?,
         };

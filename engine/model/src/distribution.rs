@@ -2,7 +2,7 @@ use num_traits::{One, Signed, Zero};
 
 use crate::{Bound, Rational, Site};
 
-/// Both ends included, with `0 <= low <= high <= 1`.
+/// Both ends are included, and lie within `0..1`. Only [`Ends`] can give `low > high`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Interval {
     pub low: Rational,
@@ -57,7 +57,9 @@ impl Distribution {
 
     /// No probabilities within the intervals add up to 1.
     pub fn is_faulty(&self) -> bool {
-        self.sum.low > Rational::one() || self.sum.high < Rational::one()
+        self.sum.low > Rational::one()
+            || self.sum.high < Rational::one()
+            || self.intervals.iter().any(|interval| interval.low > interval.high)
     }
 
     /// The distribution left when the branches outside `keep` get 0, if it can still add up to 1.

@@ -348,6 +348,10 @@ pub fn errors_possible(model: &Model) -> bool {
         let guarded = estimator.facts.clone();
         for branch in &edge.branches {
             estimator.facts.clone_from(&guarded);
+            for (end, _) in branch.ends.iter().flat_map(|ends| [&ends.low, &ends.high]) {
+                let is_probability = |end: Estimate| !end.low.is_negative() && end.high <= Rational::one();
+                estimator.may_fail |= !estimator.estimate(&end.offset).is_some_and(is_probability);
+            }
             for update in &branch.updates {
                 estimator.update(&update.place, &update.value);
                 if let Some(action) = edge.action {

@@ -1,9 +1,12 @@
 use std::ops::RangeInclusive;
 
+use num_traits::Signed;
+
 use crate::{
     ActionId, Array, AutomatonId, BranchId, ClockId, Cost, Distribution, EdgeId, Ends, Expr, Guard, Interval,
     LocationId, Measure, ParameterId, Requirement, Site, VariableId,
 };
+use crate::{Bound, DiscreteState, ErrorKind, Fallible};
 
 /// A network of automata. Each list is indexed by the matching id.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -138,6 +141,23 @@ impl Model {
             automata.dedup();
         }
         participants
+    }
+}
+
+impl Branch {
+    /// The interval in a state.
+    pub fn interval(&self, state: &impl DiscreteState) -> Fallible<Interval> {
+        let Some(ends) = &self.ends else { return Ok(self.probability.clone()) };
+        let evaluate = |(end, site): &(Bound, Site)| {
+            let fail = |value| Err(ErrorKind::Probability { value, state: end.offset.reads(state) }.at(*site));
+            match end.offset.evaluate(state) {
+                Ok(value) if value.is_negative() || value.numer() > value.denom() => fail(Some(value)),
+                Err(failure) if failure.kind == ErrorKind::DivisionByZero => fail(None),
+                value => value,
+            }
+        };
+        let low = evaluate(&ends.low)?;
+        Ok(Interval { high: if ends.low == ends.high { low.clone() } else { evaluate(&ends.high)? }, low })
     }
 }
 

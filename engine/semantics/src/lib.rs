@@ -1,6 +1,7 @@
 //! A model as a transition system: its initial state, the steps of a state, and the outcomes of a step.
 //!
-//! - A [`TransitionSystem`] is immutable and `Sync`. It holds no search state, and knows neither intervals nor goals.
+//! - A [`TransitionSystem`] is immutable and `Sync`. It holds no search state, and knows no goals. It looks at an
+//!   interval only to evaluate the ends that read variables.
 //! - Its [`Variant`] says how it differs from the model, and whether that gives it more runs, fewer or the same.
 //! - A [`Stepper`] computes successors in one store of zones. Each search or thread has its own.
 

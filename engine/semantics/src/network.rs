@@ -1,5 +1,7 @@
 //! The model compiled: packed states, and for each location the edges that can start or join a step.
 
+use std::sync::Arc;
+
 use pipta_model::{
     ActionId, Array, AutomatonId, BranchId, ClockId, EdgeId, LocationId, Model, Place, Site, Urgency, VariableId,
 };
@@ -12,6 +14,8 @@ use crate::layout::Layout;
 
 pub struct Network {
     pub layout: Layout,
+    /// For the probabilities that read variables, which are fractions and so gain nothing from being compiled.
+    pub(crate) model: Arc<Model>,
     pub(crate) locations: Vec<Location>,
     pub(crate) edges: Vec<Edge>,
     pub(crate) participants: Vec<Vec<AutomatonId>>,
@@ -34,6 +38,8 @@ pub(crate) struct Edge {
     pub action: Option<ActionId>,
     pub guard: Condition,
     pub effects: Vec<Effect>,
+    /// Some probability reads variables.
+    pub varies: bool,
 }
 
 pub(crate) struct Effect {
@@ -54,7 +60,7 @@ pub(crate) enum Target {
 }
 
 impl Network {
-    pub(crate) fn new(model: &Model, budget: &Budget) -> Result<Self, LimitReached> {
+    pub(crate) fn new(model: &Arc<Model>, budget: &Budget) -> Result<Self, LimitReached> {
         let (layout, participants, mut bounds) = (Layout::new(model), model.participants(), Bounds::default());
         let mut edges = Vec::with_capacity(model.edges.len());
         for id in model.edge_ids() {
@@ -64,6 +70,7 @@ impl Network {
                 automaton: model.automaton_of(id),
                 action: edge.action.filter(|action| participants[action.index()].len() > 1),
                 guard: Condition::new(&edge.guard, model, &layout, &mut bounds),
+                varies: edge.varies(),
                 effects: edge.branches.iter().map(|branch| Effect::new(branch, model, &layout)).collect(),
             });
         }
@@ -82,7 +89,7 @@ impl Network {
             }
         };
         let locations = model.locations.iter().map(compile).collect();
-        Ok(Self { layout, locations, edges, participants, bounds })
+        Ok(Self { layout, model: model.clone(), locations, edges, participants, bounds })
     }
 
     /// The branches of a step's outcome, last edge first. Outcomes are numbered with the last edge running fastest.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use pipta_model::{AutomatonId, ClockId, EdgeId, ErrorKind, Fallible, Site, Urgency, VariableId};
+use pipta_model::{AutomatonId, ClockId, EdgeId, ErrorKind, Fallible, Interval, Site, Urgency, VariableId};
 use pipta_zones::Atom;
 
 use crate::geometry::Geometry;
@@ -21,6 +21,8 @@ pub(crate) struct Outcome<'a> {
 pub(crate) struct Outcomes {
     /// What the invariants after every outcome ask, apart from what those before the step ensure.
     pub folded: Vec<Atom>,
+    /// Those of the edges whose probabilities read variables.
+    pub intervals: Vec<(EdgeId, Vec<Interval>)>,
     list: Vec<(Range<usize>, Range<usize>, bool)>,
     states: Vec<u64>,
     resets: Vec<ClockId>,
@@ -55,6 +57,14 @@ impl Network {
             edges.iter().fold(1, |count: usize, edge| count.saturating_mul(self.edges[edge.index()].effects.len()));
         if edges.len() > 1 && count > MAX_COMBINATIONS {
             return Err(too_many(edges[0]));
+        }
+        out.intervals.clear();
+        for &edge in edges.iter().filter(|edge| self.edges[edge.index()].varies) {
+            let branches = self.model.edge(edge).branches.iter();
+            out.intervals.push((
+                edge,
+                branches.map(|branch| branch.interval(&self.layout.view(state))).collect::<Fallible<_>>()?,
+            ));
         }
         out.folded.clear();
         out.list.clear();

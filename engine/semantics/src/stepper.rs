@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use pipta_model::{EdgeId, Failure, Fallible, Model};
+use pipta_model::{EdgeId, Failure, Fallible, Interval, Model};
 use pipta_polyhedra::{Budget, LimitReached, Rational, SetId, Space};
 use pipta_zones::{Arrival, Atom, Dbms, ParametricZones, Untimed, ZoneId, Zones};
 
@@ -171,6 +171,12 @@ impl Stepper {
     /// The atoms of that step's guards, and of the invariants after each of its outcomes as they read before it.
     pub fn full_guard(&self) -> Vec<Atom> {
         [&self.guard[..], &self.outcomes.folded].concat()
+    }
+
+    /// The intervals of that step's edges whose probabilities read variables.
+    #[inline]
+    pub fn intervals(&self) -> &[(EdgeId, Vec<Interval>)] {
+        &self.outcomes.intervals
     }
 
     /// How many outcomes that step has.

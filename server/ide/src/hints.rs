@@ -37,6 +37,7 @@ pub fn within(snapshot: &Snapshot, span: Span) -> Vec<Hint> {
         let Some(offset) = after_brace(snapshot, edge).filter(|offset| span.touches(*offset)) else { continue };
         let distributions = match written::literal_distribution(&snapshot.text, edge) {
             Some(distribution) => vec![distribution],
+            None if instances.get(&edge.span).is_some_and(|edges| edges.iter().any(|edge| edge.varies())) => continue,
             None => instances.get(&edge.span).into_iter().flatten().map(|edge| edge.distribution()).collect(),
         };
         hints.extend(sum(&distributions).map(|label| Hint { offset, label, attached: false }));

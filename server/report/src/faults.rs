@@ -70,7 +70,7 @@ pub(crate) fn diagnostics(
 impl Source<'_> {
     /// Why there is no implementation at the run's valuation.
     pub fn inconsistency(&self, edge: EdgeId, run: &Run) -> Diagnostic {
-        let message = format!("{}, and no implementation avoids every faulty edge", self.words.fault(edge));
+        let message = format!("{}, and no implementation avoids every faulty edge", self.words.fault(edge, None));
         self.with_run(
             Diagnostic::new(&codes::NEVER_CONSISTENT, Severity::Error, self.map.edge(edge).head, message),
             run,
@@ -101,9 +101,10 @@ impl Group<'_> {
     /// What is wrong, and in which members of a family if not in all alike.
     fn fault(&self) -> String {
         let Source { model, map, words, .. } = self.source;
-        let fault = words.fault(self.faults[0].edge);
+        let describe = |fault: &Fault| words.fault(fault.edge, fault.intervals.as_ref());
+        let fault = describe(self.faults[0]);
         let alike: Vec<_> =
-            self.faults.iter().map(|fault| fault.edge).filter(|edge| words.fault(*edge) == fault).collect();
+            self.faults.iter().filter(|other| describe(other) == fault).map(|fault| fault.edge).collect();
         let mut members: Vec<_> = alike.iter().map(|edge| &map.automaton(model.automaton_of(*edge)).name).collect();
         members.dedup();
         let family = self.instances.iter().any(|edge| model.automaton_of(*edge) != model.automaton_of(alike[0]));

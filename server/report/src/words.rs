@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use num_traits::One;
 use pipta_analysis::{Answer, Report, Valuations, Verdict};
-use pipta_model::{EdgeId, Interval, Rational, VariableId};
+use pipta_model::{Distribution, EdgeId, Interval, Rational, VariableId};
 use pipta_syntax::{Lowered, Severity, show_number};
 
 /// A set that takes more characters than this is cut short in a sentence.
@@ -97,9 +97,19 @@ impl<'a> Words<'a> {
         count(report.statistics.states, "state") + &so_far.collect::<String>()
     }
 
-    /// What is wrong with a faulty edge.
-    pub fn fault(&self, edge: EdgeId) -> String {
-        format!("these probabilities add up to {}", wrong_sum(self.lowered.model.edge(edge).distribution().sum()))
+    /// What is wrong with a faulty edge. If its probabilities read variables, `intervals` are those of one state.
+    pub fn fault(&self, edge: EdgeId, intervals: Option<&Distribution>) -> String {
+        let edge = self.lowered.model.edge(edge);
+        let Some(intervals) = intervals else {
+            return match edge.varies() {
+                true => "for some values of the variables these probabilities may not add up to 1".into(),
+                false => format!("these probabilities add up to {}", wrong_sum(edge.distribution().sum())),
+            };
+        };
+        match intervals.intervals().iter().find(|one| one.low > one.high) {
+            Some(empty) => format!("in some state one of these intervals is the empty {}", interval(empty)),
+            None => format!("in some state these probabilities add up to {}", wrong_sum(intervals.sum())),
+        }
     }
 }
 

@@ -1,9 +1,8 @@
 //! Automata, locations and edges.
 
-use num_traits::{Signed, Zero};
+use num_traits::Zero;
 use pipta_model::{
-    ActionId, Automaton, AutomatonId, Branch, Edge, EdgeId, Expr, Guard, Interval, Location, LocationId, Place,
-    Rational, Update,
+    ActionId, Automaton, AutomatonId, Branch, Edge, EdgeId, Expr, Guard, Interval, Location, LocationId, Place, Update,
 };
 
 use super::arithmetic::NOT_WHOLE;
@@ -12,13 +11,6 @@ use crate::diagnostic::codes;
 use crate::{BranchSource, EdgeSource, Span, SymbolKind, ast, show_number};
 
 codes! {
-    BAD_PROBABILITY = "bad-probability" {
-        summary: "A probability is not between 0 and 1, or an interval is upside down",
-        explanation: "The ends of an interval satisfy `0 <= low <= high <= 1`. Whether the branches of an edge can \
-            add up to 1 is another matter, which the analysis decides.",
-        example: "automaton A {\n    initial location Idle {\n        { [0.5, 1.2] -> Idle; }\n    }\n}\n",
-        cure: "Keep both ends between 0 and 1, the lower first.",
-    }
     CLOCK_RESET = "clock-reset" {
         summary: "A clock is set to something other than 0",
         explanation: "A clock measures the time since its last reset, so 0 is the only value it can be given.",
@@ -124,7 +116,7 @@ impl Lowerer<'_> {
 
     fn branch(&mut self, branch: &ast::Branch) -> Option<Branch> {
         let probability =
-            branch.probability.as_ref().map_or(Some(Interval::certain()), |written| self.interval(written));
+            branch.probability.as_ref().map_or(Some((Interval::certain(), None)), |written| self.interval(written));
         let (mut resets, mut updates) = (Vec::new(), Vec::new());
         self.spend(2 * branch.updates.len(), branch.span)?;
         for update in &branch.updates {
@@ -137,28 +129,8 @@ impl Lowerer<'_> {
         resets.sort_unstable();
         resets.dedup();
         let Binding::Location(target) = self.binding(branch.target)? else { return None };
-        Some(Branch { probability: probability?, ends: None, target, resets, updates })
-    }
-
-    fn probability(&mut self, expr: &ast::Expr) -> Option<Rational> {
-        let value = self.constant(expr)?;
-        if value.is_negative() || value.numer() > value.denom() {
-            let message = format!("a probability lies between 0 and 1, but this is {}", show_number(&value));
-            return self.error(&BAD_PROBABILITY, expr.span, message);
-        }
-        Some(value)
-    }
-
-    fn interval(&mut self, written: &ast::Probability) -> Option<Interval> {
-        let low = self.probability(&written.low);
-        let Some(high) = &written.high else { return low.map(Interval::point) };
-        let (low, high) = low.zip(self.probability(high))?;
-        if low.numer() * high.denom() > high.numer() * low.denom() {
-            let (low, high) = (show_number(&low), show_number(&high));
-            let message = format!("this interval is empty: {low} is above {high}");
-            return self.error(&BAD_PROBABILITY, written.span, message);
-        }
-        Some(Interval { low, high })
+        let (probability, ends) = probability?;
+        Some(Branch { probability, ends, target, resets, updates })
     }
 
     fn reset(&mut self, update: &ast::Update) -> Option<()> {

@@ -8,6 +8,7 @@ mod declaration;
 mod expression;
 mod lowerer;
 mod measure;
+mod probability;
 
 use self::lowerer::{Lowerer, Need, Output};
 use crate::ast::{Item, Tree};
@@ -16,7 +17,8 @@ use crate::settings::Settings;
 use crate::typing::Typed;
 use crate::{Code, Names, limits};
 
-pub(crate) static CODES: [&[&Code]; 4] = [declaration::CODES, arithmetic::CODES, automaton::CODES, measure::CODES];
+pub(crate) static CODES: [&[&Code]; 5] =
+    [declaration::CODES, arithmetic::CODES, probability::CODES, automaton::CODES, measure::CODES];
 
 pub(crate) fn lower(
     text: &str,

@@ -159,7 +159,9 @@ impl Typer<'_> {
         edge.guard.iter().for_each(|guard| self.condition(guard, Context::Guard));
         for branch in &edge.branches {
             if let Some(ast::Probability { low, high, .. }) = &branch.probability {
-                std::iter::once(low).chain(high).for_each(|end| self.constant(end, "a probability"));
+                std::iter::once(low)
+                    .chain(high)
+                    .for_each(|end| _ = self.whole(end, Context::Probability, Some(Sort::Number)));
             }
             branch.updates.iter().for_each(|update| self.update(update));
         }

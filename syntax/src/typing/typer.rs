@@ -62,6 +62,7 @@ pub(super) enum Context {
     Assumption,
     Guard,
     Update,
+    Probability,
     /// A condition or amount on the whole network, with what it belongs to: `a goal`.
     Network(&'static str),
     Deadline,

@@ -110,13 +110,13 @@ impl ConstSynth {
     }
 
     /// The faulty edges that were seen to fire, each with the nodes where.
-    pub fn faults_met(&self, graph: &Graph) -> Vec<(EdgeId, Vec<NodeId>)> {
+    pub fn faults_met(&self, graph: &Graph, problem: &Problem) -> Vec<(EdgeId, Vec<NodeId>)> {
         let mut met = std::collections::BTreeMap::<_, Vec<_>>::new();
         for node in NodeId::range(0..self.marks.len() as u32).filter(|&node| self.bad(node) != SetId::NONE) {
-            let edges = graph.steps(node).flat_map(|step| graph.edges(graph.step(step).label));
+            let edges = graph.steps(node).flat_map(|step| problem.supports.faulty_edges(graph, graph.step(step).label));
             edges
                 .filter(|edge| self.faults.binary_search(edge).is_ok())
-                .for_each(|&edge| met.entry(edge).or_default().push(node));
+                .for_each(|edge| met.entry(edge).or_default().push(node));
         }
         met.into_iter().collect()
     }

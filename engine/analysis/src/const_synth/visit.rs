@@ -174,9 +174,9 @@ impl ConstSynth {
         let mut result = SetId::NONE;
         for step in graph.steps(node) {
             let step = graph.step(step);
-            let edges = graph.edges(step.label);
-            let set = if edges.iter().any(|&edge| problem.supports.is_faulty(edge)) {
-                if edges.iter().any(|edge| faults.binary_search(edge).is_ok()) { step.fires } else { continue }
+            let faulty = || problem.supports.faulty_edges(graph, step.label);
+            let set = if faulty().next().is_some() {
+                if faulty().any(|edge| faults.binary_search(&edge).is_ok()) { step.fires } else { continue }
             } else if step.successors().any(|successor| bad(self.successor(successor)) != SetId::NONE) {
                 let sets: SmallVec<[_; 8]> =
                     step.successors().map(|successor| bad(self.successor(successor))).collect();

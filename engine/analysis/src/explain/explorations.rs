@@ -64,8 +64,7 @@ impl<'a> Explorations<'a> {
         let for_goals = &search.const_ef_synth.ignoring_consistency;
         // Past a faulty edge that has not fired there is nothing to see.
         let same = problem.model.edge_ids().all(|edge| {
-            problem.supports.possible.branches(edge) == problem.supports.listed.branches(edge)
-                || (for_goals.saw_everything() && for_goals.firing(edge).is_none())
+            problem.supports.all_possible(edge) || (for_goals.saw_everything() && for_goals.firing(edge).is_none())
         });
         let mut goals = for_goals.found.iter().zip(&search.const_ef_synth.unreached);
         let kept_looking = goals.all(|(&found, &unreached)| found != SetId::NONE || unreached == SetId::ALL);
@@ -110,7 +109,8 @@ impl<'a> Explorations<'a> {
             if seen(self.possible()) || search.const_ef_synth.ignoring_consistency.found[goal] != SetId::NONE {
                 return Some(Obstacle::Consistency);
             }
-            (unreached && problem.supports.possible == problem.supports.listed).then_some(Obstacle::Time)
+            (unreached && problem.model.edge_ids().all(|edge| problem.supports.all_possible(edge)))
+                .then_some(Obstacle::Time)
         })
     }
 }

@@ -39,10 +39,9 @@ pub(super) fn explain(
         .transpose()?;
     let (solver, ended) = second.as_ref().map_or((&search.const_synth, exact), |(solver, ended)| (solver, *ended));
     let avoided = if ended { avoidances(graph, problem, solver, holds, &BTreeSet::new())? } else { Vec::new() };
-    let sees_all =
-        |edge| supports.is_faulty(edge) || supports.possible.branches(edge) == supports.listed.branches(edge);
+    let sees_all = |edge| supports.is_faulty(edge) || supports.all_possible(edge);
     let none_fires = search.const_synth.met_no_fault() && problem.model.edge_ids().all(sees_all);
-    let (met, mut searches) = (solver.faults_met(graph), 0);
+    let (met, mut searches) = (solver.faults_met(graph, problem), 0);
     for fault in faults.iter_mut().filter(|fault| matches!(fault.status, FaultStatus::Undecided)) {
         let before =
             met.iter().find(|met| met.0 == fault.edge).map(|met| solver.bad_before(&met.1)).unwrap_or_default();
@@ -89,7 +88,7 @@ fn avoidances(
 ) -> Result<Vec<Avoidance>, LimitReached> {
     let (supports, mut avoidances) = (&problem.supports, Vec::new());
     let (mut seen, mut stack) = (FxHashSet::from_iter([ROOT]), vec![ROOT]);
-    let any_bad = !solver.faults_met(graph).is_empty();
+    let any_bad = !solver.faults_met(graph, problem).is_empty();
     while let Some(node) = stack.pop().filter(|_| any_bad) {
         graph.budget().check()?;
         let good = solver.good(graph, node)?;

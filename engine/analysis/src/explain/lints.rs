@@ -13,7 +13,7 @@ const MAX_STOPS: usize = 16;
 pub(super) fn unattainable(problem: &Problem, lints: &mut Vec<Lint>) {
     for edge in problem.model.edge_ids() {
         let branches = &problem.model.edge(edge).branches;
-        if branches.iter().all(|branch| branch.probability.is_point()) {
+        if problem.model.edge(edge).varies() || branches.iter().all(|branch| branch.probability.is_point()) {
             continue;
         }
         let distribution = problem.model.edge(edge).distribution();

@@ -8,6 +8,7 @@ mod explorations;
 mod harmless;
 mod lints;
 mod runs;
+mod varying;
 
 pub(crate) use answers::{answer, valuations};
 pub(crate) use explorations::Exploration;
@@ -18,7 +19,7 @@ use pipta_polyhedra::{Budget, LimitReached, Polyhedron, Region, SetId, Space};
 use crate::driver::Driver;
 use crate::problem::Problem;
 use crate::question::{Knowledge, Question};
-use crate::report::{Answer, Fault, FaultStatus, Findings, GoalAnswer, MeasureAnswer, RequirementAnswer, Verdict};
+use crate::report::{Answer, Findings, GoalAnswer, MeasureAnswer, RequirementAnswer, Verdict};
 use explorations::Explorations;
 
 /// Findings that claim nothing.
@@ -33,11 +34,7 @@ pub(crate) fn nothing_yet(problem: &Problem, domain: Polyhedron, budget: &Budget
         requirements: vec![RequirementAnswer { answer: answer.clone(), runs: Vec::new() }; model.requirements.len()],
         timelock: None,
         consistency: answer,
-        faults: problem
-            .faults
-            .iter()
-            .map(|&edge| Fault { edge, status: FaultStatus::Undecided, intervals: None })
-            .collect(),
+        faults: varying::shown(varying::with_candidates(problem, Vec::new()), problem),
         lints: Vec::new(),
         errors_possible: problem.errors_possible,
         needs_history: false,
@@ -54,8 +51,9 @@ pub(crate) fn update(
 ) -> Result<(), LimitReached> {
     let consistency = answer(&mut driver.graph, claims.get(Question::Consistency))?;
     let cause_sets = driver.cause_sets()?;
-    let mut faults = findings.faults.clone();
+    let mut faults = varying::with_candidates(driver.problem, findings.faults.clone());
     causes::add_causes(&mut faults, driver, cause_sets, budget)?;
+    varying::add_intervals(&mut faults, &mut driver.graph, driver.problem);
     let mut goals = Vec::new();
     for (goal, before) in driver.problem.goals().zip(&findings.goals) {
         let answer = answer(&mut driver.graph, claims.get(Question::Goal(goal)))?;
@@ -68,7 +66,8 @@ pub(crate) fn update(
     }
     findings.needs_history = driver.needs_history && consistency.verdict() == Verdict::Unknown;
     findings.errors_possible = claims.get(Question::ErrorFreedom).holds != SetId::ALL;
-    (findings.consistency, findings.faults, findings.goals) = (consistency, faults, goals);
+    (findings.consistency, findings.faults, findings.goals) =
+        (consistency, varying::shown(faults, driver.problem), goals);
     Ok(())
 }
 
@@ -89,6 +88,10 @@ pub(crate) fn complete(
     }
     lints::unused_parts(driver, &explorations, &mut findings.lints);
     lints::time_stops(driver, &explorations, &mut findings.lints)?;
-    causes::find_further_causes(&mut findings.faults, driver, claims, budget)?;
-    harmless::explain(&mut findings.faults, driver, &explorations, claims, budget)
+    let mut faults = varying::with_candidates(driver.problem, std::mem::take(&mut findings.faults));
+    let explained = causes::find_further_causes(&mut faults, driver, claims, budget)
+        .and_then(|()| harmless::explain(&mut faults, driver, &explorations, claims, budget));
+    varying::add_intervals(&mut faults, &mut driver.graph, driver.problem);
+    findings.faults = varying::shown(faults, driver.problem);
+    explained
 }

@@ -161,7 +161,7 @@ fn retrace(
     edges: &[EdgeId],
     point: &[Rational],
 ) -> Result<Counterexample, LimitReached> {
-    let met = solver.faults_met(graph);
+    let met = solver.faults_met(graph, problem);
     let bad = solver.bad_because(
         graph,
         problem,
@@ -192,7 +192,7 @@ fn follow_bad(
     let mut counterexample = Counterexample::new();
     while let Some(node) = queue.pop_front().filter(|_| counterexample.len() < edges.len()) {
         for step in graph.steps(node).map(|step| graph.step(step)).filter(|step| space.holds_at(step.fires, point)) {
-            for &edge in graph.edges(step.label).iter().filter(|edge| edges.contains(edge)) {
+            for edge in problem.supports.faulty_edges(graph, step.label).filter(|edge| edges.contains(edge)) {
                 if counterexample.iter().all(|found| found.0 != edge) {
                     let back = std::iter::successors(parents[&node].as_ref(), |(parent, _)| parents[parent].as_ref());
                     let mut steps: Vec<_> = back.map(|(_, step)| step.clone()).collect();
@@ -211,7 +211,12 @@ fn follow_bad(
                 successors.retain(|&successor| problem.supports.forced.follows(graph, step.outcome(successor)));
             }
             let choices: Vec<_> = successors.iter().map(|&successor| graph.choice(step.outcome(successor))).collect();
-            if problem.supports.pick(graph.edges(step.label), &choices, &[], space.budget())?.is_none() {
+            if problem
+                .supports
+                .in_step(graph, step.label)
+                .pick(graph.edges(step.label), &choices, &[], space.budget())?
+                .is_none()
+            {
                 for (successor, choice) in successors.into_iter().zip(&choices) {
                     parents.entry(graph.successor(successor).target()).or_insert_with_key(|&target| {
                         queue.push_back(target);
@@ -245,5 +250,12 @@ fn justified(problem: &Problem, choice: &Choice, bad: &[Choice]) -> RunStep {
             Forced::Alternatives(others)
         }
     };
-    RunStep { moves: choice.iter().map(|&branch| Move { branch, forced: Some(reason(branch)) }).collect() }
+    // The intervals that read variables are not at hand here.
+    let is_constant = |branch: BranchId| !problem.model.edge(branch.edge).varies();
+    RunStep {
+        moves: choice
+            .iter()
+            .map(|&branch| Move { branch, forced: is_constant(branch).then(|| reason(branch)) })
+            .collect(),
+    }
 }

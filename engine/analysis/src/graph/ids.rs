@@ -8,7 +8,7 @@ pub(crate) const ROOT: NodeId = NodeId(0);
 pipta_model::define_ids! {
     /// Each automaton's location and each variable's value.
     DiscreteId,
-    /// The edges of a step.
+    /// The edges of a step, with the values of the probabilities that read variables.
     LabelId,
     /// A step that fires from one node.
     StepId,

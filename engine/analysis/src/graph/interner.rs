@@ -34,6 +34,13 @@ impl<T: Copy + Eq + Hash> Interner<T> {
         id
     }
 
+    /// Gives a slice a further number, which [`Self::intern`] never returns.
+    pub fn add(&mut self, slice: &[T]) -> u32 {
+        self.items.extend_from_slice(slice);
+        self.starts.push(self.items.len());
+        self.starts.len() as u32 - 2
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(&self.items[..]) + size_of_val(&self.starts[..]) + self.table.capacity() * 5
     }

@@ -12,9 +12,11 @@ mod interner;
 mod placement;
 mod points;
 mod successors;
+mod varying;
 
 pub(crate) use ids::{DiscreteId, LabelId, NodeId, OutcomeId, ROOT, StepId, SuccessorId};
 pub(crate) use interner::Interner;
+pub(crate) use varying::Evaluated;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -93,6 +95,7 @@ pub(crate) struct Graph {
     pub stepper: Stepper,
     states: Interner<u64>,
     labels: Interner<EdgeId>,
+    varying: varying::Varying,
     buckets: Vec<Bucket>,
     nodes: Vec<Node>,
     steps: Vec<StoredStep>,
@@ -117,6 +120,7 @@ impl Graph {
             stepper: Stepper::new(TransitionSystem::new(model, domain, variant, budget)?.into(), budget)?,
             states: Interner::new(),
             labels: Interner::new(),
+            varying: Default::default(),
             buckets: Vec::new(),
             nodes: Vec::new(),
             steps: Vec::new(),
@@ -206,6 +210,7 @@ impl Graph {
             + self.space_ref().bytes()
             + self.states.bytes()
             + self.labels.bytes()
+            + self.varying.bytes
             + size_of_val(&self.buckets[..])
             + size_of_val(&self.steps[..])
             + self.nodes.len() * (size_of::<Node>() + 96)
@@ -278,6 +283,17 @@ impl Graph {
     #[inline]
     pub fn edges(&self, label: LabelId) -> &[EdgeId] {
         self.labels.get(label.0)
+    }
+
+    /// The intervals of those edges of a step whose probabilities read variables.
+    #[inline]
+    pub fn evaluated(&self, label: LabelId) -> &[Evaluated] {
+        self.varying.of(label)
+    }
+
+    /// Those of every step so far.
+    pub fn all_evaluated(&self) -> impl Iterator<Item = &Evaluated> {
+        self.varying.all()
     }
 
     pub fn choice(&self, outcome: OutcomeId) -> Choice {

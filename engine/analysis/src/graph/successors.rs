@@ -51,7 +51,7 @@ impl Graph {
         let exact = matches!(self.variant(), Variant::Widened | Variant::True);
         for step in 0..self.enter(node)? {
             let Some(fires) = self.fire(node, step)? else { continue };
-            let label = LabelId(self.labels.intern(self.stepper.edges()));
+            let label = self.varying.label(&mut self.labels, self.stepper.edges(), self.stepper.intervals());
             for number in 0..self.stepper.outcomes() as u32 {
                 let successor = self.arrive(fires, (node, OutcomeId { label, number }), exact)?;
                 self.successors.push(successor);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use pipta_model::{EdgeId, Interval};
+use pipta_model::EdgeId;
 use pipta_numeric::{Factor, Game, Kind, Label, NodeId, Steps};
 use pipta_polyhedra::{Budget, LimitReached, Rational};
 use smallvec::SmallVec;
@@ -56,11 +56,6 @@ pub(super) struct Arena {
     pub blocks: Arc<[Option<BlockId>]>,
 }
 
-/// The intervals of an edge in a transition.
-pub(super) fn intervals(problem: &Problem, edge: EdgeId) -> Vec<Interval> {
-    problem.model.edge(edge).branches.iter().map(|branch| branch.probability.clone()).collect()
-}
-
 impl Arena {
     /// Where a run goes that waits for ever, or that ends in a deadlock.
     pub const END: NodeId = NodeId(1);
@@ -84,7 +79,7 @@ impl Arena {
         };
         node_of(&mut game, &mut reached, BlockId(0));
         game.add_node();
-        let mut by_edge: Vec<Option<Factor>> = vec![None; problem.model.edges.len()];
+        let mut by_label = rustc_hash::FxHashMap::default();
         let mut by_count: Vec<Option<Factor>> = Vec::new();
         let (mut next, mut arcs) = (0, Vec::new());
         while let Some(&(block, node)) = reached.get(next) {
@@ -92,14 +87,17 @@ impl Arena {
             budget.check()?;
             arcs.clear();
             for (transition, targets) in quotient.moves(block) {
-                let factor = |&edge: &EdgeId| {
-                    *by_edge[edge.index()].get_or_insert_with(|| {
-                        let ends = intervals(problem, edge).into_iter().map(|it| (it.low.into(), it.high.into()));
-                        steps.factor(&mut game, ends.collect())
-                    })
-                };
-                let factors: SmallVec<[_; 4]> =
-                    graph.edges(product.transitions[transition.index()].label).iter().map(factor).collect();
+                let label = product.transitions[transition.index()].label;
+                let factors: &SmallVec<[_; 2]> = by_label.entry(label).or_insert_with(|| {
+                    let factor = |&edge: &EdgeId| {
+                        let distribution = problem.distribution(graph, label, edge);
+                        steps.factor(
+                            &mut game,
+                            distribution.intervals().iter().map(|it| ((&it.low).into(), (&it.high).into())).collect(),
+                        )
+                    };
+                    graph.edges(label).iter().map(factor).collect()
+                });
                 let effects = product.effects_of(transition);
                 let first = effects.clone().next().map_or(0, |effect| effect.0);
                 let forbidden =
@@ -107,7 +105,7 @@ impl Arena {
                 let outcome = |game: &mut Game, number: usize| {
                     Move::Outcome(EffectId(first + number as u32)).to(node_of(game, &mut reached, targets[number]))
                 };
-                let step = steps.add(&mut game, (&factors, forbidden.collect()), budget, outcome)?;
+                let step = steps.add(&mut game, (factors, forbidden.collect()), budget, outcome)?;
                 debug_assert!(step.is_some(), "a consistent state has a pick for each step");
                 arcs.extend(step.map(|step| Move::Step(transition).to(step)));
             }

@@ -7,7 +7,7 @@ use pipta_model::{Aim, BranchId, EdgeId};
 use pipta_numeric::{NodeId, Strategy};
 use pipta_polyhedra::{Budget, LimitReached};
 
-use super::arena::{Move, intervals};
+use super::arena::Move;
 use super::product::{EffectId, Product};
 use crate::graph::Graph;
 use crate::problem::Problem;
@@ -64,7 +64,8 @@ pub(super) fn influences(
                 if outcomes.is_empty() {
                     collect(strategy, arc.target, 1.0, &mut outcomes);
                 }
-                let intervals = intervals(problem, edge);
+                let distribution = problem.distribution(graph, label, edge);
+                let intervals = distribution.intervals();
                 let ends: Vec<_> =
                     intervals.iter().map(|it| [&it.low, &it.high].map(|end| end.to_f64().unwrap_or(0.0))).collect();
                 // Each outcome, as this edge's branch and the others'.

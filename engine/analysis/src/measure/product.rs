@@ -162,7 +162,7 @@ impl Product {
 
 /// By discrete state: whether some steps lead from it to a faulty one, clocks aside.
 fn leading_to_faults(graph: &Graph, problem: &Problem, firings: &[Firing], discrete_states: usize) -> Vec<bool> {
-    let faulty = |firing: &&Firing| graph.edges(firing.1).iter().any(|&edge| problem.supports.is_faulty(edge));
+    let faulty = |firing: &&Firing| problem.supports.faulty_edges(graph, firing.1).next().is_some();
     let seeds = firings.iter().filter(faulty).map(|firing| firing.0.index());
     let arcs = firings.iter().flat_map(|&(source, _, _, step)| {
         let targets =

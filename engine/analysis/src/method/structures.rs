@@ -47,6 +47,9 @@ impl Method for Structures {
 /// Every way to give each edge one of its minimal supports, if there are several ways but few.
 fn structures(problem: &Problem) -> Option<Vec<BranchSet>> {
     let supports = &problem.supports;
+    if problem.varies {
+        return None;
+    }
     let mut structures = vec![supports.forced.clone()];
     for edge in
         problem.model.edge_ids().filter(|&edge| supports.possible.branches(edge) != supports.forced.branches(edge))

@@ -104,7 +104,7 @@ impl Reachability {
             if !graph.space().meets(valuations, step.fires)? {
                 continue;
             }
-            self.note_firing(graph, index, &step)?;
+            self.note_firing(graph, problem, index, &step)?;
             let positive = match const_synth {
                 Some(const_synth) => Some(positive(graph, problem, const_synth, arrival, &step, &mut unknown)?),
                 None => None,
@@ -124,11 +124,18 @@ impl Reachability {
         Ok(())
     }
 
-    fn note_firing(&mut self, graph: &mut Graph, arrival: u32, step: &Step) -> Result<(), LimitReached> {
+    fn note_firing(
+        &mut self,
+        graph: &mut Graph,
+        problem: &Problem,
+        arrival: u32,
+        step: &Step,
+    ) -> Result<(), LimitReached> {
         let edges = graph.edges(step.label);
         edges.iter().for_each(|edge| self.fired[edge.index()] = self.fired[edge.index()].min(arrival));
         if let Target::Faults(faults) = &self.target
-            && let Some(&edge) = edges.iter().find(|edge| faults.binary_search(edge).is_ok())
+            && let Some(edge) =
+                { problem.supports.faulty_edges(graph, step.label).find(|edge| faults.binary_search(edge).is_ok()) }
         {
             let valuations = graph.space().and(self.arrivals[arrival as usize].valuations, step.fires)?;
             self.hit(graph, Hit { target: 0, valuations, arrival, edge: Some(edge) })?;

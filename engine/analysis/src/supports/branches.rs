@@ -6,11 +6,19 @@ use pipta_model::{BranchId, EdgeId, LocationId, Model};
 
 use crate::graph::{Graph, OutcomeId};
 
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone)]
 pub(crate) struct BranchSet {
+    /// Whether a branch whose probability reads variables is followed, given whether it can be positive and whether it must.
+    pub(super) rule: fn((bool, bool)) -> bool,
     /// Where each edge's branches start in `followed`, and where the last ends.
     pub(super) starts: Arc<[usize]>,
     pub(super) followed: Vec<bool>,
+}
+
+impl PartialEq for BranchSet {
+    fn eq(&self, other: &Self) -> bool {
+        self.followed == other.followed
+    }
 }
 
 impl BranchSet {
@@ -33,10 +41,11 @@ impl BranchSet {
 
     #[inline]
     pub fn follows(&self, graph: &Graph, outcome: OutcomeId) -> bool {
-        graph
-            .network()
-            .branches_reversed(graph.edges(outcome.label), outcome.number as usize)
-            .all(|branch| self.has(branch))
+        let evaluated = graph.evaluated(outcome.label);
+        graph.network().branches_reversed(graph.edges(outcome.label), outcome.number as usize).all(|branch| {
+            let own = evaluated.iter().find(|evaluated| evaluated.edge == branch.edge);
+            own.map_or_else(|| self.has(branch), |own| (self.rule)(own.branches[branch.index]))
+        })
     }
 
     /// For each location, whether its automaton can get from it to one of `targets`, guards aside.

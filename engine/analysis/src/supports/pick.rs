@@ -80,7 +80,7 @@ impl Supports {
         if avoidable.len() > 1 {
             let rest = graph.space().minus(step.fires, infeasible)?;
             for (cell, bad) in cells(graph.space(), rest, &avoidable)? {
-                if self.pick(graph.edges(step.label), &bad, &[], graph.budget())?.is_none() {
+                if self.in_step(graph, step.label).pick(graph.edges(step.label), &bad, &[], graph.budget())?.is_none() {
                     infeasible = graph.space().or(infeasible, cell)?;
                 }
             }
@@ -103,15 +103,15 @@ impl Supports {
         if outcomes.is_empty() {
             return Ok(possible.iter().map(|&possible| if possible { within } else { SetId::NONE }).collect());
         }
-        let mut positive = vec![SetId::NONE; bad.len()];
+        let (mut positive, supports) = (vec![SetId::NONE; bad.len()], self.in_step(graph, step.label));
         for (cell, bad) in cells(graph.space(), within, &outcomes)? {
             let edges = graph.edges(step.label).to_vec();
             let budget = graph.budget().clone();
-            let Some(some) = self.pick(&edges, &bad, &[], &budget)? else { continue };
+            let Some(some) = supports.pick(&edges, &bad, &[], &budget)? else { continue };
             for outcome in all().filter(|outcome| possible[outcome.number as usize]) {
                 let choice = graph.choice(outcome);
                 if !choice.iter().any(|&branch| some.drops(branch))
-                    || self.pick(&edges, &bad, &choice, &budget)?.is_some()
+                    || supports.pick(&edges, &bad, &choice, &budget)?.is_some()
                 {
                     let set = &mut positive[outcome.number as usize];
                     *set = graph.space().or(*set, cell)?;

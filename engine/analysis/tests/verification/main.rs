@@ -28,5 +28,6 @@ mod measures;
 mod runner;
 mod searches;
 mod variety;
+mod varying;
 mod written;
 mod zone_graphs;

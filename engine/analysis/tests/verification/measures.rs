@@ -172,7 +172,7 @@ fn agrees(case: &Case, model: Model, graph: &Graph) -> Outcome {
     Ok(())
 }
 
-fn values_agree(case: &Case) -> Outcome {
+pub fn values_agree(case: &Case) -> Outcome {
     let Some(sample) = case.samples(case.scattered(3)).into_iter().find(|sample| !sample.graph.has_error()) else {
         return Ok(());
     };

@@ -115,3 +115,12 @@ fn a_whole_number_parameter_shows_its_range() {
     let hover = show(model, "x < $0n", Markup::Plain);
     assert!(hover.contains("param n: 1..2 * N\n") && hover.contains("A whole number from 1 to 6."), "{hover}");
 }
+
+#[test]
+fn probabilities_that_read_variables_are_not_taken_for_constants() {
+    let model = "var n: 0..2 = 1; automaton A { initial location S { on go { n / 2 -> S; 1 - n / 2 -> S; } } }";
+    assert!(show(model, "$0on go", Markup::Plain).contains("each state has its own"));
+    let (snapshot, offset) = place(&model.replace("{ n / 2", "{ [n / 2, 1]").replace("1 - n / 2", "0.5"), "$0on go");
+    assert!(crate::hints::within(&snapshot, pipta_syntax::Span::new(0, snapshot.text.len())).is_empty());
+    assert_eq!(crate::refactor::at(&snapshot, offset, &Budget::unlimited()), []);
+}

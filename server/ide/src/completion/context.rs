@@ -44,6 +44,7 @@ pub(super) enum Use {
     Constant,
     Assumption,
     Guard,
+    /// An update or a probability.
     Update,
     /// A goal, measure or cost.
     Network,
@@ -91,7 +92,7 @@ pub(super) fn after(text: &str, tokens: &[Token]) -> Context {
         },
         (Some(Assume), _) => Context::Operand(Use::Assumption),
         (Some(When | Invariant), _) => Context::Operand(Use::Guard),
-        (Some(Do), _) => Context::Operand(Use::Update),
+        (Some(Do) | None, _) => Context::Operand(Use::Update),
         (Some(Goal), _) => Context::Operand(Use::Network),
         _ => Context::Operand(Use::Constant),
     }

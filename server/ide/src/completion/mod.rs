@@ -113,7 +113,7 @@ impl Completer<'_> {
             }
             Context::Branch => {
                 self.outcomes(snippets::BRANCHES);
-                self.operands(Use::Constant);
+                self.operands(Use::Update);
             }
             Context::Charge => {
                 self.outcomes(snippets::CHARGES);

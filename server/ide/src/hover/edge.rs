@@ -102,7 +102,12 @@ impl Page<'_> {
         match (written::literal_distribution(&self.snapshot.text, edge), self.snapshot.lowered()) {
             (Some(distribution), _) => self.say(fact(self, &distribution)),
             (None, Some(lowered)) => {
-                self.of_instances(lowered, edge, |page, id| Some(fact(page, &lowered.model.edge(id).distribution())));
+                self.of_instances(lowered, edge, |page, id| match lowered.model.edge(id) {
+                    edge if edge.varies() => {
+                        Some("The probabilities read variables, so each state has its own.".into())
+                    }
+                    edge => Some(fact(page, &edge.distribution())),
+                });
             }
             (None, None) => {}
         }
@@ -206,7 +211,7 @@ impl Page<'_> {
             let sentence = format!("Where the branch to {name} must be 0, that leaves {}.", takes(&left));
             (Some(left) != distribution.attainable(branch.index)).then_some(sentence)
         });
-        sentences.extend(narrowed);
+        sentences.extend(narrowed.filter(|_| !lowered.model.edge(branch.edge).varies()));
         if !exploration.graph.complete {
             let seen = if sentences.is_empty() { "Not seen to be forced to 0 in" } else { "That is from" };
             sentences.push(format!("{seen} {}.", exploration.extent()));

@@ -58,6 +58,9 @@ fn fix_parameter(snapshot: &Snapshot, lowered: &Lowered, parameter: usize, budge
 /// The edge allows the same distributions as before. An end that differs between its instances stays as it is.
 fn narrow(snapshot: &Snapshot, lowered: &Lowered, edge: &ast::Edge) -> Option<Fix> {
     let instances = written::instances(lowered, edge.span);
+    if instances.iter().any(|id| lowered.model.edge(*id).varies()) {
+        return None;
+    }
     let distributions: Vec<_> = instances.iter().map(|id| lowered.model.edge(*id).distribution()).collect();
     let mut edits = Vec::new();
     for (index, branch) in edge.branches.iter().enumerate() {

@@ -21,9 +21,13 @@ pub(super) struct WrittenEdge<'a> {
 }
 
 impl<'a> WrittenEdge<'a> {
+    /// `None` if the edge's probabilities read variables, since no change of a number mends those.
     pub(super) fn new(snapshot: &'a Snapshot, lowered: &'a Lowered, instance: EdgeId) -> Option<Self> {
         let (location, syntax) = written::edge_at(snapshot, lowered.map.edge(instance).whole.start)?;
         let instances = written::instances(lowered, syntax.span);
+        if instances.iter().any(|id| lowered.model.edge(*id).varies()) {
+            return None;
+        }
         let mut seen = HashSet::new();
         let distributions = instances.iter().map(|id| lowered.model.edge(*id).distribution());
         let distributions = distributions.filter(|distribution| seen.insert(distribution.clone())).collect();

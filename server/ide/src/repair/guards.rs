@@ -86,7 +86,9 @@ fn silence(model: &Model, edges: &[EdgeId], trials: &Trials) -> Option<Answer> {
     let mut probe = model.clone();
     for (id, edge) in model.edge_ids().zip(&mut probe.edges) {
         let share = Rational::new(u32::from(edges.binary_search(&id).is_err()).into(), edge.branches.len().into());
-        edge.branches.iter_mut().for_each(|branch| branch.probability = Interval::point(share.clone()));
+        edge.branches
+            .iter_mut()
+            .for_each(|branch| (branch.probability, branch.ends) = (Interval::point(share.clone()), None));
     }
     pipta_analysis::consistency(&Arc::new(probe), &limits).ok()
 }

@@ -133,7 +133,10 @@ impl Marks {
                 FaultStatus::Irrelevant => (MarkKind::Harmless, "other faults decide the verdict".into()),
                 FaultStatus::Undecided => continue,
             };
-            self.edges.insert(fault.edge, mark(kind, format!("{}; {effect}", views.words.fault(fault.edge))));
+            self.edges.insert(
+                fault.edge,
+                mark(kind, format!("{}; {effect}", views.words.fault(fault.edge, fault.intervals.as_ref()))),
+            );
         }
     }
 

@@ -137,6 +137,9 @@ impl Views<'_> {
         let branches = || outcome.choice.iter().copied();
         let target = |branch: BranchId| self.map.location(self.model.branch(branch).target).short.clone();
         let probability = |branch: BranchId| {
+            if self.model.branch(branch).ends.is_some() {
+                return self.map.branch(branch).probability.map(|span| self.text(span));
+            }
             let interval = &self.model.branch(branch).probability;
             let certain = self.model.edge(branch.edge).branches.len() == 1 && *interval == Interval::certain();
             (!certain).then(|| report::interval(interval))

@@ -64,7 +64,7 @@ impl Views<'_> {
     }
 
     fn cause(&self, edge: EdgeId) -> String {
-        format!("line {}: {}", self.line(self.map.edge(edge).distribution), self.words.fault(edge))
+        format!("line {}: {}", self.line(self.map.edge(edge).distribution), self.words.fault(edge, None))
     }
 
     /// Without values, at a witness of the document's own analysis.

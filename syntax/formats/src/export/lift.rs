@@ -104,6 +104,12 @@ impl Lifter<'_> {
     fn edge(&mut self, id: EdgeId, action: Option<ActionId>) -> Result<Edge> {
         let edge = self.lowered.model.edge(id);
         self.place = place(self.lowered.map.edge(id).whole);
+        if edge.varies() {
+            return refuse(
+                self.place,
+                "these probabilities read variables; export the result of `pipta implement` instead",
+            );
+        }
         let distribution = edge.distribution();
         let Some(pick) = distribution.pick() else {
             let message = "these probabilities cannot add up to 1, and the other tools have no way to say that an edge must \
