@@ -6,7 +6,7 @@ use pipta_model::{Model, Rational};
 
 use crate::advice::{lints, unknown};
 use crate::ast::Tree;
-use crate::diagnostic::{Sink, codes};
+use crate::diagnostic::Sink;
 use crate::parser::Parsed;
 use crate::typing::Trial;
 use crate::{Code, Diagnostic, Fix, Names, SettingError, SourceMap, Span, TextEdit, line_end};

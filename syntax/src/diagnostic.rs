@@ -26,13 +26,13 @@ pub struct Code {
 }
 
 /// Declares a module's codes, and `CODES`, which lists them.
+#[macro_export]
 macro_rules! codes {
     ($($id:ident = $name:literal { $($field:ident: $text:expr,)* })*) => {
-        $(pub(crate) static $id: $crate::Code = $crate::Code { name: $name, $($field: $text,)* };)*
+        $(pub static $id: $crate::Code = $crate::Code { name: $name, $($field: $text,)* };)*
         pub(crate) static CODES: &[&$crate::Code] = &[$(&$id),*];
     };
 }
-pub(crate) use codes;
 
 codes! {
     TOO_LARGE = "too-large" {

@@ -3,10 +3,12 @@
 //! Each stage runs on whatever the one before understood, so one mistake hides no other:
 //! `lexer` -> `parser` -> `names` -> `typing` (rules that hold of the text) -> `lower` (rules that need values).
 
+#[macro_use]
+mod diagnostic;
+
 mod advice;
 pub mod ast;
 mod check;
-mod diagnostic;
 pub mod encoding;
 mod format;
 mod lexer;

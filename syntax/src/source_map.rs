@@ -66,12 +66,8 @@ pub struct EdgeSource {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BranchSource {
     pub whole: Span,
-    /// With its brackets. `None`, like `low` and `high`, for an outcome that stands alone.
+    /// With its brackets. `None` for an outcome that stands alone.
     pub probability: Option<Span>,
-    /// For a single value, `low` and `high` are both that value.
-    pub low: Option<Span>,
-    pub high: Option<Span>,
-    pub target: Span,
 }
 
 macro_rules! named {
@@ -130,10 +126,5 @@ impl SourceMap {
         let measures = (0..).map(MeasureId::new).map(QuestionId::Measure).zip(&self.measures);
         let requirements = (0..).map(RequirementId::new).map(QuestionId::Requirement).zip(&self.requirements);
         goals.chain(measures).chain(requirements)
-    }
-
-    /// The edges whose text touches `offset`: one for each member of a family and each instance of a `for`.
-    pub fn edges_at(&self, offset: u32) -> impl Iterator<Item = EdgeId> {
-        (0..self.edges.len()).map(EdgeId::new).filter(move |&id| self.edge(id).whole.touches(offset))
     }
 }

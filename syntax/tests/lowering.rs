@@ -151,14 +151,14 @@ fn families_are_written_out_and_mapped_back() {
     assert_eq!([model.goals[0].never, model.goals[1].never], [false, true]);
     assert_eq!([2, 6, 7].map(|id| model.locations[id].urgency), [Urgency::Urgent, Urgency::Normal, Urgency::Committed]);
 
-    let edges: Vec<_> = map.edges_at(TOUR.find("[0, LOSS]").unwrap() as u32).collect();
+    let edges: Vec<_> = model.edge_ids().filter(|id| map.edge(*id).whole.of(TOUR).contains("[0, LOSS]")).collect();
     assert_eq!(edges, [EdgeId(0), EdgeId(3)]);
     let (edge, source) = (model.edge(edges[1]), map.edge(edges[1]));
     assert_eq!(
         (source.label.as_deref(), source.head.of(TOUR)),
         (Some("send[2]"), "on send[i] when tries < 3 && !busy")
     );
-    assert_eq!(source.branches[0].low.unwrap().of(TOUR), "1 - LOSS");
+    assert_eq!(source.branches[0].probability.unwrap().of(TOUR), "[1 - LOSS, 1]");
     assert_eq!((&edge.branches[0].probability.low, edge.branches[1].target), (&number("0.9"), LocationId(4)));
     assert_eq!(edge.branches[1].resets, [ClockId(1)]);
     assert_eq!(map.edges.last().unwrap().head.of(TOUR), "->");

@@ -49,7 +49,7 @@ pub enum Operator {
     Power,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Relation {
     Less,
     AtMost,
@@ -69,6 +69,17 @@ impl Relation {
             Self::NotEqual => ordering.is_ne(),
             Self::AtLeast => ordering.is_ge(),
             Self::Greater => ordering.is_gt(),
+        }
+    }
+
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Less => "<",
+            Self::AtMost => "<=",
+            Self::Equal => "==",
+            Self::NotEqual => "!=",
+            Self::AtLeast => ">=",
+            Self::Greater => ">",
         }
     }
 

@@ -161,6 +161,17 @@ impl Branch {
     }
 }
 
+impl Urgency {
+    /// The word before `location`.
+    pub fn keyword(self) -> Option<&'static str> {
+        match self {
+            Self::Normal => None,
+            Self::Urgent => Some("urgent"),
+            Self::Committed => Some("committed"),
+        }
+    }
+}
+
 impl Edge {
     /// Some probability is not a constant, so [`Self::distribution`] only encloses the true one.
     pub fn varies(&self) -> bool {

@@ -15,7 +15,7 @@ mod space;
 mod witness;
 
 pub use budget::{Budget, Cancel, LimitReached};
-pub use description::{Comparison, Condition, Description};
+pub use description::{Condition, Description};
 pub use linear::{Constraint, Linear};
 pub use polyhedron::Polyhedron;
 pub use projection::Direction;

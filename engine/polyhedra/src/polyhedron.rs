@@ -178,6 +178,11 @@ impl Polyhedron {
         self.constraints().iter().cloned().chain(orthant)
     }
 
+    /// Whether it lies within the union of some conjunctions.
+    pub(crate) fn lies_in(&self, cover: &[&[Constraint]], budget: &Budget) -> Result<bool, LimitReached> {
+        self.simplex().is_covered(std::iter::empty(), cover, budget)
+    }
+
     /// Whether the constraints all hold at some point of it.
     pub(crate) fn admits(&self, constraints: &[Constraint], budget: &Budget) -> Result<bool, LimitReached> {
         self.simplex().admits(constraints.iter().map(|constraint| (&constraint.term, constraint.strict)), budget)

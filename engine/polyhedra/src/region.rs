@@ -43,7 +43,7 @@ impl Region {
     pub fn is_subset(&self, other: &Self, budget: &Budget) -> Result<bool, LimitReached> {
         let cover: Vec<_> = other.pieces.iter().map(Polyhedron::constraints).collect();
         for piece in &self.pieces {
-            if !piece.simplex().is_covered(std::iter::empty(), &cover, budget)? {
+            if !piece.lies_in(&cover, budget)? {
                 return Ok(false);
             }
         }

@@ -4,14 +4,7 @@ use pipta_syntax::Code;
 
 /// Every code that `pipta` can report.
 pub fn all() -> impl Iterator<Item = &'static Code> {
-    ANALYSIS.iter().copied().chain(pipta_syntax::codes()).chain([&NOT_CHECKED])
-}
-
-macro_rules! codes {
-    ($($constant:ident { $($field:ident: $text:literal,)* })*) => {
-        $(pub static $constant: Code = Code { $($field: $text,)* };)*
-        pub(crate) static ANALYSIS: &[&Code] = &[$(&$constant),*];
-    };
+    CODES.iter().copied().chain(pipta_syntax::codes()).chain([&NOT_CHECKED])
 }
 
 pub static NOT_CHECKED: Code = Code {
@@ -23,9 +16,8 @@ pub static NOT_CHECKED: Code = Code {
     cure: "Correct the path or the option. If the message speaks of a bug, report it with the model.",
 };
 
-codes! {
-    NEVER_CONSISTENT {
-        name: "never-consistent",
+pipta_syntax::codes! {
+    NEVER_CONSISTENT = "never-consistent" {
         summary: "no valuation of the parameters gives the model an implementation",
         explanation: "A distribution is faulty if no probabilities within its intervals add up to 1. This one is, and \
             its edge can fire however the probabilities before it are picked. The related places are the shortest run \
@@ -44,8 +36,7 @@ automaton Coin {
         cure: "Widen the intervals until they can add up to 1, let a branch on the run be 0, or tighten a guard so that \
             the edge cannot fire.",
     }
-    INCONSISTENT_FOR_SOME {
-        name: "inconsistent-for-some",
+    INCONSISTENT_FOR_SOME = "inconsistent-for-some" {
         summary: "the model has no implementation for some valuations of the parameters",
         explanation: "For the valuations named, this edge can fire however the probabilities before it are picked, and \
             no probabilities within its intervals add up to 1. The related places are the shortest run to it at one \
@@ -62,8 +53,7 @@ automaton Sender {
 }",
         cure: "Mend the intervals, or rule those valuations out with an `assume`, here `assume limit < 2;`.",
     }
-    FAULT_AVOIDED {
-        name: "fault-avoided",
+    FAULT_AVOIDED = "fault-avoided" {
         summary: "a faulty distribution is avoided by giving earlier branches probability 0",
         explanation: "No probabilities within these intervals add up to 1, but the model is consistent all the same: \
             an implementation gives the related branches probability 0, and so never comes here. That may rule out \
@@ -84,8 +74,7 @@ automaton Sender {
 }",
         cure: "If implementations should be able to come here, widen the intervals until they can add up to 1.",
     }
-    FAULT_NEVER_FIRES {
-        name: "fault-never-fires",
+    FAULT_NEVER_FIRES = "fault-never-fires" {
         summary: "a faulty distribution is on an edge that never fires",
         explanation: "No probabilities within these intervals add up to 1. That does no harm now, because an edge that \
             cannot fire constrains nothing, but a change to a guard or invariant may make the model inconsistent.",
@@ -102,8 +91,7 @@ automaton Sender {
 }",
         cure: "Mend the intervals, or remove the edge.",
     }
-    FAULT_MASKED {
-        name: "fault-masked",
+    FAULT_MASKED = "fault-masked" {
         summary: "a faulty distribution does not change the verdict",
         explanation: "No probabilities within these intervals add up to 1, but consistency is decided without this \
             edge: where the model is inconsistent, other faults account for it, and elsewhere it does no harm. It may \
@@ -123,8 +111,7 @@ automaton Sender {
 }",
         cure: "Widen the intervals until they can add up to 1.",
     }
-    UNDECIDED {
-        name: "undecided",
+    UNDECIDED = "undecided" {
         summary: "the analysis stopped before it had the whole answer",
         explanation: "With parameters the questions are undecidable, so a search may never end. At a limit, or when \
             interrupted, pipta reports the valuations for which it has proved an answer either way, and says nothing \
@@ -144,8 +131,7 @@ automaton Counter {
         cure: "Raise the limit that the message names, bound the parameters with `assume`, or fix them with `--set`. \
             Without parameters every search ends.",
     }
-    GOAL_NEVER_REACHED {
-        name: "goal-never-reached",
+    GOAL_NEVER_REACHED = "goal-never-reached" {
         summary: "no implementation reaches a goal",
         explanation: "At no valuation does an implementation reach the goal with positive probability. The message \
             says what rules it out: the edges and variables alone, the guards and invariants, the intervals, or the \
@@ -163,8 +149,7 @@ automaton Job {
 goal done: Job.Done;",
         cure: "Loosen what rules it out. If the goal should not be reached, declare it with `goal never`.",
     }
-    NEVER_GOAL_REACHED {
-        name: "never-goal-reached",
+    NEVER_GOAL_REACHED = "never-goal-reached" {
         summary: "an implementation reaches a goal marked `never`",
         explanation: "For the valuations named, some implementation reaches this goal with positive probability. The \
             related places are a run to it.",
@@ -180,8 +165,7 @@ automaton Job {
 goal never late: Job.Late;",
         cure: "Follow the run to the step that should not be possible, or rule those valuations out with an `assume`.",
     }
-    DEAD_EDGE {
-        name: "dead-edge",
+    DEAD_EDGE = "dead-edge" {
         summary: "an edge never fires",
         explanation: "Its location is reached, but at no valuation can the edge fire there: its guard never holds, an \
             invariant after one of its outcomes would not hold, or the other automata on its action are never ready.",
@@ -197,8 +181,7 @@ automaton Job {
         cure: "Correct the guard or invariant, or remove the edge. An automaton's last edge on a declared action keeps \
             the others from taking that action, so no fix offers to remove it.",
     }
-    UNREACHABLE_LOCATION {
-        name: "unreachable-location",
+    UNREACHABLE_LOCATION = "unreachable-location" {
         summary: "a location is never reached",
         explanation: "No implementation reaches this location at any valuation. The message says what rules it out: \
             the edges and variables alone, time, or probability.",
@@ -211,8 +194,7 @@ automaton Job {
 }",
         cure: "Add or loosen an edge that leads there, or remove the location.",
     }
-    TIME_STOPS {
-        name: "time-stops",
+    TIME_STOPS = "time-stops" {
         summary: "time cannot pass and nothing can fire",
         explanation: "After the related run, this location's invariant or urgency stops time, and no edge can fire. No \
             real system behaves so, and whatever would have happened later goes unchecked.",
@@ -225,8 +207,7 @@ automaton Job {
 }",
         cure: "Add an edge that can fire by then, or loosen the invariant.",
     }
-    UNATTAINABLE_BOUND {
-        name: "unattainable-bound",
+    UNATTAINABLE_BOUND = "unattainable-bound" {
         summary: "no distribution attains an end of an interval",
         explanation: "The probabilities of an edge add up to 1, so the other branches may keep this one from an end of \
             its interval. In the example the first is at least 0.9. Narrowing the interval changes no answer.",
@@ -242,8 +223,7 @@ automaton Sender {
 }",
         cure: "Narrow the interval to what it can take, or widen the others if the end was meant.",
     }
-    EMPTY_DOMAIN {
-        name: "empty-domain",
+    EMPTY_DOMAIN = "empty-domain" {
         summary: "no valuation satisfies the assumptions and the initial invariants",
         explanation: "Answers range over the non-negative valuations that satisfy every `assume`, and the invariants \
             of the initial locations at time 0. With this constraint none is left, so there is nothing to analyse.",
@@ -259,8 +239,7 @@ automaton Job {
 }",
         cure: "Loosen this constraint or an earlier one, or give `--set` a value that satisfies them.",
     }
-    RUNTIME_RANGE {
-        name: "runtime-range",
+    RUNTIME_RANGE = "runtime-range" {
         summary: "an update takes a variable out of its range",
         explanation: "After the related run this edge's guard holds, and the update gives a variable a value that is \
             outside its range, or not whole. Every listed outcome counts, whatever its probability. The model gets no \
@@ -274,8 +253,7 @@ automaton Counter {
 }",
         cure: "Guard the edge (`when n < 2`), cap the value (`min(n + 1, 2)`), or widen the range.",
     }
-    RUNTIME_INDEX {
-        name: "runtime-index",
+    RUNTIME_INDEX = "runtime-index" {
         summary: "an index is outside its array",
         explanation: "After the related run this index is outside the array's range, or not whole. The model gets no \
             verdict.",
@@ -289,8 +267,7 @@ automaton Filler {
 }",
         cure: "Test the index first (`when next <= 2`); `&&` evaluates its right side only if the left holds.",
     }
-    RUNTIME_DIVISION {
-        name: "runtime-division",
+    RUNTIME_DIVISION = "runtime-division" {
         summary: "a divisor is zero",
         explanation: "After the related run the divisor of this `/` or `%` is zero. The model gets no verdict.",
         example: "\
@@ -302,8 +279,7 @@ automaton Share {
 }",
         cure: "Test the divisor first (`n != 0 && 4 / n > 1`).",
     }
-    RUNTIME_EXPONENT {
-        name: "runtime-exponent",
+    RUNTIME_EXPONENT = "runtime-exponent" {
         summary: "an exponent is not whole",
         explanation: "After the related run the exponent of this `pow` is a fraction, and the result would not be \
             exact. The model gets no verdict.",
@@ -316,8 +292,7 @@ automaton Backoff {
 }",
         cure: "Round the exponent with `floor` or `ceil`.",
     }
-    RUNTIME_OVERFLOW {
-        name: "runtime-overflow",
+    RUNTIME_OVERFLOW = "runtime-overflow" {
         summary: "a number grows past the size limit",
         explanation: "After the related run this value has more digits than pipta computes with. It is refused, never \
             rounded or wrapped. The model gets no verdict.",
@@ -330,8 +305,7 @@ automaton Backoff {
 }",
         cure: "Cap the operands, as in `pow(2, min(n, 10))`.",
     }
-    CONFLICTING_WRITES {
-        name: "conflicting-writes",
+    CONFLICTING_WRITES = "conflicting-writes" {
         summary: "two automata write different values to one variable in a joint step",
         explanation: "In a joint step each automaton starts from the values before the step, so neither write comes \
             last. The model gets no verdict.",
@@ -345,8 +319,7 @@ automaton Node[i in 1..2] {
 }",
         cure: "Let only one automaton write the variable on that action.",
     }
-    TOO_MANY_OUTCOMES {
-        name: "too-many-outcomes",
+    TOO_MANY_OUTCOMES = "too-many-outcomes" {
         summary: "a joint step has more outcomes than the limit",
         explanation: "A joint step has an outcome for every combination of its participants' branches, and a state has \
             a step for every combination of their edges. Here that passes the limit in the message. The model gets no \

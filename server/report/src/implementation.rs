@@ -3,9 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use pipta_analysis::Implementation;
-use pipta_model::{
-    AutomatonId, Branch, EdgeId, Expr, GoalId, Guard, LocationId, Rational, Relation, Urgency, VariableId,
-};
+use pipta_model::{AutomatonId, Branch, EdgeId, Expr, GoalId, Guard, LocationId, Rational, Relation, VariableId};
 use pipta_syntax::{Lowered, show_number};
 
 use crate::words::Words;
@@ -68,11 +66,7 @@ impl<'a> Printer<'a> {
         let model = &self.implementation.model;
         let location = model.location(id);
         let initial = if model.automata[0].initial == id { "initial " } else { "" };
-        let urgency = match location.urgency {
-            Urgency::Normal => "",
-            Urgency::Urgent => "urgent ",
-            Urgency::Committed => "committed ",
-        };
+        let urgency = location.urgency.keyword().map(|word| format!("{word} ")).unwrap_or_default();
         let mut body =
             self.guard(&location.invariant).map(|guard| format!("        invariant {guard};\n")).unwrap_or_default();
         body.extend(location.edges.iter().map(|edge| self.edge(*edge)));
@@ -87,10 +81,8 @@ impl<'a> Printer<'a> {
         if locations.len() <= 1 && values.is_empty() {
             return String::new();
         }
-        let values = values.iter().enumerate().map(|(index, value)| {
-            let variable = VariableId::new(index);
-            format!("{} = {}", map.variable(variable).name, self.words.value(variable, *value))
-        });
+        let value = |(id, value): (_, &i64)| format!("{} = {}", map.variable(id).name, self.words.value(id, *value));
+        let values = VariableId::each(values).map(value);
         let parts: Vec<_> =
             locations.iter().map(|location| map.location(*location).name.clone()).chain(values).collect();
         format!("    /// {}\n", parts.join(", "))
@@ -138,7 +130,7 @@ impl<'a> Printer<'a> {
             let partner =
                 bounds.iter().position(|other| other.0 == first.0 && direction(other.1) * direction(first.1) == -1);
             let tail = |(_, relation, value): (_, Relation, &Rational)| {
-                format!("{clock} {} {}", symbol(relation), show_number(value))
+                format!("{clock} {} {}", relation.symbol(), show_number(value))
             };
             parts.push(match partner.map(|index| bounds.remove(index)) {
                 None => tail(first),
@@ -147,7 +139,7 @@ impl<'a> Printer<'a> {
                         tail((first.0, Relation::Equal, low))
                     }
                     ((_, relation, low), upper) => {
-                        format!("{} {} {}", show_number(low), symbol(relation.mirrored()), tail(upper))
+                        format!("{} {} {}", show_number(low), relation.mirrored().symbol(), tail(upper))
                     }
                 },
             });
@@ -162,17 +154,6 @@ impl<'a> Printer<'a> {
             Expr::Or(parts) => parts.iter().map(|part| self.condition(part)).collect::<Vec<_>>().join(" || "),
             _ => unreachable!("an implementation's goals are disjunctions of locations"),
         }
-    }
-}
-
-fn symbol(relation: Relation) -> &'static str {
-    match relation {
-        Relation::Less => "<",
-        Relation::AtMost => "<=",
-        Relation::Equal => "==",
-        Relation::NotEqual => "!=",
-        Relation::AtLeast => ">=",
-        Relation::Greater => ">",
     }
 }
 

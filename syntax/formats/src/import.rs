@@ -90,10 +90,8 @@ fn spans_of(map: &mut SourceMap) -> impl Iterator<Item = &mut Span> {
         .chain(map.constants.iter_mut().map(|(named, _)| named))
         .flat_map(|named| [&mut named.span, &mut named.whole]);
     let edges = edges.iter_mut().flat_map(|edge| {
-        let branches = edge.branches.iter_mut().flat_map(|branch| {
-            let ends = [&mut branch.probability, &mut branch.low, &mut branch.high];
-            ends.into_iter().flatten().chain([&mut branch.whole, &mut branch.target])
-        });
+        let branches =
+            edge.branches.iter_mut().flat_map(|branch| branch.probability.iter_mut().chain([&mut branch.whole]));
         branches.chain(&mut edge.action).chain(&mut edge.guard).chain([
             &mut edge.whole,
             &mut edge.head,

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::declare::declare_globally;
 use crate::ast::{Item, Tree};
-use crate::diagnostic::{Sink, codes};
+use crate::diagnostic::Sink;
 use crate::names::{Access, Names, Symbol, SymbolId, SymbolKind};
 use crate::spelling::Speller;
 use crate::{Diagnostic, Fix, Severity, Span, TextEdit, removal};

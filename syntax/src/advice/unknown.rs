@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declare::declarations;
 use crate::ast::Item;
-use crate::diagnostic::{Sink, codes};
+use crate::diagnostic::Sink;
 use crate::names::{Symbol, SymbolId, SymbolKind, Unknown, Wanted};
 use crate::spelling::{Speller, tolerance};
 use crate::text::excerpt;

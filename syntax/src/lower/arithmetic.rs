@@ -4,7 +4,7 @@ use num_traits::{Signed, Zero};
 use pipta_model::{Bound, ErrorKind, Expr, Operator, Rational, bits};
 
 use super::lowerer::{Lowerer, Need, Value};
-use crate::diagnostic::{NUMBER_TOO_LARGE, codes};
+use crate::diagnostic::NUMBER_TOO_LARGE;
 use crate::{Code, Span, ast, limits, show_number};
 
 codes! {

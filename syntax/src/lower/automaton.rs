@@ -7,7 +7,6 @@ use pipta_model::{
 
 use super::arithmetic::NOT_WHOLE;
 use super::lowerer::{Binding, Indices, Lowerer, Need};
-use crate::diagnostic::codes;
 use crate::{BranchSource, EdgeSource, Span, SymbolKind, ast, show_number};
 
 codes! {
@@ -161,15 +160,9 @@ impl Lowerer<'_> {
 }
 
 fn edge_source(text: &str, edge: &ast::Edge, label: Option<String>) -> EdgeSource {
-    let branches = edge.branches.iter().map(|branch| {
-        let probability = branch.probability.as_ref();
-        BranchSource {
-            whole: branch.span,
-            probability: probability.map(|written| written.span),
-            low: probability.map(|written| written.low.span),
-            high: probability.map(|written| written.high.as_ref().unwrap_or(&written.low).span),
-            target: branch.target.span,
-        }
+    let branches = edge.branches.iter().map(|branch| BranchSource {
+        whole: branch.span,
+        probability: branch.probability.as_ref().map(|written| written.span),
     });
     let opening = || {
         let length = crate::lexer::tokens(edge.span.of(text)).next().map_or(0, |token| token.span.end);

@@ -10,7 +10,7 @@ use pipta_model::{
 use super::arithmetic::NOT_WHOLE;
 use super::lowerer::{Binding, Indices, Lowerer, Need};
 use crate::ast::{self, Item};
-use crate::diagnostic::{NUMBER_TOO_LARGE, TOO_LARGE, codes};
+use crate::diagnostic::{NUMBER_TOO_LARGE, TOO_LARGE};
 use crate::{SettingError, limits, show_number};
 
 codes! {

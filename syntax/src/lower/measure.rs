@@ -8,7 +8,6 @@ use rustc_hash::FxHashMap;
 
 use super::lowerer::{Binding, Lowerer, Need, Value};
 use crate::ast::{self, DeadlineKind};
-use crate::diagnostic::codes;
 use crate::{Diagnostic, Fix, Severity, Span, SymbolKind, TextEdit, show_number};
 
 codes! {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::symbols::{Access, Names, Occurrence, Symbol, SymbolId, SymbolKind};
 use crate::ast::{self, Expr, ExprKind, Indexed, Item, Name};
-use crate::diagnostic::{Sink, codes};
+use crate::diagnostic::Sink;
 use crate::{Diagnostic, Span};
 
 codes! {

@@ -2,8 +2,7 @@
 
 use crate::{Span, ast};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct SymbolId(pub(super) u32);
+pipta_model::define_ids!(SymbolId);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum SymbolKind {
@@ -65,12 +64,6 @@ pub struct Names {
     pub(super) meanings: Vec<Option<SymbolId>>,
 }
 
-impl SymbolId {
-    pub(crate) fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
 impl SymbolKind {
     /// `clock`, `automaton`.
     pub fn noun(self) -> &'static str {
@@ -119,7 +112,7 @@ impl Names {
     }
 
     pub fn symbols(&self) -> impl Iterator<Item = (SymbolId, &Symbol)> + Clone {
-        self.symbols.iter().enumerate().map(|(index, symbol)| (SymbolId(index as u32), symbol))
+        SymbolId::up_to(self.len()).zip(&self.symbols)
     }
 
     /// Declarations and references, in the order of the text.

@@ -7,7 +7,7 @@ use chumsky::error::{Error, LabelError};
 use chumsky::span::SimpleSpan;
 use chumsky::util::MaybeRef;
 
-use crate::diagnostic::{Sink, codes};
+use crate::diagnostic::Sink;
 use crate::text::{excerpt, lines_of};
 use crate::{Code, Diagnostic, Severity, Span, Token, TokenKind, limits};
 

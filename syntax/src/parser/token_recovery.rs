@@ -2,7 +2,7 @@
 //! meant, before the grammar sees the tokens.
 
 use crate::ast::Tree;
-use crate::diagnostic::{Sink, codes};
+use crate::diagnostic::Sink;
 use crate::lexer::{self, KEYWORDS};
 use crate::spelling::Speller;
 use crate::text::excerpt;

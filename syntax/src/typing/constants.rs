@@ -1,7 +1,7 @@
 //! The order in which constants can be computed.
 
 use crate::ast::{Constant, Expr, ExprKind, Item, Tree};
-use crate::diagnostic::{Sink, codes};
+use crate::diagnostic::Sink;
 use crate::{Diagnostic, Names, Span, SymbolId};
 
 codes! {

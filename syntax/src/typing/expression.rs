@@ -2,7 +2,6 @@
 
 use super::typer::{Context, Sort, Type, Typer};
 use crate::ast::{Expr, ExprKind, FUNCTIONS, Indexed, Name};
-use crate::diagnostic::codes;
 use crate::spelling::{Speller, tolerance};
 use crate::{Diagnostic, Span, Symbol, SymbolKind};
 

@@ -3,7 +3,7 @@
 use super::expression::NOT_ALLOWED;
 use super::typer::{Context, Sort, Type, Typed, Typer};
 use crate::ast::{self, Expr, Item, Tree};
-use crate::diagnostic::{Sink, codes};
+use crate::diagnostic::Sink;
 use crate::{Diagnostic, Fix, Names, SymbolKind, TextEdit};
 
 codes! {

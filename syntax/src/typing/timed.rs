@@ -4,7 +4,6 @@ use pipta_model::{Operator, Relation};
 
 use super::typer::{Context, Sort, Type, Typer};
 use crate::ast::{Connective, Expr, ExprKind, operands};
-use crate::diagnostic::codes;
 use crate::{Diagnostic, Span, SymbolKind};
 
 codes! {

@@ -8,7 +8,6 @@ use std::sync::Arc;
 use num_traits::{Signed, Zero};
 use pipta_analysis::{Limits, Valuation, Valuations};
 use pipta_model::{LocationId, Model, Rational};
-use pipta_polyhedra::Comparison;
 
 /// The reference passes over valuations with more states than this.
 const REFERENCE_STATES: usize = 1500;
@@ -68,13 +67,7 @@ pub fn contains(set: &Valuations, valuation: &[Rational]) -> Result<bool, String
     let described = set.description.union.iter().any(|conjunction| {
         conjunction.iter().all(|condition| {
             let sum: Rational = condition.coefficients.iter().map(|(index, weight)| weight * &valuation[*index]).sum();
-            match condition.relation {
-                Comparison::Less => sum < condition.constant,
-                Comparison::AtMost => sum <= condition.constant,
-                Comparison::Equal => sum == condition.constant,
-                Comparison::AtLeast => sum >= condition.constant,
-                Comparison::Greater => sum > condition.constant,
-            }
+            condition.relation.holds(sum.cmp(&condition.constant))
         })
     });
     ensure!(described == set.region.contains(&exact(valuation)), "a set is misdescribed: at {}", show(valuation));

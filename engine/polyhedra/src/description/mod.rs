@@ -5,6 +5,7 @@ mod tidy;
 
 use num_rational::BigRational;
 use num_traits::Signed;
+use pipta_model::Relation;
 
 use crate::{Budget, Constraint, LimitReached, Linear, Polyhedron, Rational, Region};
 
@@ -18,40 +19,9 @@ pub struct Description {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Condition {
     pub coefficients: Vec<(usize, BigRational)>,
-    pub relation: Comparison,
+    /// Never `NotEqual`.
+    pub relation: Relation,
     pub constant: BigRational,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Comparison {
-    Less,
-    AtMost,
-    Equal,
-    AtLeast,
-    Greater,
-}
-
-impl Comparison {
-    pub fn symbol(self) -> &'static str {
-        match self {
-            Self::Less => "<",
-            Self::AtMost => "<=",
-            Self::Equal => "==",
-            Self::AtLeast => ">=",
-            Self::Greater => ">",
-        }
-    }
-
-    /// The comparison with its sides exchanged.
-    fn mirrored(self) -> Self {
-        match self {
-            Self::Less => Self::Greater,
-            Self::AtMost => Self::AtLeast,
-            Self::Equal => Self::Equal,
-            Self::AtLeast => Self::AtMost,
-            Self::Greater => Self::Less,
-        }
-    }
 }
 
 impl Description {
@@ -78,7 +48,7 @@ impl Description {
 
 impl Condition {
     /// `term relation 0`, for a term that is not constant, turned so that it reads well.
-    fn new(term: &Linear, relation: Comparison) -> Self {
+    fn new(term: &Linear, relation: Relation) -> Self {
         let mentioned = || term.coefficients().iter().enumerate().filter(|(_, factor)| !factor.is_zero());
         let unit = Linear::new(term.coefficients().iter().cloned(), Rational::ZERO).primitive();
         let side = |positive: bool| {
@@ -103,7 +73,7 @@ impl Condition {
     }
 
     fn inequality(constraint: &Constraint) -> Self {
-        Self::new(&constraint.term, if constraint.strict { Comparison::Less } else { Comparison::AtMost })
+        Self::new(&constraint.term, if constraint.strict { Relation::Less } else { Relation::AtMost })
     }
 
     /// Bounds on single parameters come first, and the two ends of a range are neighbours, lower end first.
@@ -131,8 +101,7 @@ impl Region {
 /// The conditions of a piece, each with its meaning, apart from those that the domain has word for word.
 fn written_conditions(piece: &Polyhedron, domain: &Polyhedron) -> Vec<(Condition, Vec<Constraint>)> {
     let equalities = piece.equalities().terms();
-    let equalities =
-        equalities.map(|term| (Condition::new(term, Comparison::Equal), Constraint::equality(term).into()));
+    let equalities = equalities.map(|term| (Condition::new(term, Relation::Equal), Constraint::equality(term).into()));
     let inequalities = piece.constraints().iter().filter(|bound| !piece.equalities().reduce(&bound.term).is_constant());
     let inequalities = inequalities.map(|bound| (Condition::inequality(bound), vec![bound.clone()]));
     let is_news = |meaning: &[Constraint]| meaning.iter().any(|bound| !domain.constraints().contains(bound));

@@ -3,8 +3,9 @@
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
+use pipta_model::Relation;
 
-use super::{Comparison, Condition, Description};
+use super::{Condition, Description};
 use crate::Linear;
 
 /// A number that needs more decimals than this is written as a fraction.
@@ -35,20 +36,10 @@ impl Linear {
         let mut text = String::new();
         for (factor, name) in summands {
             text += match (text.is_empty(), factor.is_negative()) {
-                (true, negative) => {
-                    if negative {
-                        "-"
-                    } else {
-                        ""
-                    }
-                }
-                (false, negative) => {
-                    if negative {
-                        " - "
-                    } else {
-                        " + "
-                    }
-                }
+                (true, true) => "-",
+                (true, false) => "",
+                (false, true) => " - ",
+                (false, false) => " + ",
             };
             let size = factor.abs().to_big();
             text += &name.map_or_else(|| number(&size), |name| product(&size, name));
@@ -64,7 +55,7 @@ fn product(factor: &BigRational, name: &str) -> String {
 /// The two ends of a range are written as one chain.
 fn comparisons(conditions: &[Condition], names: &[&str]) -> Vec<String> {
     let is_range = |low: &Condition, high: &Condition| {
-        low.coefficients == high.coefficients && low.relation > Comparison::Equal && high.relation < Comparison::Equal
+        low.coefficients == high.coefficients && low.relation > Relation::Equal && high.relation < Relation::Equal
     };
     let written = conditions.chunk_by(is_range).map(|chain| {
         let last = &chain[chain.len() - 1];

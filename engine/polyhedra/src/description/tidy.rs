@@ -45,7 +45,7 @@ impl Union<'_> {
             }
             let piece = self.pieces[index].clone();
             for other in (0..self.pieces.len()).rev() {
-                if other != index && lies_in(&self.pieces[other], &[piece.constraints()], self.budget)? {
+                if other != index && self.pieces[other].lies_in(&[piece.constraints()], self.budget)? {
                     self.pieces.remove(other);
                     index -= usize::from(other < index);
                 }
@@ -67,7 +67,7 @@ impl Union<'_> {
             }
         }
         let Some(grown) = self.domain.restricted(&kept, self.budget)? else { return Ok(None) };
-        Ok((!lies_in(&grown, &[piece.constraints()], self.budget)?).then_some(grown))
+        Ok((!grown.lies_in(&[piece.constraints()], self.budget)?).then_some(grown))
     }
 
     fn drop_covered(&mut self) -> Result<(), LimitReached> {
@@ -75,7 +75,7 @@ impl Union<'_> {
         for index in (0..self.pieces.len()).rev() {
             let mut others = self.cover();
             others.remove(index);
-            if lies_in(&self.pieces[index], &others, self.budget)? {
+            if self.pieces[index].lies_in(&others, self.budget)? {
                 self.pieces.remove(index);
             }
         }
@@ -130,8 +130,4 @@ impl Union<'_> {
             cuts = vec![cut];
         }
     }
-}
-
-fn lies_in(piece: &Polyhedron, cover: &[&[Constraint]], budget: &Budget) -> Result<bool, LimitReached> {
-    piece.simplex().is_covered(std::iter::empty(), cover, budget)
 }

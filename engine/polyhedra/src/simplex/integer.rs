@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use num_bigint::BigInt;
+use num_traits::{CheckedAdd, CheckedMul, CheckedSub, Num};
 
 use crate::{LimitReached, Rational};
 
@@ -19,45 +20,43 @@ impl From<LimitReached> for Fault {
 
 pub(super) type Outcome<T> = Result<T, Fault>;
 
-pub(super) trait Integer: Clone + Ord + From<i64> + Into<Rational> {
+pub(super) trait Integer:
+    Clone + Ord + From<i64> + Into<Rational> + Num + CheckedAdd + CheckedSub + CheckedMul
+{
     /// The value must be whole.
     fn from_whole(value: &Rational) -> Outcome<Self>;
-    fn sign(&self) -> Ordering;
-    fn negated(&self) -> Outcome<Self>;
-    /// `self + a × b`
-    fn plus_product(&self, a: &Self, b: &Self) -> Outcome<Self>;
-    /// `(a × b + c × d) / divisor`, where the divisor is positive and leaves no remainder.
-    fn cross(a: &Self, b: &Self, c: &Self, d: &Self, divisor: &Self) -> Outcome<Self>;
     /// Compares `a × b` with `c × d`.
     fn compare_products(a: &Self, b: &Self, c: &Self, d: &Self) -> Ordering;
+
+    #[inline]
+    fn sign(&self) -> Ordering {
+        self.cmp(&Self::zero())
+    }
+
+    #[inline]
+    fn negated(&self) -> Outcome<Self> {
+        Self::zero().checked_sub(self).ok_or(Fault::Overflow)
+    }
+
+    /// `self + a × b`
+    #[inline]
+    fn plus_product(&self, a: &Self, b: &Self) -> Outcome<Self> {
+        a.checked_mul(b).and_then(|product| product.checked_add(self)).ok_or(Fault::Overflow)
+    }
+
+    /// `(a × b + c × d) / divisor`, where the divisor is positive and leaves no remainder.
+    #[inline]
+    fn cross(a: &Self, b: &Self, c: &Self, d: &Self, divisor: &Self) -> Outcome<Self> {
+        let sum = a.checked_mul(b).ok_or(Fault::Overflow)?.plus_product(c, d)?;
+        // Timing constraints mostly have unit coefficients, and so unit determinants.
+        Ok(if *divisor <= Self::one() { sum } else { sum / divisor.clone() })
+    }
 }
 
 impl Integer for i64 {
     #[inline]
     fn from_whole(value: &Rational) -> Outcome<Self> {
         value.to_i64().ok_or(Fault::Overflow)
-    }
-
-    #[inline]
-    fn sign(&self) -> Ordering {
-        self.cmp(&0)
-    }
-
-    #[inline]
-    fn negated(&self) -> Outcome<Self> {
-        self.checked_neg().ok_or(Fault::Overflow)
-    }
-
-    #[inline]
-    fn plus_product(&self, a: &Self, b: &Self) -> Outcome<Self> {
-        a.checked_mul(*b).and_then(|product| product.checked_add(*self)).ok_or(Fault::Overflow)
-    }
-
-    #[inline]
-    fn cross(a: &Self, b: &Self, c: &Self, d: &Self, divisor: &Self) -> Outcome<Self> {
-        let sum = a.checked_mul(*b).ok_or(Fault::Overflow)?.plus_product(c, d)?;
-        // Timing constraints mostly have unit coefficients, and so unit determinants.
-        Ok(if *divisor <= 1 { sum } else { sum / divisor })
     }
 
     #[inline]
@@ -69,22 +68,6 @@ impl Integer for i64 {
 impl Integer for BigInt {
     fn from_whole(value: &Rational) -> Outcome<Self> {
         Ok(value.to_big().into_raw().0)
-    }
-
-    fn sign(&self) -> Ordering {
-        self.cmp(&Self::ZERO)
-    }
-
-    fn negated(&self) -> Outcome<Self> {
-        Ok(-self)
-    }
-
-    fn plus_product(&self, a: &Self, b: &Self) -> Outcome<Self> {
-        Ok(a * b + self)
-    }
-
-    fn cross(a: &Self, b: &Self, c: &Self, d: &Self, divisor: &Self) -> Outcome<Self> {
-        Ok((a * b + c * d) / divisor)
     }
 
     fn compare_products(a: &Self, b: &Self, c: &Self, d: &Self) -> Ordering {

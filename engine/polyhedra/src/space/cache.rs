@@ -11,11 +11,13 @@ pub(super) struct Cache<V> {
     insertions: usize,
 }
 
-impl<V: Copy> Cache<V> {
-    pub fn new() -> Self {
+impl<V> Default for Cache<V> {
+    fn default() -> Self {
         Self { slots: Vec::new(), bits: FIRST_BITS - 2, insertions: 0 }
     }
+}
 
+impl<V: Copy> Cache<V> {
     #[inline]
     fn slot(&self, key: u64) -> usize {
         (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - self.bits)) as usize

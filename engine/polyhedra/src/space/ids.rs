@@ -1,31 +1,18 @@
 //! What names the terms, polyhedra and sets of a space.
 
-/// A linear term. Equal terms have equal ids.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct TermId(pub(super) u32);
+pipta_model::define_ids! {
+    /// A linear term. Equal terms have equal ids.
+    TermId,
+    /// A non-empty polyhedron within the domain. Equal polyhedra nearly always have equal ids.
+    PolyId,
+}
 
 impl TermId {
     pub const ZERO: Self = Self(0);
-
-    /// Ids count up from 0, so they can index a table.
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
 }
-
-/// A non-empty polyhedron within the domain. Equal polyhedra nearly always have equal ids.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct PolyId(pub(super) u32);
 
 impl PolyId {
     pub const DOMAIN: Self = Self(0);
-
-    /// Ids count up from 0, so they can index a table.
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
 }
 
 /// `term < 0` if strict, else `term <= 0`.

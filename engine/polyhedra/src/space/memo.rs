@@ -12,6 +12,7 @@ pub(super) enum Operation {
     Minus,
 }
 
+#[derive(Default)]
 pub(super) struct Memo {
     pub results: FxHashMap<(Operation, SetId, SetId), SetId>,
     pub subsets: Cache<bool>,
@@ -22,17 +23,6 @@ pub(super) struct Memo {
 }
 
 impl Memo {
-    pub fn new() -> Self {
-        Self {
-            results: FxHashMap::default(),
-            subsets: Cache::new(),
-            covers: Cache::new(),
-            overlaps: Cache::new(),
-            intersections: Cache::new(),
-            merges: Cache::new(),
-        }
-    }
-
     pub fn bytes(&self) -> usize {
         let results = self.results.capacity() * size_of::<((Operation, SetId, SetId), SetId)>();
         let tests = self.subsets.bytes() + self.covers.bytes() + self.overlaps.bytes();

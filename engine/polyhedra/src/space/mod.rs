@@ -62,12 +62,12 @@ impl Space {
             sets: IndexMap::default(),
             extents: Vec::new(),
             interned_bytes: 0,
-            sums: Cache::new(),
-            differences: Cache::new(),
-            greatest_signs: Cache::new(),
-            inclusions: Cache::new(),
+            sums: Cache::default(),
+            differences: Cache::default(),
+            greatest_signs: Cache::default(),
+            inclusions: Cache::default(),
             restrictions: FxHashMap::default(),
-            memo: Memo::new(),
+            memo: Memo::default(),
         };
         space.term(Linear::constant(domain.dimensions(), Rational::ZERO));
         space.intern(domain);

@@ -313,7 +313,7 @@ impl Space {
             return Ok(false);
         }
         let union: Vec<_> = union.iter().map(|&other| self.polyhedron(other).constraints()).collect();
-        self.polyhedron(piece).simplex().is_covered(std::iter::empty(), &union, &self.budget)
+        self.polyhedron(piece).lies_in(&union, &self.budget)
     }
 
     /// The set of pieces that may fill the domain.

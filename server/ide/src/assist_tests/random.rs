@@ -8,6 +8,7 @@ use pipta_model::{EdgeId, Model, Rational};
 use pipta_polyhedra::Budget;
 use pipta_reference::generator;
 use pipta_report::{Snapshot, Words};
+use pipta_syntax::Lowered;
 use pipta_syntax::{Fix, Span, apply, check_with, parse_number};
 
 use self::generator::Random;
@@ -106,7 +107,8 @@ fn every_repair_does_what_its_title_says() {
         for head in faulty_heads(before).into_iter().take(2) {
             let fixes = repair::at(before, head, &limits()).expect("a faulty edge has a fix").fixes;
             assert_eq!(fixes.iter().filter(|fix| fix.preferred).count(), 1);
-            let edges: Vec<EdgeId> = before.lowered().unwrap().map.edges_at(head.start).collect();
+            let Lowered { model, map } = before.lowered().unwrap();
+            let edges: Vec<EdgeId> = model.edge_ids().filter(|id| map.edge(*id).whole.touches(head.start)).collect();
             for fix in fixes {
                 let after = analysed(applied(before, &fix));
                 let was_sound = before.findings().is_some_and(|findings| !findings.errors_possible);

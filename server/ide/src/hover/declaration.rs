@@ -106,8 +106,7 @@ impl Page<'_> {
     fn largest_bound(&self, Lowered { model, map }: &Lowered, id: SymbolId) -> String {
         let is_own = |clock: Option<ClockId>| clock.is_some_and(|clock| map.clock(clock).symbol == id);
         let (mut largest, mut parametric, mut varying) = (None, BTreeSet::new(), BTreeSet::new());
-        let invariants = model.locations.iter().map(|location| &location.invariant);
-        for guard in invariants.chain(model.edges.iter().map(|edge| &edge.guard)) {
+        for guard in model.guards() {
             guard.comparisons(&mut |clock, _, bound, site| match &bound.offset {
                 _ if !is_own(clock) => {}
                 Expr::Constant(value) if bound.parameters.is_empty() => {

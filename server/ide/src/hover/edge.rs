@@ -1,5 +1,6 @@
 //! An edge, and one of its branches.
 
+use itertools::Itertools;
 use num_traits::Signed;
 use pipta_analysis::{FaultStatus, Lint};
 use pipta_model::{BranchId, Distribution, EdgeId, Interval};
@@ -169,10 +170,8 @@ impl Page<'_> {
         };
         let mut supports: Vec<Vec<usize>> = subsets.filter(is_support).collect();
         supports.sort_by_key(Vec::len);
-        let written = supports.iter().map(|set| {
-            let names: Vec<_> = set.iter().map(|index| self.branch_name(edge, *index)).collect();
-            self.code(&format!("{{{}}}", names.join(", ")))
-        });
+        let names = |set: &Vec<usize>| set.iter().map(|index| self.branch_name(edge, *index)).join(", ");
+        let written = supports.iter().map(|set| self.code(&format!("{{{}}}", names(set))));
         let plural = if supports.len() == 1 { "" } else { "s" };
         format!(" Feasible support{plural}: {}.", report::list(&written.collect::<Vec<_>>()))
     }

@@ -126,12 +126,10 @@ fn differences(lowered: &Lowered, state: &State, shown: &[&State]) -> Vec<String
     let locations = state.locations.iter().enumerate();
     let locations =
         locations.filter(|(index, location)| shown.iter().any(|other| other.locations[*index] != **location));
-    let variables = state.variables.iter().enumerate();
-    let variables = variables.filter(|(index, value)| shown.iter().any(|other| other.variables[*index] != **value));
-    let variables = variables.map(|(index, value)| {
-        let id = VariableId::new(index);
-        format!("{} = {}", map.display(map.variable(id)), words.value(id, *value))
-    });
+    let variables = VariableId::each(&state.variables);
+    let variables = variables.filter(|(id, value)| shown.iter().any(|other| other.variables[*id] != **value));
+    let variables =
+        variables.map(|(id, value)| format!("{} = {}", map.display(map.variable(id)), words.value(id, *value)));
     let locations = locations.map(|(_, location)| map.location(*location).name.clone());
     locations.chain(variables).take(MAX_DIFFERENCES + 1).collect()
 }

@@ -2,7 +2,9 @@
 //! the one before.
 
 use std::collections::HashMap;
+use std::iter::repeat;
 
+use itertools::Itertools;
 use num_traits::Signed;
 use pipta_analysis::{ParameterKind, classify};
 use pipta_model::Relation;
@@ -53,8 +55,7 @@ pub(super) fn parameter(snapshot: &Snapshot, lowered: &Lowered, parameter: usize
 /// index.
 fn signs(Lowered { model, map }: &Lowered, parameter: usize) -> Option<HashMap<Span, bool>> {
     let (mut signs, mut agree) = (HashMap::new(), true);
-    let invariants = model.locations.iter().map(|location| &location.invariant);
-    for guard in invariants.chain(model.edges.iter().map(|edge| &edge.guard)) {
+    for guard in model.guards() {
         guard.comparisons(&mut |_, _, bound, site| {
             for (_, factor) in bound.parameters.iter().filter(|(id, _)| id.index() == parameter) {
                 agree &= *signs.entry(map.site(site)).or_insert(factor.is_positive()) == factor.is_positive();
@@ -124,14 +125,9 @@ impl<'a> Splitter<'a> {
             Relation::Greater | Relation::AtLeast => Some(self.names(left, right).1),
             Relation::Equal | Relation::NotEqual => None,
         };
-        let mut wanted: Vec<_> = links
-            .iter()
-            .flat_map(|link| self.uses_in(link.0.span.to(link.2.span)).iter().map(move |used| (*used, name(link))))
-            .collect();
-        wanted.sort_unstable();
-        wanted.dedup();
-        let in_place: Option<Vec<_>> =
-            wanted.iter().map(|(used, name)| Some(TextEdit::replace(*used, (*name)?))).collect();
+        let named = |link: &Link| self.uses_in(link.0.span.to(link.2.span)).iter().zip(repeat(name(link)));
+        let wanted = links.iter().flat_map(named).sorted().dedup();
+        let in_place: Option<Vec<_>> = wanted.map(|(used, name)| Some(TextEdit::replace(*used, name?))).collect();
         if let Some(edits) = in_place.filter(|edits| edits.len() == self.uses_in(span).len()) {
             return self.edits.extend(edits);
         }
@@ -139,8 +135,8 @@ impl<'a> Splitter<'a> {
             Some(name) => self.with(link.0.span.to(link.2.span), name),
             None => self.equation(link.0, link.2),
         };
-        let parts: Vec<_> = links.iter().map(part).collect();
-        self.edits.push(rewrite::replace(self.snapshot, span, parts.join(" && ")));
+        let parts = links.iter().map(part).join(" && ");
+        self.edits.push(rewrite::replace(self.snapshot, span, parts));
     }
 
     /// `x == p` becomes `p_lower <= x <= p_upper`.

@@ -1,7 +1,6 @@
 //! Fixes that leave the faulty edge as it is, and keep the model away from it.
 
-use std::collections::HashSet;
-
+use itertools::Itertools;
 use num_traits::{Signed, Zero};
 use pipta_analysis::{Cause, Findings, Forced, Valuations};
 use pipta_model::{BranchId, Rational};
@@ -22,9 +21,7 @@ impl WrittenEdge<'_> {
         let moves = cause.steps().iter().rev().flat_map(|step| &step.moves);
         let forced =
             moves.filter(|taken| matches!(taken.forced, Some(Forced::LowerBound(_) | Forced::OthersAtMost(_))));
-        let mut seen = HashSet::new();
-        let branches =
-            forced.map(|taken| taken.branch).filter(|branch| seen.insert(self.lowered.map.branch(*branch).whole));
+        let branches = forced.map(|taken| taken.branch).unique_by(|branch| self.lowered.map.branch(*branch).whole);
         branches.filter_map(|branch| self.detour(branch)).take(MAX_OFFERED).collect()
     }
 

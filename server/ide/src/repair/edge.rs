@@ -1,7 +1,6 @@
 //! The edge that a repair works on.
 
-use std::collections::HashSet;
-
+use itertools::Itertools;
 use pipta_analysis::{Cause, FaultStatus, Findings};
 use pipta_model::{Distribution, EdgeId};
 use pipta_report::Snapshot;
@@ -28,9 +27,7 @@ impl<'a> WrittenEdge<'a> {
         if instances.iter().any(|id| lowered.model.edge(*id).varies()) {
             return None;
         }
-        let mut seen = HashSet::new();
-        let distributions = instances.iter().map(|id| lowered.model.edge(*id).distribution());
-        let distributions = distributions.filter(|distribution| seen.insert(distribution.clone())).collect();
+        let distributions = instances.iter().map(|id| lowered.model.edge(*id).distribution()).unique().collect();
         Some(Self { snapshot, lowered, location, syntax, instances, distributions })
     }
 

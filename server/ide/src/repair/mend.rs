@@ -1,5 +1,6 @@
 //! Fixes that make the distribution itself feasible.
 
+use itertools::Itertools;
 use num_traits::{One, Signed, Zero};
 use pipta_model::{Distribution, Interval, Rational};
 use pipta_report as report;
@@ -19,15 +20,11 @@ impl WrittenEdge<'_> {
     /// Changes of bounds alone, the likeliest first. `cursor` is the branch that the user is at.
     pub(super) fn mends(&self, cursor: Option<usize>) -> Vec<Candidate> {
         let branches = 0..self.syntax.branches.len();
-        let firsts = cursor.into_iter().chain(branches.clone().filter(|branch| Some(*branch) != cursor));
-        let mut mends = Vec::<Candidate>::new();
-        for first in firsts.take(MAX_CHOICES) {
-            let order: Vec<_> = [first].into_iter().chain(branches.clone().filter(|branch| *branch != first)).collect();
-            let mend = self.least_change(&self.widening(&order), cursor.unwrap_or(0));
-            if mends.iter().all(|known| known.edits != mend.edits) {
-                mends.push(mend);
-            }
-        }
+        let starting_with = |first: Option<usize>| first.into_iter().chain(branches.clone()).unique();
+        let mend =
+            |first| self.least_change(&self.widening(&starting_with(Some(first)).collect_vec()), cursor.unwrap_or(0));
+        let mut mends =
+            starting_with(cursor).take(MAX_CHOICES).map(mend).unique_by(|mend| mend.edits.clone()).collect_vec();
         if let Some((scaling, is_simple)) = self.scaling() {
             mends.insert(if is_simple { 0 } else { mends.len() }, scaling);
         }

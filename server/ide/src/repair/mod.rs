@@ -10,8 +10,7 @@ mod guards;
 mod mend;
 mod trial;
 
-use std::collections::HashSet;
-
+use itertools::Itertools;
 use pipta_analysis::Limits;
 use pipta_model::EdgeId;
 use pipta_report::Snapshot;
@@ -56,9 +55,8 @@ pub fn at(snapshot: &Snapshot, span: Span, limits: &Limits) -> Option<Repairs> {
         tried.extend(edge.tightening(cause, &trials));
     }
 
-    let mut titles = HashSet::new();
     let fixes = tried.into_iter().map(|tried| tried.into_fix(lowered));
-    let mut fixes: Vec<_> = fixes.filter(|fix| titles.insert(fix.title.clone())).collect();
+    let mut fixes = fixes.unique_by(|fix| fix.title.clone()).collect_vec();
     fixes[0].preferred = true;
     Some(Repairs { span: lowered.map.edge(edge.instances[0]).head, fixes })
 }

@@ -1,7 +1,7 @@
 //! The automata as they are written: a family, or a `for` edge, is drawn once.
 
 use num_traits::One;
-use pipta_model::{AutomatonId, BranchId, EdgeId, LocationId, Rational, Urgency};
+use pipta_model::{AutomatonId, BranchId, EdgeId, LocationId, Rational};
 use pipta_syntax::{Span, show_number};
 use serde::Serialize;
 use ts_rs::TS;
@@ -66,7 +66,7 @@ impl Views<'_> {
     pub fn automata(&self) -> Vec<Automaton> {
         let (ids, marks) = (self.ids(), Marks::new(self));
         let declarations =
-            Instances::new((0..self.model.automata.len()).map(AutomatonId::new), |id| self.map.automaton(id).span);
+            Instances::new(AutomatonId::up_to(self.model.automata.len()), |id| self.map.automaton(id).span);
         let empty = |members: &Vec<AutomatonId>| Automaton {
             name: self.automaton_heading(members[0]),
             locations: Vec::new(),
@@ -96,11 +96,7 @@ impl Views<'_> {
             element: self.element(ids.location(id), source.whole, marks.location(instances)),
             name: source.short.clone(),
             initial: self.model.automata[location.automaton.index()].initial == id,
-            urgency: match location.urgency {
-                Urgency::Normal => None,
-                Urgency::Urgent => Some("urgent"),
-                Urgency::Committed => Some("committed"),
-            },
+            urgency: location.urgency.keyword(),
             invariant: self.map.invariants[id.index()].map(|span| self.text(span)),
         }
     }

@@ -1,5 +1,6 @@
 //! Exact numbers for drawing, and the ranges of axes and sliders.
 
+use itertools::Itertools;
 use num_traits::ToPrimitive;
 use pipta_polyhedra::{Budget, LimitReached, Linear, Polyhedron, Rational, Region};
 use serde::Serialize;
@@ -82,22 +83,13 @@ impl Axis {
     }
 }
 
-fn unit(parameter: usize, dimensions: usize) -> Linear {
-    Linear::new((0..dimensions).map(|other| i64::from(other == parameter).into()), Rational::ZERO)
-}
-
 /// The largest value of the parameter where a piece starts or ends, or one of its sides meets the axis.
-fn last_change(
-    pieces: &[&Polyhedron],
-    parameter: usize,
-    dimensions: usize,
-    budget: &Budget,
-) -> Result<Rational, LimitReached> {
+fn last_change(pieces: &[&Polyhedron], parameter: usize, budget: &Budget) -> Result<Rational, LimitReached> {
     let terms = pieces.iter().flat_map(|piece| piece.constraints()).map(|constraint| &constraint.term);
     let mut values: Vec<_> =
         terms.filter_map(|term| term.offset().checked_div(&term.coefficients()[parameter])).collect();
-    let along = unit(parameter, dimensions);
     for piece in pieces {
+        let along = Linear::parameter(piece.dimensions(), parameter);
         for direction in [&along, &-&along] {
             values.extend(piece.supremum(direction, budget)?.map(|(value, _)| value));
         }
@@ -121,12 +113,12 @@ pub(super) fn parameters(
     budget: &Budget,
 ) -> Result<Vec<Parameter>, LimitReached> {
     let pieces: Vec<_> = regions.iter().flat_map(|region| region.pieces()).collect();
-    let changes = (0..names.len()).map(|parameter| last_change(&pieces, parameter, names.len(), budget));
+    let changes = (0..names.len()).map(|parameter| last_change(&pieces, parameter, budget));
     let changes = changes.collect::<Result<Vec<_>, _>>()?;
     let overall = changes.iter().max().cloned().unwrap_or_default();
     let factor = 1 << zoom.level.unsigned_abs().min(MAX_ZOOM);
     let parameter = |(index, (name, value)): (usize, (&&str, &Rational))| {
-        let along = unit(index, names.len());
+        let along = Linear::parameter(names.len(), index);
         let least = domain.supremum(&-&along, budget)?.map(|(value, _)| -&value).unwrap_or_default();
         let (min, max) = match domain.supremum(&along, budget)? {
             Some((greatest, _)) => {
@@ -153,11 +145,5 @@ pub(super) fn parameters(
 /// The positions of at most two of `names`: those asked for that still exist, then the first of the others.
 pub(super) fn choose(names: &[&str], wanted: &[String]) -> Vec<usize> {
     let asked = wanted.iter().filter_map(|name| names.iter().position(|other| other == name));
-    let mut chosen = Vec::new();
-    for index in asked.chain(0..names.len()) {
-        if chosen.len() < 2 && !chosen.contains(&index) {
-            chosen.push(index);
-        }
-    }
-    chosen
+    asked.chain(0..names.len()).unique().take(2).collect()
 }

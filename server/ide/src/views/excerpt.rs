@@ -1,7 +1,8 @@
 //! Cuts automata down to what can be laid out between two keystrokes, and read.
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::{HashSet, VecDeque};
 
+use itertools::Itertools;
 use serde::Serialize;
 use ts_rs::TS;
 
@@ -61,12 +62,9 @@ fn keep_nearest(automaton: &mut Automaton, cursor: Option<u32>, most: usize) {
         None => locations.iter().find(|location| location.initial),
     };
     let Some(centre) = centre.map(|location| &location.element) else { return };
-    let mut by_distance: Vec<_> = edges.iter().collect();
-    by_distance.sort_by_key(|edge| edge.element.span.start.abs_diff(cursor.unwrap_or(centre.span.start)));
-    let mut incident = HashMap::<_, Vec<_>>::new();
-    by_distance.into_iter().for_each(|edge| {
-        ends(edge).collect::<HashSet<_>>().into_iter().for_each(|end| incident.entry(end).or_default().push(edge))
-    });
+    let distance = |edge: &&Edge| edge.element.span.start.abs_diff(cursor.unwrap_or(centre.span.start));
+    let by_distance = edges.iter().sorted_by_key(distance);
+    let mut incident = by_distance.flat_map(|edge| ends(edge).unique().map(move |end| (end, edge))).into_group_map();
 
     let mut kept = HashSet::from([centre.id.clone()]);
     let mut room = most.min(EXCERPT) - 1;

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use itertools::Itertools;
 use num_traits::Zero;
 use pipta_analysis::{self as analysis, FaultStatus, Findings, Lint, ModelError, Obstacle};
 use pipta_model::{BranchId, EdgeId, GoalId, LocationId};
@@ -16,7 +17,7 @@ use super::ids::Ids;
 /// The members of a family share an element, which shows at most this many of their marks.
 const MAX_MARKS: usize = 4;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, TS)]
 #[serde(rename_all = "camelCase")]
 enum MarkKind {
     Faulty,
@@ -26,7 +27,7 @@ enum MarkKind {
     TimeStops,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, TS)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, TS)]
 pub(super) struct Mark {
     kind: MarkKind,
     text: String,
@@ -62,13 +63,7 @@ fn merge<'a>(marks: impl Iterator<Item = Option<&'a Mark>> + Clone) -> Vec<Mark>
         (MarkKind::Zero, !all(MarkKind::Zero)),
         (MarkKind::Harmless, marks.clone().flatten().any(|mark| mark.kind == MarkKind::Faulty)),
     ];
-    let mut merged = Vec::new();
-    for mark in marks.flatten().filter(|mark| !hidden.contains(&(mark.kind, true))) {
-        if merged.len() < MAX_MARKS && !merged.contains(mark) {
-            merged.push(mark.clone());
-        }
-    }
-    merged
+    marks.flatten().filter(|mark| !hidden.contains(&(mark.kind, true))).unique().take(MAX_MARKS).cloned().collect()
 }
 
 impl Marks {

@@ -1,5 +1,6 @@
 //! The states and steps of a zone graph, in words.
 
+use itertools::Itertools;
 use pipta_analysis::{self as analysis, Valuations};
 use pipta_model::{AutomatonId, BranchId, EdgeId, Interval, VariableId};
 use pipta_polyhedra::Budget;
@@ -86,14 +87,14 @@ impl Views<'_> {
             let automaton = self.map.automaton(AutomatonId::new(automaton)).name.clone();
             Place { automaton, name: source.short.clone(), range: self.range(source.span) }
         };
-        let variable = |(index, value): (usize, &i64)| {
-            let id = VariableId::new(index);
-            Variable { name: self.map.display(self.map.variable(id)).to_owned(), value: self.words.value(id, *value) }
+        let variable = |(id, value): (_, &i64)| Variable {
+            name: self.map.display(self.map.variable(id)).to_owned(),
+            value: self.words.value(id, *value),
         };
         State {
             id,
             locations: state.locations.iter().copied().enumerate().map(place).collect(),
-            variables: state.variables.iter().enumerate().map(variable).collect(),
+            variables: VariableId::each(&state.variables).map(variable).collect(),
             zone: state.zone.text(&self.map.clock_names(), &self.words.parameters),
             widened: state.widened,
             reached: self.set(&state.reached),
@@ -147,7 +148,7 @@ impl Views<'_> {
         Outcome {
             choice: choice_text(branches()),
             target: outcome.target,
-            label: joined(branches().map(target), ", ").unwrap_or_default(),
+            label: branches().map(target).join(", "),
             probability: joined(branches().filter_map(probability), " * "),
             updates: joined(branches().filter_map(|branch| self.updates(branch)), "; "),
             zero: (!outcome.zero.region.is_empty()).then(|| self.set(&outcome.zero)),

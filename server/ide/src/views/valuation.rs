@@ -1,8 +1,8 @@
 //! One valuation: its verdicts, and an implementation there.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use pipta_analysis::{self as analysis, FaultStatus, Limits, ModelError, NoImplementation, Verdict};
 use pipta_model::{EdgeId, GoalId, QuestionId};
 use pipta_report::{self as report, json};
@@ -52,10 +52,8 @@ impl Views<'_> {
             name: self.map.goal(GoalId::new(index)).name.clone(),
             verdict: goal.answer.verdict().into(),
         };
-        let mut seen = HashSet::new();
         let causes = findings.faults.iter().filter(|fault| matches!(fault.status, FaultStatus::Cause(_)));
-        let causes =
-            causes.map(|fault| (fault.edge, self.map.edge(fault.edge).whole)).filter(|(_, span)| seen.insert(*span));
+        let causes = causes.map(|fault| (fault.edge, self.map.edge(fault.edge).whole)).unique_by(|(_, span)| *span);
         Ok(AtValuation {
             consistency: findings.consistency.verdict().into(),
             goals: findings.goals.iter().enumerate().map(goal).collect(),

@@ -11,10 +11,7 @@ use crate::limits::{Fuel, check_cases};
 use crate::network::expr::{Expr, Op};
 use crate::network::intervals::{Context, Interval, is_whole};
 use crate::network::linear::Linear;
-use crate::passes::guards::both_ways;
-
-/// Choices lifted out of one expression, one within another.
-const MAX_LIFTS: usize = 64;
+use crate::passes::guards::{MAX_LIFTS, both_ways};
 
 const MAX_VALUES: i64 = 100;
 const MAX_VARIABLES: usize = 4;

@@ -1,8 +1,10 @@
 //! The product of a network's automata: one automaton, with a location for each tuple of locations that its edges
 //! lead to. No probability of a joint step may be an interval, unless the other participants have one branch each.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
+use indexmap::IndexSet;
+use itertools::Itertools;
 use pipta_model::{AutomatonId, Urgency};
 
 use crate::error::{Place, Result, refuse};
@@ -17,24 +19,17 @@ type Step<'a> = Vec<(AutomatonId, &'a Edge)>;
 /// `why`, at `place`, is what the target cannot say of the automata apart.
 pub(super) fn merge(network: &mut Network, place: Place, why: &str, fuel: &Fuel) -> Result<()> {
     let (participants, automata) = (network.participants(), std::mem::take(&mut network.automata));
-    let mut tuples = vec![automata.iter().map(|automaton| automaton.initial).collect::<Vec<_>>()];
-    let mut indices = HashMap::from([(tuples[0].clone(), 0)]);
+    let mut tuples = IndexSet::from([automata.iter().map(|automaton| automaton.initial).collect_vec()]);
     let mut locations = Vec::new();
-    while let Some(tuple) = tuples.get(locations.len()).cloned() {
+    while let Some(tuple) = tuples.get_index(locations.len()).cloned() {
         if tuples.len() > CASES {
             return refuse(place, format!("{why}, and merging the automata would make more than {CASES} locations"));
         }
         let parts: Vec<_> =
             automata.iter().zip(&tuple).map(|(automaton, index)| &automaton.locations[*index]).collect();
-        let mut index_of = |tuple: Vec<usize>| {
-            *indices.entry(tuple).or_insert_with_key(|tuple| {
-                tuples.push(tuple.clone());
-                tuples.len() - 1
-            })
-        };
         let mut edges = Vec::new();
         for step in steps(&parts, &participants, place)? {
-            let edge = joint_edge(&step, &tuple, &mut index_of)?;
+            let edge = joint_edge(&step, &tuple, &mut |tuple| tuples.insert_full(tuple).0)?;
             fuel.spend(edge.size() + tuple.len() * edge.branches.len(), place)?;
             edges.push(edge);
         }
@@ -76,10 +71,8 @@ fn steps<'a>(locations: &[&'a Location], participants: &[Vec<AutomatonId>], plac
         for &id in &participants[action] {
             let edges: Vec<_> = locations[id].edges.iter().filter(|edge| edge.action == Some(action)).collect();
             check_cases(joint.len() * edges.len(), place, "one action of the merged automata")?;
-            joint = joint
-                .iter()
-                .flat_map(|step| edges.iter().map(move |edge| [&step[..], &[(id, *edge)]].concat()))
-                .collect();
+            joint =
+                joint.iter().cartesian_product(edges).map(|(step, edge)| [&step[..], &[(id, edge)]].concat()).collect();
         }
         steps.extend(joint);
     }

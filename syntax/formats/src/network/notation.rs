@@ -1,7 +1,7 @@
 //! Writes expressions with no more brackets than the target language needs.
 
 use num_traits::Signed;
-use pipta_model::{Rational, Relation};
+use pipta_model::Relation;
 
 use super::expr::{Expr, Op};
 
@@ -31,10 +31,6 @@ pub(crate) struct Notation<'a> {
     pub(crate) language: Language,
     /// Writes a leaf other than a literal, or the array of an element.
     pub(crate) name: &'a dyn Fn(Op, &mut String),
-}
-
-fn number(value: &Rational) -> String {
-    if value.is_integer() { value.numer().to_string() } else { pipta_syntax::show_number(value) }
 }
 
 impl Notation<'_> {
@@ -82,7 +78,7 @@ impl Notation<'_> {
                 _ => infix(operands, self.pick(" || ", " | ", " | "), Level::Or, Level::Not, Level::Not),
             },
             Op::Compare(relation) => {
-                infix(operands, self.relation(relation), Level::Comparison, Level::Sum, Level::Sum)
+                infix(operands, &format!(" {} ", self.relation(relation)), Level::Comparison, Level::Sum, Level::Sum)
             }
             Op::ADD => infix(operands, " + ", Level::Sum, Level::Sum, Level::Product),
             Op::SUBTRACT => infix(operands, " - ", Level::Sum, Level::Sum, Level::Product),
@@ -132,7 +128,7 @@ impl Notation<'_> {
             out.push_str(if truth { yes } else { no });
             return Level::Atom;
         }
-        let text = expr.value().map(number).unwrap_or_default();
+        let text = expr.value().map(pipta_syntax::show_number).unwrap_or_default();
         out.push_str(&text);
         match expr.value() {
             _ if text.contains('/') => Level::Product,
@@ -153,12 +149,9 @@ impl Notation<'_> {
 
     fn relation(&self, relation: Relation) -> &'static str {
         match relation {
-            Relation::Less => " < ",
-            Relation::AtMost => " <= ",
-            Relation::Equal => self.pick(" == ", " = ", " = "),
-            Relation::NotEqual => self.pick(" != ", " != ", " <> "),
-            Relation::AtLeast => " >= ",
-            Relation::Greater => " > ",
+            Relation::Equal => self.pick("==", "=", "="),
+            Relation::NotEqual => self.pick("!=", "!=", "<>"),
+            _ => relation.symbol(),
         }
     }
 }

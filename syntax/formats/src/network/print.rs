@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use pipta_model::{AutomatonId, ClockId, Urgency, VariableId};
+use itertools::Itertools;
+use pipta_model::{AutomatonId, ClockId, VariableId};
 
 use super::expr::{Expr, Op};
 use super::names::{Names, Spelling};
@@ -54,9 +55,7 @@ fn members(network: &Network) -> HashMap<Option<AutomatonId>, Vec<Op>> {
     let variables = variables.map(|(id, &Variable { owner, .. })| {
         (owner.filter(|_| only_users.get(&Op::Variable(id)).is_none_or(|user| *user == owner)), Op::Variable(id))
     });
-    let mut members: HashMap<_, Vec<_>> = HashMap::new();
-    clocks.chain(variables).for_each(|(home, member)| members.entry(home).or_default().push(member));
-    members
+    clocks.chain(variables).into_group_map()
 }
 
 impl Table {
@@ -229,16 +228,12 @@ impl Printer<'_> {
     }
 
     fn location(&mut self, location: &Location, initial: bool, name: &str, targets: &[String]) -> Result<()> {
-        let urgency = match location.urgency {
-            Urgency::Normal => "",
-            Urgency::Urgent => "urgent ",
-            Urgency::Committed => "committed ",
-        };
+        let urgency = location.urgency.keyword().map(|word| format!("{word} ")).unwrap_or_default();
         let bare = location.invariant.is_true() && location.edges.is_empty();
         self.mark(location.place);
         self.line(
             1,
-            &[if initial { "initial " } else { "" }, urgency, "location ", name, if bare { ";" } else { " {" }],
+            &[if initial { "initial " } else { "" }, &urgency, "location ", name, if bare { ";" } else { " {" }],
         );
         if !location.invariant.is_true() {
             self.line(2, &["invariant ", &self.show(&location.invariant), ";"]);

@@ -10,8 +10,8 @@ use crate::network::intervals::{self, Context, Interval};
 use crate::network::linear::Linear;
 use crate::network::{Edge, Network};
 
-/// Choices lifted out of one comparison, one within another.
-const MAX_LIFTS: usize = 64;
+/// Choices lifted out of one expression, one within another.
+pub(crate) const MAX_LIFTS: usize = 64;
 
 pub(super) fn make_convex(network: &mut Network, fuel: &Fuel) -> Result<()> {
     let ranges = intervals::declared(network);

@@ -4,6 +4,7 @@
 //! writes what a later one reads or writes. Then each combination of their updates gets an action of its own, and the
 //! first of them runs all the updates. Edges here have one branch.
 
+use indexmap::IndexSet;
 use pipta_model::{ActionId, AutomatonId, VariableId};
 
 use std::collections::{HashMap, HashSet};
@@ -32,7 +33,7 @@ impl Effect {
 }
 
 /// The different effects of one automaton's edges on one action, numbered in order.
-type Effects = HashMap<Effect, usize>;
+type Effects = IndexSet<Effect>;
 
 /// One of the actions that replace an action.
 struct Combination {
@@ -54,9 +55,7 @@ pub(super) fn order_joint_updates(network: &mut Network, joints: &mut Vec<Joint>
     for (id, automaton) in AutomatonId::each(&network.automata).filter(|_| !network.variables.is_empty()) {
         for edge in automaton.edges() {
             if let Some(action) = edge.action.filter(|action| joints[*action].members.len() > 1) {
-                let known = effects.entry((action, id)).or_default();
-                let next = known.len();
-                known.entry(Effect::of(edge)).or_insert(next);
+                effects.entry((action, id)).or_default().insert(Effect::of(edge));
             }
         }
     }
@@ -70,7 +69,7 @@ pub(super) fn order_joint_updates(network: &mut Network, joints: &mut Vec<Joint>
                 return Ok(());
             };
             let rank = plan.dependent.iter().position(|member| *member == id);
-            let own = rank.map(|rank| (rank, effects[&(action, id)][&Effect::of(&edge)]));
+            let own = rank.and_then(|rank| Some((rank, effects[&(action, id)].get_index_of(&Effect::of(&edge))?)));
             if rank.is_some() {
                 edge.path = Expr::truth(true);
                 edge.branches[0].updates.retain(|update| update.clock().is_some());
@@ -114,10 +113,8 @@ fn plan(
     let mut wholes = vec![(Vec::new(), Effect { path: Expr::truth(true), updates: Vec::new() })];
     for (_, effects) in &dependent {
         check_cases(wholes.len() * effects.len(), place, "running the updates of this joint step in order")?;
-        let mut ordered: Vec<_> = effects.iter().collect();
-        ordered.sort_by_key(|(_, index)| **index);
         for (chosen, whole) in std::mem::take(&mut wholes) {
-            for &(effect, &index) in &ordered {
+            for (index, effect) in effects.iter().enumerate() {
                 fuel.spend(chosen.len() + whole.updates.len() + effect.updates.len() + whole.path.size(), place)?;
                 let path = whole.path.and(before(&whole.updates, &effect.path, place, fuel)?);
                 if !path.is_false() {
@@ -147,10 +144,10 @@ fn dependent(members: Vec<(AutomatonId, &Effects)>) -> Vec<(AutomatonId, &Effect
     // The last writer is enough: it depends on the one before.
     let mut writers: HashMap<VariableId, usize> = HashMap::new();
     for (rank, (_, effects)) in members.iter().enumerate() {
-        let updates = || effects.keys().flat_map(|effect| &effect.updates);
+        let updates = || effects.iter().flat_map(|effect| &effect.updates);
         let written: HashSet<_> = updates().filter_map(|update| update.target.variable_id()).collect();
         let mut used = written.clone();
-        let inputs = updates().flat_map(Update::inputs).chain(effects.keys().map(|effect| &effect.path));
+        let inputs = updates().flat_map(Update::inputs).chain(effects.iter().map(|effect| &effect.path));
         inputs.for_each(|input| input.collect_variables(&mut used));
         for &earlier in used.iter().filter_map(|variable| writers.get(variable)) {
             (is_dependent[earlier], is_dependent[rank]) = (true, true);

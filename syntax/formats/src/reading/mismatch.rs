@@ -4,6 +4,7 @@ use chumsky::DefaultExpected;
 use chumsky::label::LabelError;
 use chumsky::prelude::{Input, SimpleSpan};
 use chumsky::util::MaybeRef;
+use itertools::Itertools;
 
 use super::tokens::Token;
 use crate::error::{Place, Remark, shortened};
@@ -18,11 +19,8 @@ pub(crate) struct Mismatch<'a> {
 
 impl Mismatch<'_> {
     pub(super) fn remark(&self) -> Remark {
-        let mut expected = Vec::new();
-        for &(text, is_token) in &self.expected {
-            let text = if is_token { format!("`{text}`") } else { text.to_owned() };
-            expected.extend((!expected.contains(&text)).then_some(text));
-        }
+        let written = |&(text, is_token): &(&str, bool)| if is_token { format!("`{text}`") } else { text.to_owned() };
+        let expected = self.expected.iter().map(written).unique().collect_vec();
         let expected = match expected.split_last() {
             None => "nothing more".to_owned(),
             Some((only, [])) => only.clone(),
