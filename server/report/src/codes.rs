@@ -111,6 +111,80 @@ automaton Sender {
 }",
         cure: "Widen the intervals until they can add up to 1.",
     }
+    REQUIREMENT_FAILS = "requirement-fails" {
+        summary: "a requirement never holds",
+        explanation: "Some scheduler and implementation take the measure past the bound, or the model is inconsistent. \
+            The related places are the likeliest run under those choices: one that misses the target if a probability \
+            is too low, and otherwise one that reaches it.",
+        example: "\
+automaton Sender {
+    initial location Send {
+        on send {
+            [0.8, 0.9] -> Done;
+            [0.1, 0.2] -> Lost;
+        }
+    }
+    location Done;
+    location Lost;
+}
+measure delivered: probability of Sender.Done;
+require reliable: delivered >= 0.85;",
+        cure: "Change the model or relax the bound. In an editor, a hover on the measure says which intervals matter most.",
+    }
+    REQUIREMENT_FAILS_FOR_SOME = "requirement-fails-for-some" {
+        summary: "a requirement fails for some valuations of the parameters",
+        explanation: "A requirement fails wherever the model is inconsistent, since no implementation is there to meet it.",
+        example: "\
+param limit;
+automaton Sender {
+    initial location Send {
+        when limit > 2 {
+            0.5 -> Send;
+        }
+    }
+}
+measure sending: probability of Sender.Send;
+require sure: sending >= 1;",
+        cure: "Rule those valuations out with `assume`, or mend what makes the model inconsistent there.",
+    }
+    OPEN_PARAMETERS = "open-parameters" {
+        summary: "a measure needs every parameter set",
+        explanation: "A measure is computed at one valuation. While a parameter is open, the measure has no value and \
+            its requirements are undecided, so the exit status is 3. Consistency and goals are answered as usual.",
+        example: "\
+param delay;
+automaton Sender {
+    clock x;
+    initial location Send {
+        invariant x <= delay;
+        -> Done;
+    }
+    location Done;
+}
+measure duration: expected time until Sender.Done;",
+        cure: "Give each parameter a value with `--set`, or make it a `const`. `--only` leaves the measure out.",
+    }
+    NO_SCHEDULER_COUNTS = "no-scheduler-counts" {
+        summary: "in some reachable state every scheduler stops time",
+        explanation: "A measure ranges over the schedulers under which, with probability 1, time grows without bound \
+            or the run ends in a deadlock. After the related run there is none: steps go on for ever in a finite \
+            time. That is nearly always a mistake in the model, so least values are not given.",
+        example: "\
+automaton Sender {
+    clock x;
+    initial location Send {
+        -> Stuck do x := 0;
+        -> Done;
+    }
+    location Stuck {
+        invariant x <= 1;
+        -> Stuck;
+    }
+    location Done;
+}
+measure delivered: probability of Sender.Done;",
+        cure: "Reset the clock on the loop, or give the location a way out.",
+    }
     UNDECIDED = "undecided" {
         summary: "the analysis stopped before it had the whole answer",
         explanation: "With parameters the questions are undecidable, so a search may never end. At a limit, or when \

@@ -13,6 +13,7 @@ mod goals;
 pub mod implementation;
 pub mod json;
 mod lints;
+mod measures;
 mod removal;
 mod runs;
 pub mod sarif;

@@ -95,6 +95,18 @@ pub fn relation_to(enclosure: &Enclosure) -> String {
     }
 }
 
+/// The same for a sentence: `is 0.96`, `is about 0.991235`.
+pub fn predicate(enclosure: &Enclosure) -> String {
+    let text = relation_to(enclosure);
+    let (relation, value) = text.split_once(' ').unwrap_or_default();
+    match relation {
+        "=" => format!("is {value}"),
+        "≈" => format!("is about {value}"),
+        ">=" => format!("is at least {value}"),
+        _ => format!("is {text}"),
+    }
+}
+
 /// A figure that explains and is not proved, to three digits.
 pub fn roughly(value: f64) -> String {
     Rational::from_float(value).map_or("infinity".into(), |value| decimal(&rounded(&value, 3, Rational::round)))

@@ -176,3 +176,34 @@ fn only_the_questions_named_are_answered() {
     let wrong = run(&["check", "-", "--only", "likly"], model);
     assert!(wrong.status == 2 && wrong.err.contains("requirement `likly`. Did you mean `likely`?"), "{}", wrong.err);
 }
+
+#[test]
+fn measures_and_requirements_have_their_fields_and_statuses() {
+    let model = |declaration: &str| {
+        format!(
+            "{declaration} automaton A {{ clock x; initial location S {{ invariant x <= d; {{ [1/3, 0.5] -> T; [0, 1] -> U; }} }}
+            location T; location U; }} measure hit: probability of A.T; measure long: max expected time until A.T;
+            require often: hit >= B;"
+        )
+    };
+    let file = check(&model("const d = 1; const B = 0.4;"), &[]);
+    let range = |value| json!({ "low": value, "high": value });
+    let measure = |min, max| json!({ "exact": true, "pieces": [{ "where": file["domain"], "min": min, "max": max }] });
+    assert_eq!(file["measures"]["hit"], measure(range("1/3"), range("0.5")));
+    assert_eq!(file["measures"]["long"], measure(Value::Null, range("infinity")));
+    let (often, likeliest) = (&file["requirements"]["often"], &file["requirements"]["often"]["runs"][0]);
+    assert_eq!(
+        json!([often["verdict"], likeliest["reaches"], likeliest["steps"][0][0]["to"]]),
+        json!(["never", false, "U"])
+    );
+    assert!((likeliest["probability"].as_f64().unwrap() - 2.0 / 3.0).abs() < 1e-6);
+
+    let status = |declaration, options: &[&str]| run(&[&["check", "-"], options].concat(), model(declaration)).status;
+    assert_eq!(status("const d = 1; const B = 1/3;", &[]), 0);
+    assert_eq!(status("const d = 1; const B = 0.4;", &[]), 1);
+    assert_eq!(status("const d = 1; const B = 0.4;", &["--only", "hit"]), 0);
+    assert_eq!(status("param d; const B = 0;", &[]), 3);
+    assert_eq!(status("param d; const B = 0;", &["--set", "d=2"]), 0);
+    let sarif = run(&["check", "-", "--format", "sarif"], model("const d = 1; const B = 0.4;")).out;
+    assert!(sarif.contains(r#""ruleId": "requirement-fails""#), "{sarif}");
+}

@@ -38,6 +38,13 @@ fn verdicts_read_well() {
 }
 
 #[test]
+fn measures_and_requirements_read_well() {
+    for code in ["requirement-fails", "requirement-fails-for-some", "open-parameters", "no-scheduler-counts"] {
+        assert_snapshot!(code, human(&example(code).unwrap(), &[]));
+    }
+}
+
+#[test]
 fn errors_read_well() {
     for code in ["empty-domain", "runtime-range", "conflicting-writes"] {
         assert_snapshot!(code, human(&example(code).unwrap(), &[]));

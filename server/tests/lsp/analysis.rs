@@ -37,6 +37,21 @@ fn an_edit_of_an_interval_reuses_the_zone_graph() {
 }
 
 #[test]
+fn an_edit_of_an_interval_gives_new_values_from_the_same_graph() {
+    let model = "clock x; automaton A { initial location S { invariant x <= 1; when x == 1 { [0.5, 0.7] -> T; [0, 1] -> S do x := 0; } }
+        location T; } measure soon: probability of A.T within 2; require likely: soon > 0.7;";
+    let titles = |client: &mut Client| {
+        let lenses = client.about("textDocument/codeLens", json!({}));
+        [1, 2].map(|index| string(&lenses[index]["command"]["title"]).to_owned())
+    };
+    let mut client = Client::analysed(model);
+    assert_eq!(titles(&mut client), ["min = 0.75, max = 0.91", "holds"]);
+    assert_eq!(explored(&mut client, &model.replace("0.5,", "0.4,")), 0);
+    assert_eq!(titles(&mut client), ["min = 0.64, max = 0.91", "fails"]);
+    assert!(codes(&client.diagnostics(URI)).contains(&"requirement-fails"));
+}
+
+#[test]
 fn undo_finds_the_earlier_answer_in_a_bounded_cache() {
     let mut client = Client::on(SOMETIMES);
     let before = client.settled(URI);

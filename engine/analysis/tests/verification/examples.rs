@@ -24,6 +24,7 @@ const ANSWERS: &[(&str, &[&str], &[&str])] = &[
             "delay >= 370 && timeout > 2 * delay + 910",
         ],
     ),
+    ("root-contention-deadline", &[], &["true"]),
     ("root-contention-node", &["f_min", "f_max", "s_min", "s_max"], &["false"]),
     ("running-example", &["gamma"], &["gamma < 2", "gamma < 2"]),
 ];

@@ -3,7 +3,7 @@ use pipta_report::Snapshot;
 use pipta_syntax::Span;
 
 use super::{LARGE, RUNNING, analysed};
-use crate::fixture::{TOUR, draw};
+use crate::fixture::{MEASURED, TOUR, draw};
 use crate::{hints, lenses};
 
 fn hinted(text: &str) -> String {
@@ -27,6 +27,11 @@ fn hints_keep_to_their_range() {
     let start = RUNNING.find("location l1").unwrap();
     let hints = hints::within(&Snapshot::new(RUNNING), Span::new(start, RUNNING.find("location l2").unwrap()));
     assert_eq!(hints.into_iter().map(|hint| hint.label).collect::<Vec<_>>(), ["sum [0, 0.5], faulty"]);
+}
+
+#[test]
+fn lenses_show_values() {
+    assert_snapshot!(lensed(analysed(Snapshot::new(MEASURED))));
 }
 
 #[test]

@@ -3,7 +3,7 @@ use pipta_polyhedra::Budget;
 
 use super::{LARGE, RUNNING, limits, place};
 use crate::exploration::Zones;
-use crate::fixture::{TOUR, cursor, each};
+use crate::fixture::{MEASURED, TOUR, cursor, each};
 use crate::hover::{self, Markup};
 
 fn show(model: &str, excerpt: &str, markup: Markup) -> String {
@@ -33,6 +33,13 @@ fn a_network_with_families() {
     let more = ["const $0LOSS", "automaton $0Client", "on send[$0j]", "clock $0x", "location $0Lost", "stuck$0"];
     let edges = ["on $0send[i]", "[1 $0- LOSS", "$0for j", "$0min(", "goal $0never"];
     assert_snapshot!(hovers(TOUR, &[&names[..], &more, &edges].concat()));
+}
+
+#[test]
+fn a_measure_says_which_picks_give_its_values() {
+    let names = ["measure $0soon", "measure $0spent", "require $0reliable", "expected $0energy", "$0within 4"];
+    let open = MEASURED.replace("const TRIES", "param p; const TRIES");
+    assert_snapshot!(hovers(MEASURED, &names) + &hovers(&open, &["measure $0soon"]));
 }
 
 #[test]

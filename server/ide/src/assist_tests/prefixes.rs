@@ -16,11 +16,18 @@ const MODEL: &str = "/// γ ≤ 😀\r\nparam γ, p; const N = 1 + 1; action a[1
     initial location L { invariant x ≤ γ; /* c */\nfor j in 1..2 on a[j] when x == p && min(n, 1) < 1 { [0, i / 2] → L do n := 1; } } }\n\
     goal never g: A[1].L;";
 
+const MEASURES: &str = "automaton A { initial location L { on a → L; } }\ncost c { 1 per step on a when A.L; }\n\
+    measure m: min expected c until A.L; measure p: probability of A.L within 1 steps while true;\nrequire r: p < 1;";
+
 #[test]
 fn every_feature_answers_with_places_that_exist() {
-    let boundaries = |end: usize| (0..=end).filter(|offset| MODEL.is_char_boundary(*offset));
-    for end in boundaries(MODEL.len()) {
-        let text = &MODEL[..end];
+    [MODEL, MEASURES].into_iter().for_each(every_prefix);
+}
+
+fn every_prefix(model: &str) {
+    let boundaries = |end: usize| (0..=end).filter(|offset| model.is_char_boundary(*offset));
+    for end in boundaries(model.len()) {
+        let text = &model[..end];
         let snapshot = analysed(Snapshot::new(text));
         let zones = snapshot.model().map_or(Zones::Computing, |model| Zones::of(model, &limits()));
         let exists = |span: Span| assert!(text.get(span.range()).is_some(), "{span:?} in {text}");

@@ -39,7 +39,11 @@ impl Page<'_> {
             (SymbolKind::Parameter, Some(lowered)) => self.parameter(lowered, id),
             (SymbolKind::Action | SymbolKind::Parameter, None) => self.say_uses(id, Access::Read, "used"),
             (SymbolKind::Constant, Some(lowered)) => self.paragraphs.extend(self.constant(lowered, id)),
-            (SymbolKind::Goal, Some(lowered)) => self.paragraphs.extend(self.goal(lowered, id)),
+            (SymbolKind::Goal, Some(lowered)) => {
+                let verdict = self.goal(lowered, id);
+                self.paragraphs.extend(verdict)
+            }
+            (SymbolKind::Measure | SymbolKind::Requirement, Some(lowered)) => self.question(lowered, id),
             (SymbolKind::Automaton, lowered) => self.paragraphs.extend(self.automaton(lowered, id)),
             (SymbolKind::Cost, _) => self.say_uses(id, Access::Read, "measured"),
             (
@@ -182,11 +186,8 @@ impl Page<'_> {
         Some(format!("Its value is {}.", self.code(&shown)))
     }
 
-    fn goal(&self, lowered: &Lowered, id: SymbolId) -> Option<String> {
-        let Some(findings) = self.snapshot.findings() else {
-            let failed = self.snapshot.report.is_some();
-            return Some(if failed { "No verdict while the model has errors." } else { "Not analysed yet." }.into());
-        };
+    fn goal(&mut self, lowered: &Lowered, id: SymbolId) -> Option<String> {
+        let findings = self.findings_or_excuse()?;
         let found = findings.goals.get(members(&lowered.map.goals, id).next()?)?;
         let answer = &found.answer;
         if answer.verdict() == Verdict::Never {

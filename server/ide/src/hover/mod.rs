@@ -5,6 +5,7 @@ mod edge;
 mod keyword;
 mod location;
 mod markup;
+mod measure;
 mod page;
 mod parameter;
 

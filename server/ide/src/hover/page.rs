@@ -1,6 +1,6 @@
 //! The text of one hover, and the phrases that all hovers share.
 
-use pipta_analysis::Valuations;
+use pipta_analysis::{Findings, Valuations};
 use pipta_polyhedra::Budget;
 use pipta_report::{self as report, Snapshot, Words};
 use pipta_syntax::Span;
@@ -94,6 +94,15 @@ impl<'a> Page<'a> {
 
     fn every(&self, parameters: &[&str]) -> String {
         if let [only] = parameters { self.code(only) } else { "valuation".into() }
+    }
+
+    /// If there are none, the page says why.
+    pub(super) fn findings_or_excuse(&mut self) -> Option<&'a Findings> {
+        if self.snapshot.findings().is_none() {
+            let failed = self.snapshot.report.is_some();
+            self.say(if failed { "No verdict while the model has errors." } else { "Not analysed yet." });
+        }
+        self.snapshot.findings()
     }
 
     /// If there is none, the page says why.
