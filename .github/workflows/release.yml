@@ -1,4 +1,5 @@
 # Builds the binary and a .vsix for each platform, on that platform. A tag v* also drafts a release with them.
+# On Linux the binary is static, so that it runs with any C library. It has musl, since glibc's licence is the LGPL.
 name: Release
 
 on:
@@ -14,13 +15,16 @@ defaults:
     shell: bash
 
 jobs:
+  test:
+    uses: ./.github/workflows/test.yml
+
   build:
     strategy:
       fail-fast: false
       matrix:
         include:
-          - { platform: linux-x64, target: x86_64-unknown-linux-gnu, runner: ubuntu-22.04 }
-          - { platform: linux-arm64, target: aarch64-unknown-linux-gnu, runner: ubuntu-22.04-arm }
+          - { platform: linux-x64, target: x86_64-unknown-linux-musl, runner: ubuntu-24.04 }
+          - { platform: linux-arm64, target: aarch64-unknown-linux-musl, runner: ubuntu-24.04-arm }
           - { platform: darwin-x64, target: x86_64-apple-darwin, runner: macos-15-intel }
           - { platform: darwin-arm64, target: aarch64-apple-darwin, runner: macos-15 }
           - { platform: win32-x64, target: x86_64-pc-windows-msvc, runner: windows-2025, suffix: .exe }
@@ -50,6 +54,9 @@ jobs:
         run: |
           "$SERVER" check --format json examples/running-example.pipta > answer.json
           grep -F 'gamma < 2' answer.json
+      - name: See that it needs no library
+        if: runner.os == 'Linux'
+        run: test "$(readelf --dynamic "$SERVER" | grep -c NEEDED)" = 0
       - name: Pack
         run: |
           mkdir out
@@ -64,7 +71,7 @@ jobs:
 
   draft:
     if: github.ref_type == 'tag'
-    needs: build
+    needs: [test, build]
     runs-on: ubuntu-24.04
     permissions:
       contents: write

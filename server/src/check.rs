@@ -36,6 +36,10 @@ pub(crate) struct Options {
     #[arg(long, value_name = "NAME")]
     only: Vec<String>,
 
+    /// Print the run to each goal that is reached
+    #[arg(long)]
+    runs: bool,
+
     /// Exit with status 1 on a warning too
     #[arg(long)]
     deny_warnings: bool,
@@ -68,8 +72,10 @@ pub(crate) fn run(options: &Options) -> Outcome {
                 let ending = judge(&input.snapshot, &diagnostics, options.deny_warnings);
                 if options.format == Format::Human {
                     let gap = if index > 0 { "\n" } else { "" };
-                    let (problems, summary) =
-                        (human::diagnostics(&input, &diagnostics, colour), human::summary(&input, colour));
+                    let (problems, summary) = (
+                        human::diagnostics(&input, &diagnostics, colour),
+                        human::summary(&input, options.runs, colour),
+                    );
                     output::print(format!("{gap}{problems}{summary}"))?;
                 }
                 (input, diagnostics, ending)
@@ -94,8 +100,8 @@ pub(crate) fn run(options: &Options) -> Outcome {
     match options.format {
         Format::Human if paths.len() > 1 => output::print(format!("\n{tally}\n"))?,
         Format::Human => {}
-        Format::Json => output::print(output::json(&json::Output { version: 1, files: entries })?)?,
-        Format::Sarif => output::print(output::json(&log.finish(status != Status::Usage))?)?,
+        Format::Json => output::json(&json::Output { version: 1, files: entries })?,
+        Format::Sarif => output::json(&log.finish(status != Status::Usage))?,
     }
     Ok(status)
 }

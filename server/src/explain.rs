@@ -46,19 +46,8 @@ fn explanation(code: &Code, colour: Colour) -> String {
     text + &format!("{}\n{}\n", colour.strong(None, "Cure:"), wrapped(code.cure))
 }
 
-/// Breaks the lines that are too long.
 fn wrapped(text: &str) -> String {
-    let mut lines = Vec::new();
-    for mut line in text.trim().lines() {
-        while let Some((limit, _)) = line.char_indices().nth(WIDTH)
-            && let Some(space) = line[..limit].rfind(' ')
-        {
-            lines.push(&line[..space]);
-            line = &line[space + 1..];
-        }
-        lines.push(line);
-    }
-    lines.join("\n")
+    output::wrapped(text.trim(), WIDTH).join("\n")
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use pipta_ide::views::{Position, Views, dot};
 use pipta_report::{self as report, Source};
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use crate::analysis::{LimitOptions, ProgressLine};
 use crate::input::{self, ModelOptions};
@@ -59,6 +59,15 @@ struct Zones<T> {
     states: T,
 }
 
+/// A list whose items are made as they are written, since their text takes many times the memory of the graph.
+struct Streamed<I>(I);
+
+impl<I: Iterator<Item: Serialize> + Clone> Serialize for Streamed<I> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.clone())
+    }
+}
+
 pub(crate) fn run(options: &Options) -> Outcome {
     let input = input::load(&options.file, &options.model)?;
     let lowered = input.lowered()?;
@@ -66,11 +75,11 @@ pub(crate) fn run(options: &Options) -> Outcome {
     let views = Views::new(&input.snapshot, lowered, &position);
     if !options.zones {
         let automata = views.automata();
-        let text = match options.format {
-            Format::Dot => dot::automata(&automata),
+        match options.format {
+            Format::Dot => output::print(dot::automata(&automata))?,
             Format::Json => output::json(&Automata { version: 1, automata })?,
-        };
-        return output::print(text).map(|()| Status::Fine);
+        }
+        return Ok(Status::Fine);
     }
 
     let mut limits = options.limits.limits();
@@ -84,11 +93,11 @@ pub(crate) fn run(options: &Options) -> Outcome {
     let graph = graph
         .map_err(|error| input.refuse(&[Source::new(&input.snapshot, lowered).model_error(&error)], "has errors"))?;
     let budget = limits.budget();
-    let states: Vec<_> = graph.states.iter().enumerate().map(|(id, state)| views.state(id, state, &budget)).collect();
-    output::print(match options.format {
-        Format::Dot => dot::zones(&states),
-        Format::Json => output::json(&Zones { version: 1, complete: graph.complete, states })?,
-    })?;
+    let states = graph.states.iter().enumerate().map(|(id, state)| views.state(id, state, &budget));
+    match options.format {
+        Format::Dot => output::stream(|stdout| dot::zones(states).try_for_each(|part| write!(stdout, "{part}")))?,
+        Format::Json => output::json(&Zones { version: 1, complete: graph.complete, states: Streamed(states) })?,
+    }
     if graph.complete {
         return Ok(Status::Fine);
     }

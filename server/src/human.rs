@@ -4,14 +4,15 @@ use std::{fmt, io};
 
 use ariadne::{Color, Config, IndexType, Label, ReportKind};
 use clap::builder::styling::AnsiColor;
-use pipta_analysis::{Answer, Progress, Verdict};
+use pipta_analysis::{Answer, Progress, Run, Sequel, Verdict};
 use pipta_model::QuestionId;
-use pipta_report::{self as report, Position, Words};
+use pipta_report::{self as report, Position, Source, Words};
 use pipta_syntax::{Diagnostic, Lowered, Named, Severity, Span};
 
 use crate::input::Input;
 use crate::output::{self, Colour, printable};
 use crate::status::Failure;
+use crate::table;
 
 /// How many diagnostics of each severity are shown for one file; JSON has the rest.
 const MAX_SHOWN: usize = 20;
@@ -40,6 +41,7 @@ pub(crate) fn diagnostics(input: &Input, diagnostics: &[Diagnostic], colour: Col
     }
     let (name, text) = (printable(&input.name), printable(&input.snapshot.text));
     let mut cache = (name.as_str(), ariadne::Source::from(text.as_str()));
+    let source = input.snapshot.lowered().map(|lowered| Source::new(&input.snapshot, lowered));
     let mut seen = [0; 4];
     let (mut reports, mut hints) = (String::new(), String::new());
     for diagnostic in diagnostics {
@@ -55,6 +57,9 @@ pub(crate) fn diagnostics(input: &Input, diagnostics: &[Diagnostic], colour: Col
             reports.extend(diagnostic.help.iter().map(|help| format!("  {}\n", printable(help))));
         } else {
             reports += &quoted(&mut cache, diagnostic, colour);
+        }
+        if let Some((source, timeline)) = source.as_ref().zip(diagnostic.timeline.as_ref()) {
+            reports += &table::timeline(source, &input.snapshot.lines, timeline, "  ", colour);
         }
     }
     let hidden: usize = seen.iter().map(|seen| seen.saturating_sub(MAX_SHOWN)).sum();
@@ -127,8 +132,8 @@ fn quoted(cache: &mut (&str, ariadne::Source<&str>), diagnostic: &Diagnostic, co
     format!("{}: {}\n{excerpt}", heading(diagnostic, colour), printable(&diagnostic.message))
 }
 
-/// The class and the answers; nothing for a model with errors.
-pub(crate) fn summary(input: &Input, colour: Colour) -> String {
+/// The class and the answers; nothing for a model with errors. With `runs`, each goal that is reached has its run.
+pub(crate) fn summary(input: &Input, runs: bool, colour: Colour) -> String {
     let name = colour.strong(None, &printable(&input.name));
     let Some(((lowered, report), findings)) = input.snapshot.analysed().zip(input.snapshot.findings()) else {
         return format!("{name}: no verdict, as the model has errors\n");
@@ -161,7 +166,10 @@ pub(crate) fn summary(input: &Input, colour: Colour) -> String {
             QuestionId::Goal(id) => {
                 let is_never = lowered.model.goals[id.index()].never;
                 let (never, wanted) = if is_never { ("never ", Verdict::Never) } else { ("", Verdict::Always) };
-                line(&format!("goal {never}{name}: "), &findings.goals[id.index()].answer, wanted, answer)
+                let found = &findings.goals[id.index()];
+                let shown = runs && !found.answer.holds.region.is_empty();
+                let run = if shown { run_to_goal(input, lowered, found.run.as_ref(), colour) } else { String::new() };
+                line(&format!("goal {never}{name}: "), &found.answer, wanted, answer) + &run
             }
             QuestionId::Measure(id) => {
                 let tint = (!findings.measures[id.index()].exact).then_some(AnsiColor::Yellow);
@@ -177,6 +185,17 @@ pub(crate) fn summary(input: &Input, colour: Colour) -> String {
         text += &format!("  {} {stop} after {states}\n", colour.strong(Some(AnsiColor::Yellow), "partial:"));
     }
     text
+}
+
+fn run_to_goal(input: &Input, lowered: &Lowered, run: Option<&Run>, colour: Colour) -> String {
+    let Some(run) = run else { return "    no run to it was found within the limits\n".into() };
+    let (source, valuation) = (Source::new(&input.snapshot, lowered), Words::new(lowered).valuation(&run.valuation));
+    let table = table::timeline(&source, &input.snapshot.lines, &source.timeline(run, Sequel::State), "    ", colour);
+    match (table.is_empty(), valuation.is_empty()) {
+        (true, _) => "    in the initial state\n".into(),
+        (false, true) => table,
+        (false, false) => format!("    at {valuation}:\n{table}"),
+    }
 }
 
 /// The last line after several files.

@@ -20,6 +20,7 @@ mod import;
 mod input;
 mod output;
 mod status;
+mod table;
 
 use std::process::ExitCode;
 
@@ -78,6 +79,10 @@ enum Command {
         /// Accepted because editors pass it; there is no other transport
         #[arg(long)]
         stdio: bool,
+
+        /// End when the process with this id has ended
+        #[arg(long = "clientProcessId", value_name = "PID")]
+        client_process_id: Option<u32>,
     },
     /// Print a script that completes commands in a shell
     #[command(after_help = "Examples:\n  pipta completions bash > ~/.local/share/bash-completion/completions/pipta")]
@@ -94,7 +99,7 @@ fn dispatch(command: Command) -> Outcome {
         Command::Export(options) => export::run(&options),
         Command::Compare(options) => compare::run(&options),
         Command::Explain(options) => explain::run(&options),
-        Command::Lsp { .. } => match pipta_lsp::run() {
+        Command::Lsp { client_process_id, .. } => match pipta_lsp::run(client_process_id) {
             Ok(orderly) => Ok(if orderly { Status::Fine } else { Status::Error }),
             Err(error) => Err(Failure::usage(format!("cannot start the language server: {error}"))),
         },

@@ -44,8 +44,13 @@ pub(crate) fn choose_colour(choice: ColorChoice) {
 
 /// A reader that has seen enough is no failure; a full disk is.
 pub(crate) fn print(bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
-    let mut stdout = io::stdout().lock();
-    match stdout.write_all(bytes.as_ref()).and_then(|()| stdout.flush()) {
+    stream(|stdout| stdout.write_all(bytes.as_ref()))
+}
+
+/// Prints a text without holding all of it in memory.
+pub(crate) fn stream(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    let mut stdout = io::BufWriter::new(io::stdout().lock());
+    match write(&mut stdout).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => CLOSED.store(true, Ordering::Relaxed),
         Err(error) => return Err(Failure::usage(format!("cannot write the output: {}", cause(&error)))),
         Ok(()) => {}
@@ -53,10 +58,11 @@ pub(crate) fn print(bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
     Ok(())
 }
 
-/// Indented, and with a last line break.
-pub(crate) fn json(value: &impl serde::Serialize) -> Result<String, Failure> {
-    let text = serde_json::to_string_pretty(value);
-    text.map(|text| text + "\n").map_err(|error| Failure::usage(format!("cannot write the output: {error}")))
+/// Prints the value indented, and with a last line break.
+pub(crate) fn json(value: &impl serde::Serialize) -> Result<(), Failure> {
+    stream(|stdout| {
+        serde_json::to_writer_pretty(&mut *stdout, value).map_err(io::Error::from).and_then(|()| writeln!(stdout))
+    })
 }
 
 /// Nobody reads what is printed any more.
@@ -115,4 +121,19 @@ pub(crate) fn printable(text: &str) -> String {
         _ => character,
     };
     text.chars().map(replace).collect()
+}
+
+/// The text's lines, broken at spaces where they have more than `width` characters.
+pub(crate) fn wrapped(text: &str, width: usize) -> Vec<&str> {
+    let mut lines = Vec::new();
+    for mut line in text.lines() {
+        while let Some((limit, _)) = line.char_indices().nth(width)
+            && let Some(space) = line[..limit].rfind(' ').or_else(|| line.find(' '))
+        {
+            lines.push(&line[..space]);
+            line = &line[space + 1..];
+        }
+        lines.push(line);
+    }
+    lines
 }

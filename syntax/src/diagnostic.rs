@@ -1,5 +1,9 @@
 //! The one type of diagnostic, for the command line and the editor alike.
 
+use std::sync::Arc;
+
+use pipta_model::Timeline;
+
 use rustc_hash::FxHashSet;
 
 use crate::{Span, TextEdit, limits};
@@ -81,6 +85,8 @@ pub struct Diagnostic {
     pub fixes: Vec<Fix>,
     /// The marked text has no effect.
     pub faded: bool,
+    /// The run that leads to what an analysis found.
+    pub timeline: Option<Arc<Timeline>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -110,7 +116,17 @@ impl Fix {
 impl Diagnostic {
     pub fn new(code: &'static Code, severity: Severity, span: Span, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self { code, severity, span, message, labels: Vec::new(), help: None, fixes: Vec::new(), faded: false }
+        Self {
+            code,
+            severity,
+            span,
+            message,
+            labels: Vec::new(),
+            help: None,
+            fixes: Vec::new(),
+            faded: false,
+            timeline: None,
+        }
     }
 
     pub fn error(code: &'static Code, span: Span, message: impl Into<String>) -> Self {

@@ -110,7 +110,7 @@ range: Range, valuation: { [key in string]: string }, path: Array<string>,
 /**
  * For each step, the ids of the locations, edges and branches that the step passes.
  */
-steps: Array<Array<string>>, };
+steps: Array<Array<string>>, timeline: Array<TimelineRow>, };
 
 export type State = { path: Array<string>, id: number, locations: Array<Place>, variables: Array<Variable>, zone: string, widened: boolean, reached: string, consistent: string, inconsistent: string, verdict: Verdict,
 /**
@@ -127,6 +127,11 @@ verdict: Verdict | null, exact: boolean, text: string, states: number, explored:
 export type Step = { label: string, fires: string, faulty: boolean, range: Range, outcomes: Array<Outcome>, };
 
 export type Taken = { from: number, choice: string, };
+
+/**
+ * A line of a timeline, as text. A cell that has nothing to say is empty.
+ */
+export type TimelineRow = { range: Range | null, step: string, time: string, what: string, probability: string, changes: string, reason: string, };
 
 export type Variable = { name: string, value: string, };
 

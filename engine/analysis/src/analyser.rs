@@ -176,7 +176,7 @@ impl Analysis<'_> {
             }
             let grace = budget.with_grace();
             driver.graph.set_budget(&grace);
-            if matches!(round, Err(Interruption::Limit(LimitReached::Time))) {
+            if matches!(round, Err(Interruption::Limit(LimitReached::Time | LimitReached::Heap))) {
                 driver.salvage()?;
             }
             let claims = (driver.claims()?, driver.needs_history);

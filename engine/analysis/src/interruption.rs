@@ -37,10 +37,12 @@ pub(crate) fn note_limit(
     Ok(())
 }
 
-/// The result of a search that may fail: only the clock or the user can make that the end of the analysis.
+/// The result of a search that may fail: only the clock, the heap or the user can make that the end of the analysis.
 pub(crate) fn optional<T>(result: Result<T, Interruption>) -> Result<Option<T>, LimitReached> {
     match result {
-        Err(Interruption::Limit(limit @ (LimitReached::Time | LimitReached::Cancelled))) => Err(limit),
+        Err(Interruption::Limit(limit @ (LimitReached::Time | LimitReached::Heap | LimitReached::Cancelled))) => {
+            Err(limit)
+        }
         result => Ok(result.ok()),
     }
 }

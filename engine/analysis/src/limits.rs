@@ -1,15 +1,16 @@
 use std::time::{Duration, Instant};
 
 use pipta_model::QuestionId;
-use pipta_polyhedra::{Budget, Cancel};
+use pipta_polyhedra::{Budget, Cancel, HeapLimit};
 
 /// Where a search gives up and returns what it has proved. The default has no limit, and may never end.
 #[derive(Clone, Debug, Default)]
 pub struct Limits {
     pub timeout: Option<Duration>,
     pub max_states: Option<usize>,
-    /// In bytes.
+    /// In bytes, by the searches' own estimates.
     pub max_memory: Option<usize>,
+    pub heap: Option<HeapLimit>,
     pub cancel: Cancel,
     /// The questions to answer besides consistency, if not all. The others keep an answer that claims nothing.
     pub only: Option<Vec<QuestionId>>,
@@ -25,8 +26,9 @@ impl Limits {
     /// Starts the clock.
     pub fn budget(&self) -> Budget {
         let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        Budget::new(deadline, self.cancel.clone())
+        let budget = Budget::new(deadline, self.cancel.clone())
             .with_states(self.max_states.unwrap_or(usize::MAX))
-            .with_bytes(self.max_memory.unwrap_or(usize::MAX))
+            .with_bytes(self.max_memory.unwrap_or(usize::MAX));
+        self.heap.iter().fold(budget, |budget, heap| budget.with_heap(*heap))
     }
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::time::Duration;
 
 use pipta_model::{BranchId, Distribution, EdgeId, ErrorKind, Interval, LocationId, ParameterId, Rational, Site};
+pub use pipta_model::{Forced, Move};
 use pipta_polyhedra::{Description, LimitReached, Polyhedron, Region};
 use pipta_semantics::DomainConstraint;
 
@@ -184,25 +185,6 @@ impl Run {
 pub struct RunStep {
     /// One move per automaton that takes part, in the order of the automata.
     pub moves: Vec<Move>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Move {
-    pub branch: BranchId,
-    /// On the run to an inconsistency: why this branch cannot be given probability 0.
-    pub forced: Option<Forced>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Forced {
-    /// The edge has no other branch.
-    Only,
-    /// Its own lower bound is positive.
-    LowerBound(Rational),
-    /// The other branches add up to at most this.
-    OthersAtMost(Rational),
-    /// It could be 0, but only in favour of outcomes that lead to an inconsistency too; these branches are in them.
-    Alternatives(Vec<BranchId>),
 }
 
 #[derive(Clone, Debug)]

@@ -58,7 +58,7 @@ impl Kept {
 /// An error, an avoided fault or a limit may have been met in nodes that are no longer reached.
 pub(crate) fn stands_on_patched_graph(report: &Report) -> bool {
     let Ok(findings) = &report.findings else { return false };
-    !matches!(report.progress, Progress::Stopped(LimitReached::States | LimitReached::Memory))
+    !matches!(report.progress, Progress::Stopped(LimitReached::States | LimitReached::Memory | LimitReached::Heap))
         && !findings.faults.iter().any(|fault| matches!(fault.status, FaultStatus::Avoided(_)))
 }
 

@@ -72,19 +72,23 @@ fn went_on(result: Result<(), Interruption>) -> Result<bool, Interruption> {
 fn view(
     model: &Arc<Model>,
     limits: &Limits,
-    build: impl FnOnce(&Polyhedron, &Budget) -> Result<(Graph, Vec<usize>), Interruption>,
+    build: impl Fn(&Polyhedron, &Budget) -> Result<(Graph, Vec<usize>), Interruption>,
 ) -> Result<ZoneGraph, ModelError> {
     let budget = limits.budget();
     let domain = model_domain(model, &budget)?;
-    let shown = build(&domain, &budget).and_then(|(mut graph, path)| {
-        let problem = Problem::new(model);
-        // Writing down what was found takes about as long as finding it, and is not cut short.
-        let unhurried = Limits { cancel: limits.cancel.clone(), ..Limits::default() }.budget();
-        graph.set_budget(&unhurried);
-        let consistency = consistency(&mut graph, &problem, &budget.with_grace(), &unhurried)?;
-        let mut writer = Writer { graph: &mut graph, problem: &problem, consistency, written: FxHashMap::default() };
-        Ok((writer.graph.nodes().map(|node| writer.state(node)).collect::<Result<Vec<_>, _>>()?, path))
-    });
+    let mut size = budget.states();
+    let shown = loop {
+        let budget = limits.budget().with_states(size);
+        let shown = build(&domain, &budget).and_then(|(graph, path)| {
+            size = size.min(graph.len());
+            Ok((written(model, graph, &budget)?, path))
+        });
+        // States take far more memory when written down, so fewer may fit.
+        size /= 4;
+        if size == 0 || !matches!(shown, Err(Interruption::Limit(LimitReached::Heap))) {
+            break shown;
+        }
+    };
     let (states, path) = match shown {
         Ok(shown) => shown,
         Err(Interruption::Error(error)) => return Err(ModelError::Runtime(error)),
@@ -96,6 +100,15 @@ fn view(
         states,
         path,
     })
+}
+
+fn written(model: &Arc<Model>, mut graph: Graph, budget: &Budget) -> Result<Vec<State>, LimitReached> {
+    // Writing down what was found takes about as long as finding it, and is not cut short.
+    let (problem, unhurried) = (Problem::new(model), budget.unhurried());
+    graph.set_budget(&unhurried);
+    let consistency = consistency(&mut graph, &problem, &budget.with_grace(), &unhurried)?;
+    let mut writer = Writer { graph: &mut graph, problem: &problem, consistency, written: FxHashMap::default() };
+    writer.graph.nodes().map(|node| unhurried.check_now().and_then(|()| writer.state(node))).collect()
 }
 
 /// For each node shown, from its counterpart in the graph that the solver works on.

@@ -13,6 +13,7 @@ mod ids;
 mod measure;
 mod network;
 mod rational;
+mod timeline;
 
 pub use distribution::{Distribution, Ends, Interval};
 pub use estimate::{Estimate, Estimator, errors_possible};
@@ -27,3 +28,4 @@ pub use ids::{
 pub use measure::{Aim, Charge, Cost, Deadline, Measure, Per, Prefix, Quantity, QuestionId, Requirement};
 pub use network::{Automaton, Branch, Edge, Goal, Location, Model, Place, Update, Urgency, Variable};
 pub use rational::Rational;
+pub use timeline::{End, Event, EventKind, Forced, Move, Timeline};

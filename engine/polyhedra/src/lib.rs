@@ -14,7 +14,7 @@ mod simplex;
 mod space;
 mod witness;
 
-pub use budget::{Budget, Cancel, LimitReached};
+pub use budget::{Budget, Cancel, HeapLimit, LimitReached};
 pub use description::{Condition, Description};
 pub use linear::{Constraint, Linear};
 pub use polyhedron::Polyhedron;

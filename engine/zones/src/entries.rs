@@ -106,7 +106,7 @@ impl Entries {
             }
         }
         let sum = self.intern(limits);
-        self.sums.insert((a, b), sum);
+        space.budget().memoise(&mut self.sums, (a, b), sum);
         sum
     }
 
@@ -122,7 +122,7 @@ impl Entries {
         }
         let both = self.intern(self.limits(a).iter().chain(self.limits(b)).copied().collect());
         let union = self.prune(space, PolyId::DOMAIN, both)?;
-        self.unions.insert(pair, union);
+        space.budget().memoise(&mut self.unions, pair, union);
         Ok(union)
     }
 
@@ -167,7 +167,7 @@ impl Entries {
             limits.insert(index, limit);
         }
         let pruned = self.intern(limits);
-        self.pruned.insert((within, entry), pruned);
+        space.budget().memoise(&mut self.pruned, (within, entry), pruned);
         Ok(pruned)
     }
 
@@ -186,7 +186,7 @@ impl Entries {
             let negated = space.subtract(TermId::ZERO, limit.term);
             admitted = space.restrict(so_far, negated, !limit.weak)?;
         }
-        self.admitted.insert((within, entry), admitted);
+        space.budget().memoise(&mut self.admitted, (within, entry), admitted);
         Ok(admitted)
     }
 

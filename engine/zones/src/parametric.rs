@@ -173,7 +173,11 @@ impl ParametricZones {
                 let cell = Cell { valuations: small.0, small: own, large: other, floor: small.1[x], upper, lower };
                 let passes = match harmless.get(&cell) {
                     Some(&passes) => passes,
-                    None => *harmless.entry(cell).or_insert(!cell.tells_apart(entries, space)?),
+                    None => {
+                        let passes = !cell.tells_apart(entries, space)?;
+                        space.budget().memoise(harmless, cell, passes);
+                        passes
+                    }
                 };
                 if !passes {
                     return Ok(false);

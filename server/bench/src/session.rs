@@ -6,7 +6,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use nix::time::clock_getcpuclockid;
 use nix::unistd::Pid;
-use pipta_client::{Client, URI, document, items, position, range};
+use pipta_client::{Client, URI, capabilities, document, items, position, range};
 use serde_json::{Value, json};
 
 use crate::settings::Bench;
@@ -19,9 +19,9 @@ pub struct Session {
 impl Session {
     /// `analysis` holds the settings under `pipta.analysis`.
     pub fn open(bench: &Bench, analysis: Value, text: String) -> Result<Self> {
-        let mut client = Client::spawn(&mut Command::new(&bench.pipta))?;
+        let mut client = Client::spawn(Command::new(&bench.pipta).arg("lsp"))?;
         client.patience = bench.limit();
-        client.initialise(json!({ "capabilities": {}, "initializationOptions": { "analysis": analysis } }));
+        client.initialise(json!({ "capabilities": capabilities(), "initializationOptions": { "analysis": analysis } }));
         client.open(URI, &text);
         Ok(Self { client, text })
     }

@@ -31,7 +31,7 @@ pub struct Client {
 }
 
 impl Client {
-    /// Initialised, with no debounce and no time limit.
+    /// Initialised as a full editor, with no debounce and no time limit.
     #[expect(clippy::new_without_default, reason = "starting a process is no default")]
     pub fn new() -> Self {
         Self::with(json!({}), json!({}))
@@ -54,12 +54,10 @@ impl Client {
         self
     }
 
-    /// Initialised with these client capabilities, and these settings under `pipta.analysis`.
-    pub fn with(capabilities: Value, mut analysis: Value) -> Self {
-        for setting in ["debounce", "timeout"] {
-            analysis.as_object_mut().unwrap().entry(setting).or_insert(json!(0));
-        }
-        let mut client = Self::uninitialised();
+    /// Initialised with these capabilities beyond a full editor's, and these settings under `pipta.analysis`.
+    pub fn with(more: Value, analysis: Value) -> Self {
+        let (mut client, capabilities, analysis) =
+            (Self::uninitialised(), merged(capabilities(), more), prompt(analysis));
         client.initialise(json!({ "capabilities": capabilities, "initializationOptions": { "analysis": analysis } }));
         client
     }
@@ -67,11 +65,12 @@ impl Client {
     /// Starts the `pipta` that Cargo built for this test.
     pub fn uninitialised() -> Self {
         let built = std::env::current_exe().unwrap().parent().unwrap().with_file_name("pipta");
-        Self::spawn(&mut Command::new(built)).unwrap()
+        Self::spawn(Command::new(built).args(["lsp", "--stdio"])).unwrap()
     }
 
+    /// Starts the command, which must run the server.
     pub fn spawn(pipta: &mut Command) -> io::Result<Self> {
-        let mut server = pipta.args(["lsp", "--stdio"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+        let mut server = pipta.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let mut client = Self::over(server.stdin.take().unwrap(), server.stdout.take().unwrap());
         client.server = Some(server);
         Ok(client)
@@ -187,7 +186,10 @@ impl Client {
     }
 
     pub fn configure(&mut self, analysis: Value) {
-        self.notify("workspace/didChangeConfiguration", json!({ "settings": { "pipta": { "analysis": analysis } } }));
+        self.notify(
+            "workspace/didChangeConfiguration",
+            json!({ "settings": { "pipta": { "analysis": prompt(analysis) } } }),
+        );
     }
 
     fn next_version(&mut self, uri: &str) -> i64 {
@@ -257,6 +259,29 @@ impl Drop for Client {
     fn drop(&mut self) {
         self.server.iter_mut().for_each(|server| drop(server.kill().and_then(|()| server.wait())));
     }
+}
+
+/// What an editor of today declares, short of all that makes the server send requests.
+pub fn capabilities() -> Value {
+    let kinds = json!({ "valueSet": Vec::from_iter(1..=26) });
+    json!({ "textDocument": {
+        "publishDiagnostics": { "relatedInformation": true, "tagSupport": { "valueSet": [1, 2] }, "dataSupport": true },
+        "codeAction": { "codeActionLiteralSupport": { "codeActionKind": { "valueSet": [] } }, "isPreferredSupport": true },
+        "hover": { "contentFormat": ["markdown", "plaintext"] },
+        "completion": { "completionItemKind": kinds },
+        "documentSymbol": { "symbolKind": kinds },
+    } })
+}
+
+/// The settings, with no debounce and no time limit unless they have them.
+fn prompt(analysis: Value) -> Value {
+    merged(json!({ "debounce": 0, "timeout": 0 }), analysis)
+}
+
+fn merged(mut base: Value, more: Value) -> Value {
+    let (true, Value::Object(fields)) = (base.is_object(), &more) else { return more };
+    fields.iter().for_each(|(key, value)| base[key] = merged(base[key].take(), value.clone()));
+    base
 }
 
 fn read(output: &mut impl BufRead) -> Option<(Instant, Value)> {

@@ -40,6 +40,16 @@ pub fn all(snapshot: &Snapshot) -> Vec<Lens> {
     lenses
 }
 
+/// What all the lenses say, a line each, for an editor that has no panel to show it in.
+pub fn summary(snapshot: &Snapshot) -> String {
+    let model = snapshot.checked.tree.automata().next().map(|first| first.name.span);
+    let line = |Lens { span, title }| match model == Some(span) {
+        true => title,
+        false => format!("{}: {title}", span.of(&snapshot.text)),
+    };
+    Vec::from_iter(all(snapshot).into_iter().map(line)).join("\n")
+}
+
 /// `answer` gives the words, and whether they are the last.
 fn verdict(snapshot: &Snapshot, answer: impl FnOnce(&Words, &Findings) -> (String, bool)) -> String {
     const BROKEN: &str = "no verdict while there are errors";

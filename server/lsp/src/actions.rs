@@ -4,35 +4,43 @@ use std::time::Duration;
 
 use pipta_analysis::Limits;
 use pipta_ide::{refactor, repair};
-use pipta_process::limits::MIB;
+use pipta_process::limits;
 use pipta_syntax::{Fix, Span};
+use serde_json::json;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
 use crate::backend::Backend;
+use crate::capabilities::{ACTION_LITERALS, APPLY_COMMAND};
 use crate::convert;
-use crate::editor::Editor;
 use crate::view::View;
 
 /// Editors ask for code actions whenever the cursor moves.
 const TIMEOUT: Duration = Duration::from_secs(2);
-const MEMORY: usize = 256 * MIB;
 /// A larger implementation is for `pipta implement`.
 const MAX_IMPLEMENTED_STATES: usize = 5000;
 
 impl Backend {
     pub(crate) async fn code_actions(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
         let view = self.view(&params.text_document)?;
-        let (span, editor) = (view.span(params.range)?, self.editor());
+        let span = view.span(params.range)?;
+        let literals = view.editor.supports(ACTION_LITERALS);
+        if !literals && !view.editor.supports("workspace.applyEdit") {
+            return Ok(Some(Vec::new()));
+        }
+        let offer = move |action: CodeAction| match literals {
+            true => action.into(),
+            false => Command::new(action.title, APPLY_COMMAND.into(), Some(vec![json!(action.edit)])).into(),
+        };
         let open: Vec<_> = self.views().iter().map(|view| convert::identity(&view.uri)).collect();
         self.compute(move |cancel| {
-            let limits = Limits { timeout: Some(TIMEOUT), max_memory: Some(MEMORY), cancel, ..Limits::default() };
-            let request = Request { view: &view, span, editor: &editor, limits };
+            let limits = Limits { cancel, ..limits::beside(&view.limits, TIMEOUT) };
+            let request = Request { view: &view, span, limits };
             let wanted = |kind| is_wanted(&params.context, &kind);
             let fixes = wanted(CodeActionKind::QUICKFIX).then(|| request.quick_fixes());
             let rewrites = wanted(CodeActionKind::REFACTOR_REWRITE).then(|| request.rewrites());
             let extraction = wanted(CodeActionKind::REFACTOR_EXTRACT).then(|| request.implementation(&open)).flatten();
-            Some(fixes.into_iter().chain(rewrites).flatten().chain(extraction).map(Into::into).collect())
+            Some(fixes.into_iter().chain(rewrites).flatten().chain(extraction).map(offer).collect())
         })
         .await
     }
@@ -51,13 +59,14 @@ fn is_wanted(context: &CodeActionContext, kind: &CodeActionKind) -> bool {
 struct Request<'a> {
     view: &'a View,
     span: Span,
-    editor: &'a Editor,
     limits: Limits,
 }
 
 impl Request<'_> {
     fn action(&self, fix: &Fix, kind: CodeActionKind, diagnostics: Option<Vec<Diagnostic>>) -> CodeAction {
-        let (edit, is_preferred) = (Some(self.view.workspace_edit(&fix.edits, self.editor)), Some(fix.preferred));
+        let edit = Some(self.view.workspace_edit(&fix.edits));
+        let is_preferred =
+            self.view.editor.supports("textDocument.codeAction.isPreferredSupport").then_some(fix.preferred);
         CodeAction { title: fix.title.clone(), kind: Some(kind), diagnostics, edit, is_preferred, ..Default::default() }
     }
 
@@ -84,16 +93,7 @@ impl Request<'_> {
 
     /// `open` has the identities of the open documents, which need not be on disk yet.
     fn implementation(&self, open: &[Vec<u8>]) -> Option<CodeAction> {
-        let creates = self.editor.supports(|workspace| {
-            Some(
-                workspace
-                    .workspace_edit
-                    .as_ref()?
-                    .resource_operations
-                    .as_ref()?
-                    .contains(&ResourceOperationKind::Create),
-            )
-        });
+        let creates = self.view.editor.lists("workspace.workspaceEdit.resourceOperations", "create") == Some(true);
         let path = self.view.uri.to_file_path().ok().filter(|_| creates && self.view.uri.scheme() == "file")?;
         let limits = Limits { max_states: Some(MAX_IMPLEMENTED_STATES), ..self.limits.clone() };
         let file = refactor::implementation::at(&self.view.snapshot, self.span.start, &limits)?;

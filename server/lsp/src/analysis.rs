@@ -22,6 +22,17 @@ pub(crate) struct Analysis {
     /// The limits that replace the settings' after "analyse for longer".
     pub(crate) limits: Option<LimitSettings>,
     pub(crate) phase: Phase,
+    pub(crate) room: Room,
+}
+
+/// All documents share the memory, so one search may meet the limit because of others.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Room {
+    Free,
+    /// Another search has run beside this one, or much of the memory was taken when this one began.
+    Shared,
+    /// The search met the limit in shared memory, and gets one more try when no other is running.
+    Cleared,
 }
 
 pub(crate) enum Phase {
@@ -59,7 +70,7 @@ impl Drop for Search {
 impl Analysis {
     pub(crate) fn new(key: Key, report: Option<Arc<Report>>) -> Self {
         let phase = if report.is_some() { Phase::Ended } else { Phase::Idle };
-        Self { key, report, explored: 0, limits: None, phase }
+        Self { key, report, explored: 0, limits: None, phase, room: Room::Free }
     }
 
     pub(crate) fn job(&self) -> Option<JobId> {

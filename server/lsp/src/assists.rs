@@ -6,17 +6,17 @@ use pipta_ide::exploration::Zones;
 use pipta_ide::hover::{self, Markup};
 use pipta_ide::{hints, lenses};
 use pipta_polyhedra::{Budget, Cancel};
+use serde::Deserialize;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
 use crate::backend::Backend;
+use crate::capabilities::PANEL_COMMAND;
 use crate::convert;
 use crate::view::View;
 
 /// How long a hover waits for the zones, and how long it may then spend on geometry.
 const HOVER_PATIENCE: Duration = Duration::from_millis(3);
-/// A command that the editor provides.
-const PANEL_COMMAND: &str = "pipta.showPanel";
 
 impl Backend {
     /// A hover runs on the main thread, since the others may all be busy.
@@ -24,18 +24,16 @@ impl Backend {
         let (view, offset) = self.view_at(position)?;
         let mut zones = Zones::Computing;
         if let Some(mut coming) =
-            hover::wants_zones(&view.snapshot, offset).then(|| self.explorations.request(&view)).flatten()
+            hover::wants_zones(&view.snapshot, offset).then(|| self.explorations().request(&view)).flatten()
         {
             let is_known = |zones: &Zones| !matches!(zones, Zones::Computing);
             drop(tokio::time::timeout(HOVER_PATIENCE, coming.wait_for(is_known)).await);
             zones = coming.borrow().clone();
         }
-        let editor = self.editor();
-        let formats =
-            editor.capabilities.text_document.as_ref().and_then(|text| text.hover.as_ref()?.content_format.as_ref());
-        let (kind, markup) = match formats.and_then(|formats| formats.first()) {
-            Some(MarkupKind::PlainText) => (MarkupKind::PlainText, Markup::Plain),
-            _ => (MarkupKind::Markdown, Markup::Markdown(view.uri.as_str())),
+        let formats = view.editor.capability("textDocument.hover.contentFormat").as_array().into_iter().flatten();
+        let (kind, markup) = match formats.filter_map(|format| MarkupKind::deserialize(format).ok()).next() {
+            Some(MarkupKind::Markdown) => (MarkupKind::Markdown, Markup::Markdown(view.uri.as_str())),
+            Some(MarkupKind::PlainText) | None => (MarkupKind::PlainText, Markup::Plain),
         };
         let budget = Budget::new(Some(Instant::now() + HOVER_PATIENCE), Cancel::default());
         Ok(hover::at(&view.snapshot, offset, &zones, markup, &budget).map(|hover| Hover {
@@ -46,7 +44,7 @@ impl Backend {
 
     pub(crate) async fn hints(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
         let view = self.view_for_reading(&params.text_document)?;
-        let span = convert::span(&view.snapshot.lines, params.range, view.unit);
+        let span = convert::span(&view.snapshot.lines, params.range, view.editor.unit);
         self.compute(move |_| {
             let hints = hints::within(&view.snapshot, span).into_iter().map(|hint| InlayHint {
                 position: view.position(hint.offset),
@@ -77,7 +75,7 @@ impl Backend {
     /// An editor asks for lenses and hints when a document comes on screen, so hovers may follow.
     fn view_for_reading(&self, document: &TextDocumentIdentifier) -> Result<View> {
         let view = self.view(document)?;
-        self.explorations.prepare(&view);
+        self.explorations().prepare(&view);
         Ok(view)
     }
 }

@@ -3,46 +3,48 @@
 
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use pipta_ide as ide;
+use pipta_ide::{self as ide, views::ZoneCache};
 use pipta_polyhedra::Cancel;
 use pipta_process::panics;
 use pipta_process::panics::lock;
 use serde::Deserialize;
 use serde_json::Value;
 use tokio::sync::mpsc::{self, UnboundedReceiver};
-use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
+use tower_lsp::jsonrpc::{ErrorCode, Result};
 use tower_lsp::lsp_types::notification::{DidChangeConfiguration, Notification, PublishDiagnostics};
 use tower_lsp::lsp_types::*;
 use tower_lsp::{Client, LanguageServer};
 
 use crate::analysis::{Analysis, Phase};
-use crate::capabilities::{self, ANALYSE_COMMAND, STOP_COMMAND};
 use crate::convert::error;
 use crate::editor::Editor;
 use crate::explorations::Explorations;
 use crate::outbox::Outbox;
-use crate::settings::When;
+use crate::settings::{Sources, When};
 use crate::status::Status;
 use crate::view::View;
 use crate::worker::{Analyse, Event, Workers};
 use crate::workspace::Workspace;
-use crate::{completion, editor_process, navigation, semantic_tokens, symbols};
+use crate::{capabilities, completion, editor_process, navigation, semantic_tokens, symbols};
 
 #[derive(Clone)]
 pub(crate) struct Backend {
-    client: Client,
-    outbox: Outbox,
+    pub(crate) client: Client,
+    pub(crate) outbox: Outbox,
     workspace: Arc<Mutex<Workspace>>,
-    pub(crate) explorations: Explorations,
-    pub(crate) zone_cache: Arc<pipta_ide::views::ZoneCache>,
+    sources: Arc<Mutex<Sources>>,
+    /// The flags of the requests that are computing.
+    computations: Arc<Mutex<Vec<Cancel>>>,
 }
 
 #[tower_lsp::async_trait]
 impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
-        params.process_id.into_iter().for_each(editor_process::exit_with);
+        // The transport has put the parameters here, whole.
+        let params = params.initialization_options.unwrap_or_default();
+        params["processId"].as_u64().and_then(|id| id.try_into().ok()).into_iter().for_each(editor_process::exit_with);
         self.workspace().editor = Editor::new(&params);
-        self.configure(&params.initialization_options.unwrap_or_default());
+        self.configure(|sources| sources.start(&params["initializationOptions"]));
         Ok(InitializeResult {
             capabilities: capabilities::server(&self.editor()),
             server_info: Some(ServerInfo { name: "pipta".into(), version: Some(env!("CARGO_PKG_VERSION").into()) }),
@@ -50,7 +52,7 @@ impl LanguageServer for Backend {
     }
 
     async fn initialized(&self, _: InitializedParams) {
-        if self.editor().supports(|workspace| workspace.did_change_configuration?.dynamic_registration) {
+        if self.editor().supports("workspace.didChangeConfiguration.dynamicRegistration") {
             let (client, method) = (self.client.clone(), DidChangeConfiguration::METHOD.to_owned());
             let register_options = Some(serde_json::json!({ "section": "pipta" }));
             let registration = Registration { id: method.clone(), method, register_options };
@@ -60,13 +62,15 @@ impl LanguageServer for Backend {
     }
 
     async fn shutdown(&self) -> Result<()> {
+        self.workspace().shut_down();
+        lock(&self.computations).iter().for_each(Cancel::cancel);
         Ok(())
     }
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
-        self.configure(&params.settings);
+        let pulls = self.editor().supports("workspace.configuration");
         // An editor that sends nothing of ours expects to be asked.
-        if params.settings.get("pipta").is_none() {
+        if !self.configure(|sources| sources.pushed(&params.settings, pulls)) {
             self.pull_settings();
         }
     }
@@ -104,7 +108,7 @@ impl LanguageServer for Backend {
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
         let (view, offset) = self.view_at(&params.text_document_position)?;
-        Ok(Some(completion::at(&view, offset, &self.editor())))
+        Ok(Some(completion::at(&view, offset)))
     }
 
     async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
@@ -131,11 +135,11 @@ impl LanguageServer for Backend {
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
         let (view, offset) = self.view_at(&params.text_document_position)?;
         let edits = ide::rename::rename(&view.snapshot, offset, &params.new_name).map_err(navigation::refusal)?;
-        Ok(Some(view.workspace_edit(&edits, &self.editor())))
+        Ok(Some(view.workspace_edit(&edits)))
     }
 
     async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
-        Ok(Some(symbols::of_document(&self.view(&params.text_document)?, &self.editor())))
+        Ok(Some(symbols::of_document(&self.view(&params.text_document)?)))
     }
 
     async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<Vec<SymbolInformation>>> {
@@ -144,8 +148,8 @@ impl LanguageServer for Backend {
     }
 
     async fn semantic_tokens_full(&self, params: SemanticTokensParams) -> Result<Option<SemanticTokensResult>> {
-        let (view, editor) = (self.view(&params.text_document)?, self.editor());
-        self.compute(move |_| Some(semantic_tokens::within(&view, view.everything(), &editor).into())).await
+        let view = self.view(&params.text_document)?;
+        self.compute(move |_| Some(semantic_tokens::within(&view, view.everything()).into())).await
     }
 
     async fn semantic_tokens_range(
@@ -153,7 +157,7 @@ impl LanguageServer for Backend {
         params: SemanticTokensRangeParams,
     ) -> Result<Option<SemanticTokensRangeResult>> {
         let view = self.view(&params.text_document)?;
-        Ok(Some(semantic_tokens::within(&view, view.span(params.range)?, &self.editor()).into()))
+        Ok(Some(semantic_tokens::within(&view, view.span(params.range)?).into()))
     }
 
     async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
@@ -180,18 +184,7 @@ impl LanguageServer for Backend {
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
-        let argument = |index: usize| params.arguments.get(index).unwrap_or(&Value::Null);
-        let uri = argument(0).as_str().or(argument(0)["uri"].as_str()).and_then(|uri| Url::parse(uri).ok());
-        let query = AnalyseQuery { longer: argument(1).as_bool().or(argument(1)["longer"].as_bool()) };
-        let status = match (params.command.as_str(), uri.map(TextDocumentIdentifier::new)) {
-            (ANALYSE_COMMAND, Some(text_document)) => self.analyse(Params { text_document, query }).await?,
-            (STOP_COMMAND, Some(text_document)) => self.stop(Params { text_document, query: () }).await?,
-            (ANALYSE_COMMAND | STOP_COMMAND, None) => {
-                return Err(Error::invalid_params(format!("{} takes the URI of a document", params.command)));
-            }
-            (command, _) => return Err(Error::invalid_params(format!("there is no command {command}"))),
-        };
-        Ok(serde_json::to_value(status).ok())
+        self.execute(params).await
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
@@ -222,20 +215,15 @@ pub(crate) struct Params<Query> {
 
 #[derive(Deserialize)]
 pub(crate) struct AnalyseQuery {
-    longer: Option<bool>,
+    pub(crate) longer: Option<bool>,
 }
 
 impl Backend {
     pub(crate) fn new(client: Client, outbox: Outbox, analyse: Analyse) -> Self {
         let (events, received) = mpsc::unbounded_channel();
         let workspace = Workspace::new(client.clone(), outbox.clone(), Workers { events, analyse });
-        let backend = Self {
-            client,
-            outbox,
-            workspace: Arc::new(Mutex::new(workspace)),
-            zone_cache: Arc::default(),
-            explorations: Explorations::default(),
-        };
+        let (workspace, sources, computations) = (Arc::new(Mutex::new(workspace)), Arc::default(), Arc::default());
+        let backend = Self { client, outbox, workspace, sources, computations };
         tokio::spawn(backend.clone().keep_settled(received));
         backend
     }
@@ -260,9 +248,12 @@ impl Backend {
         self.workspace().editor.clone()
     }
 
-    /// The limits that the settings give.
-    pub(crate) fn limits(&self) -> pipta_analysis::Limits {
-        self.workspace().settings.limits.for_search()
+    pub(crate) fn explorations(&self) -> Explorations {
+        self.workspace().explorations.clone()
+    }
+
+    pub(crate) fn zone_cache(&self) -> Arc<ZoneCache> {
+        self.workspace().zone_cache.clone()
     }
 
     /// Runs `work` on another thread, and raises its flag if the client cancels the request. `work` sets its own limits.
@@ -278,6 +269,8 @@ impl Backend {
         }
         let cancel = Cancel::default();
         let _guard = CancelOnDrop(cancel.clone());
+        lock(&self.computations).retain(|flag| !flag.is_cancelled());
+        lock(&self.computations).push(cancel.clone());
         let span = tracing::Span::current();
         match tokio::task::spawn_blocking(move || span.in_scope(|| work(cancel)))
             .await
@@ -343,7 +336,7 @@ impl Backend {
                 let next = workspace.settle();
                 // Hovers tend to follow a verdict.
                 if has_news && let Some(view) = workspace.focused() {
-                    self.explorations.prepare(&view);
+                    workspace.explorations.prepare(&view);
                 }
                 next
             });
@@ -351,20 +344,25 @@ impl Backend {
         }
     }
 
-    fn configure(&self, json: &Value) {
-        let mut workspace = self.workspace();
-        let mut settings = workspace.settings;
-        settings.update(json).into_iter().for_each(|complaint| self.outbox.show(MessageType::WARNING, complaint));
-        workspace.configure(settings);
+    /// Applies the settings if `change` says that it has changed their sources, and returns that.
+    fn configure(&self, change: impl FnOnce(&mut Sources) -> bool) -> bool {
+        let mut sources = lock(&self.sources);
+        let changed = change(&mut sources);
+        if changed {
+            let (settings, complaints) = sources.settings();
+            complaints.into_iter().for_each(|complaint| self.outbox.show(MessageType::WARNING, complaint));
+            self.workspace().configure(settings);
+        }
+        changed
     }
 
     fn pull_settings(&self) {
-        if self.editor().supports(|workspace| workspace.configuration) {
+        if self.editor().supports("workspace.configuration") {
             let backend = self.clone();
             tokio::spawn(async move {
                 let item = ConfigurationItem { scope_uri: None, section: Some("pipta".into()) };
                 let sections = backend.client.configuration(vec![item]).await.unwrap_or_default();
-                sections.iter().for_each(|section| backend.configure(section));
+                backend.configure(|sources| sections.first().is_some_and(|section| sources.pulled(section)));
             });
         }
     }

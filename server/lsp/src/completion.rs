@@ -7,22 +7,21 @@ use tower_lsp::lsp_types::{
     Documentation, InsertTextFormat, TextEdit,
 };
 
-use crate::editor::Editor;
 use crate::view::View;
 
 pub(crate) fn options() -> CompletionOptions {
     CompletionOptions { trigger_characters: Some(vec![".".into()]), ..Default::default() }
 }
 
-pub(crate) fn at(view: &View, offset: u32, editor: &Editor) -> CompletionResponse {
-    let snippets = editor.supports_in_text(|text| text.completion.as_ref()?.completion_item.as_ref()?.snippet_support);
+pub(crate) fn at(view: &View, offset: u32) -> CompletionResponse {
+    let snippets = view.editor.supports("textDocument.completion.completionItem.snippetSupport");
     let completions = complete(&view.snapshot, offset);
     let range = view.range(completions.word);
     let usable = completions.items.into_iter().filter(|item| snippets || item.kind != Kind::Statement);
     let items = usable.enumerate().map(|(rank, item)| {
         let snippet = item.snippet.filter(|_| snippets);
         CompletionItem {
-            kind: Some(kind(item.kind)),
+            kind: Some(view.editor.kind("textDocument.completion.completionItemKind.valueSet", kind(item.kind), basic)),
             detail: item.detail,
             documentation: item.documentation.map(Documentation::String),
             sort_text: Some(format!("{rank:04}")),
@@ -52,5 +51,15 @@ fn kind(kind: Kind) -> CompletionItemKind {
         Kind::Function => CompletionItemKind::FUNCTION,
         Kind::Keyword => CompletionItemKind::KEYWORD,
         Kind::Statement => CompletionItemKind::SNIPPET,
+    }
+}
+
+/// The nearest kind that every editor knows.
+fn basic(kind: CompletionItemKind) -> CompletionItemKind {
+    match kind {
+        CompletionItemKind::CONSTANT => CompletionItemKind::VALUE,
+        CompletionItemKind::EVENT => CompletionItemKind::METHOD,
+        CompletionItemKind::ENUM_MEMBER => CompletionItemKind::ENUM,
+        _ => CompletionItemKind::VARIABLE,
     }
 }

@@ -38,12 +38,6 @@ pub(crate) fn file_name(uri: &Url) -> String {
     percent_decode_str(uri.path().rsplit('/').next().unwrap_or_default()).decode_utf8_lossy().into_owned()
 }
 
-/// Marks a diagnostic that was computed from an earlier text.
-pub(crate) fn stale(diagnostic: Diagnostic) -> Diagnostic {
-    let message = format!("(stale) {}", diagnostic.message);
-    Diagnostic { message, data: Some(serde_json::json!({ "stale": true })), ..diagnostic }
-}
-
 /// A panic, where the user will see it.
 pub(crate) fn failure(message: &str) -> Diagnostic {
     let code = NumberOrString::String(codes::NOT_CHECKED.name.into());

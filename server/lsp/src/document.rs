@@ -5,15 +5,16 @@ use std::time::{Duration, Instant};
 use pipta_analysis::{Analyser, Progress};
 use pipta_process::panics;
 use pipta_report::{self as report, Snapshot};
-use pipta_syntax::{ColumnUnit, Diagnostic, LineIndex, Span};
+use pipta_syntax::{Diagnostic, LineIndex, Span};
 use tower_lsp::lsp_types::notification::PublishDiagnostics;
 use tower_lsp::lsp_types::{self as lsp, PublishDiagnosticsParams, TextDocumentContentChangeEvent, Url};
 
 use crate::analysis::{Analysis, Phase};
 use crate::cache::{Cache, Key};
 use crate::convert;
+use crate::editor::Editor;
 use crate::outbox::Outbox;
-use crate::settings::{Settings, When};
+use crate::settings::{LimitSettings, Settings, When};
 use crate::status::{State, Status};
 use crate::view::View;
 use crate::worker::JobId;
@@ -25,7 +26,9 @@ const GRACE: Duration = Duration::from_millis(1500);
 pub(crate) struct Document {
     pub(crate) uri: Url,
     pub(crate) version: i32,
-    unit: ColumnUnit,
+    editor: Editor,
+    /// The limits that the settings give.
+    pub(crate) limits: LimitSettings,
     text: String,
     /// `None` until the text is checked, which waits for the end of a burst of edits.
     checked: Option<Result<Snapshot, String>>,
@@ -47,11 +50,12 @@ pub(crate) struct Document {
 }
 
 impl Document {
-    pub(crate) fn new(uri: Url, version: i32, text: String, unit: ColumnUnit) -> Self {
+    pub(crate) fn new(uri: Url, version: i32, text: String, editor: Editor, limits: LimitSettings) -> Self {
         Self {
             uri,
             version,
-            unit,
+            editor,
+            limits,
             text,
             checked: None,
             analysis: None,
@@ -70,7 +74,9 @@ impl Document {
         (self.version, self.checked, self.changed) = (version, None, true);
         for change in changes {
             let (span, text) = match change.range {
-                Some(range) => (convert::span(&LineIndex::new(&self.text), range, self.unit), change.text.as_str()),
+                Some(range) => {
+                    (convert::span(&LineIndex::new(&self.text), range, self.editor.unit), change.text.as_str())
+                }
                 None => (Span::new(0, self.text.len()), change.text.as_str()),
             };
             let (span, text) = narrowed(&self.text, span, text);
@@ -140,7 +146,10 @@ impl Document {
     pub(crate) fn view(&self) -> Option<View> {
         let report = self.current().and_then(|analysis| analysis.report.clone());
         let snapshot = Snapshot { report, ..self.snapshot()?.clone() };
-        Some(View { uri: self.uri.clone(), version: self.version, snapshot, unit: self.unit })
+        // "Analyse longer" raises the memory for all work on the document.
+        let raised = self.current().and_then(|analysis| analysis.limits).unwrap_or(self.limits);
+        let limits = LimitSettings { mebibytes: raised.mebibytes, ..self.limits }.for_search();
+        Some(View { uri: self.uri.clone(), version: self.version, snapshot, editor: self.editor.clone(), limits })
     }
 
     /// Tells the editor whatever it does not know yet.
@@ -206,7 +215,7 @@ impl Document {
         let ended = self.current().is_some_and(|analysis| matches!(analysis.phase, Phase::Ended | Phase::Panicked(_)));
         self.carried.retain(|old| !complete && !ended && fresh.iter().all(|new| new.span != old.span));
         diagnostics.extend(view.snapshot.checked.diagnostics.iter().chain(&fresh).map(|new| view.diagnostic(new)));
-        diagnostics.extend(self.carried.iter().map(|old| convert::stale(view.diagnostic(old))));
+        diagnostics.extend(self.carried.iter().map(|old| view.stale(old)));
         self.carried.extend(fresh);
         diagnostics
     }

@@ -19,7 +19,6 @@ const MAX_DOCUMENTS: usize = 4;
 const MAX_STATES: usize = 2000;
 /// The time limits of two attempts. Hovers show what the first attempt gave until the second has given more.
 const TIMEOUTS: [Duration; 2] = [Duration::from_millis(200), Duration::from_secs(3)];
-const MAX_MEMORY: usize = 256 * limits::MIB;
 
 /// The document asked about last is at the front.
 #[derive(Clone, Default)]
@@ -52,7 +51,7 @@ impl Explorations {
         let model = view.snapshot.model()?;
         let mut entries = lock(&self.0);
         let known = entries.iter().position(|entry| entry.uri == view.uri).and_then(|index| entries.remove(index));
-        let mut entry = known.filter(|entry| entry.model == *model).unwrap_or_else(|| Entry::start(&view.uri, model));
+        let mut entry = known.filter(|entry| entry.model == *model).unwrap_or_else(|| Entry::start(view, model));
         // The next comparison is one of pointers.
         entry.model = model.clone();
         let zones = entry.zones.clone();
@@ -60,15 +59,21 @@ impl Explorations {
         entries.truncate(MAX_DOCUMENTS);
         Some(zones)
     }
+
+    /// Frees every exploration, and stops those under way.
+    pub(crate) fn clear(&self) {
+        lock(&self.0).clear();
+    }
 }
 
 impl Entry {
-    fn start(uri: &Url, model: &Arc<Model>) -> Self {
+    fn start(view: &View, model: &Arc<Model>) -> Self {
         let (sender, zones) = watch::channel(Zones::Computing);
-        let entry = Self { uri: uri.clone(), model: model.clone(), zones, cancel: Cancel::default() };
-        let (model, cancel, result) = (model.clone(), entry.cancel.clone(), sender.clone());
+        let entry = Self { uri: view.uri.clone(), model: model.clone(), zones, cancel: Cancel::default() };
+        let limits = Limits { cancel: entry.cancel.clone(), ..view.limits.clone() };
+        let (model, result) = (model.clone(), sender.clone());
         let builder = std::thread::Builder::new().name("zones".into()).stack_size(panics::STACK);
-        let thread = builder.spawn(move || exploration(&model, &cancel, &result));
+        let thread = builder.spawn(move || exploration(&model, &limits, &result));
         if thread.is_err() {
             sender.send_replace(Zones::Unavailable);
         }
@@ -76,17 +81,15 @@ impl Entry {
     }
 }
 
-fn exploration(model: &Arc<Model>, cancel: &Cancel, result: &watch::Sender<Zones>) {
+fn exploration(model: &Arc<Model>, analysis: &Limits, result: &watch::Sender<Zones>) {
     for timeout in TIMEOUTS {
-        let (max_states, max_memory) = (Some(MAX_STATES), Some(MAX_MEMORY));
-        let limits =
-            Limits { timeout: Some(timeout), max_states, max_memory, cancel: cancel.clone(), ..Limits::default() };
+        let limits = Limits { max_states: Some(MAX_STATES), ..limits::beside(analysis, timeout) };
         let started = Instant::now();
         let zones = panics::guard("Computing the zones", || Zones::of(model, &limits)).unwrap_or(Zones::Unavailable);
         if matches!(zones, Zones::Ready(_)) {
             result.send_replace(zones);
         }
-        if started.elapsed() < timeout || cancel.is_cancelled() {
+        if started.elapsed() < timeout || limits.cancel.is_cancelled() {
             break;
         }
     }

@@ -14,6 +14,7 @@ mod assists;
 mod backend;
 mod cache;
 mod capabilities;
+mod commands;
 mod completion;
 mod convert;
 mod document;
@@ -57,8 +58,10 @@ fn service(outbox: Outbox, analyse: worker::Analyse) -> LspServiceBuilder<Backen
         .custom_method("window/workDoneProgress/cancel", Backend::cancel_progress)
 }
 
-/// Serves on standard input and output until told to exit, or the input ends. False after `exit` without `shutdown`.
-pub fn run() -> io::Result<bool> {
+/// Serves on standard input and output until told to exit, or the input or the editor's process ends.
+/// False after `exit` without `shutdown`.
+pub fn run(editor: Option<u32>) -> io::Result<bool> {
+    editor.into_iter().for_each(editor_process::exit_with);
     let incoming = transport::listen(BufReader::new(io::stdin()), || std::process::exit(1));
     let outbox = Outbox::new(io::stdout());
     let runtime = runtime()?;

@@ -35,10 +35,16 @@ pub(crate) fn refusal(message: String) -> Error {
 }
 
 pub(crate) fn folds(view: &View) -> Vec<FoldingRange> {
-    let folds = folding::folds(&view.snapshot).into_iter().map(|fold| FoldingRange {
+    let most = view
+        .editor
+        .capability("textDocument.foldingRange.rangeLimit")
+        .as_u64()
+        .map_or(usize::MAX, |most| most as usize);
+    let has_kind = view.editor.lists("textDocument.foldingRange.foldingRangeKind.valueSet", "comment") != Some(false);
+    let folds = folding::folds(&view.snapshot).into_iter().take(most).map(|fold| FoldingRange {
         start_line: fold.first,
         end_line: fold.last,
-        kind: fold.comment.then_some(FoldingRangeKind::Comment),
+        kind: (fold.comment && has_kind).then_some(FoldingRangeKind::Comment),
         ..Default::default()
     });
     folds.collect()

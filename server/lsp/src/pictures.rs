@@ -43,7 +43,7 @@ impl Backend {
     }
 
     pub(crate) async fn zones(&self, params: Params<ZoneQuery>) -> Result<Reply<views::Zones>> {
-        let (view, cache) = (self.view(&params.text_document)?, self.zone_cache.clone());
+        let (view, cache) = (self.view(&params.text_document)?, self.zone_cache());
         self.show(view, move |views, limits| views.zones(&params.query, &cache, limits)).await
     }
 
@@ -68,7 +68,7 @@ impl Backend {
         view: View,
         work: impl FnOnce(&Views, &Limits) -> std::result::Result<T, Problem> + Send + 'static,
     ) -> Result<Reply<T>> {
-        let limits = self.limits();
+        let limits = view.limits.clone();
         self.compute(move |cancel| {
             let position = |offset| {
                 let lsp::Position { line, character } = view.position(offset);

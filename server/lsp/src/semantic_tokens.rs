@@ -6,7 +6,6 @@ use tower_lsp::lsp_types::{
     Position, SemanticToken, SemanticTokens, SemanticTokensFullOptions, SemanticTokensLegend, SemanticTokensOptions,
 };
 
-use crate::editor::Editor;
 use crate::view::View;
 
 const TYPES: [&str; 14] = [
@@ -40,26 +39,33 @@ pub(crate) fn options() -> SemanticTokensOptions {
     }
 }
 
-pub(crate) fn within(view: &View, span: Span, editor: &Editor) -> SemanticTokens {
+pub(crate) fn within(view: &View, span: Span) -> SemanticTokens {
     // An editor with a grammar of its own colours the rest more finely.
-    let names_only = editor.supports_in_text(|text| text.semantic_tokens.as_ref()?.augments_syntax_tokens);
-    let pieces =
-        highlight(&view.snapshot, span).into_iter().filter(|(_, role)| !names_only || matches!(role, Role::Name(..)));
+    let names_only = view.editor.supports("textDocument.semanticTokens.augmentsSyntaxTokens");
+    let types = TYPES.map(|name| view.editor.lists("textDocument.semanticTokens.tokenTypes", name) != Some(false));
+    let known =
+        MODIFIERS.map(|name| view.editor.lists("textDocument.semanticTokens.tokenModifiers", name) != Some(false));
+    let number = |role| TYPES.iter().take_while(|&&other| other != type_of(role)).count();
+    let is_wanted = |role| types[number(role)] && (!names_only || matches!(role, Role::Name(..)));
+    let pieces = highlight(&view.snapshot, span).into_iter().filter(|(_, role)| is_wanted(*role));
     let mut last = Position::default();
     let data = pieces.map(|(span, role)| {
         let range = view.range(span);
         let previous = std::mem::replace(&mut last, range.start);
         let delta_line = range.start.line - previous.line;
-        let name = type_of(role);
         SemanticToken {
             delta_line,
             delta_start: range.start.character - if delta_line == 0 { previous.character } else { 0 },
             length: range.end.character - range.start.character,
-            token_type: TYPES.iter().take_while(|&&other| other != name).count() as u32,
-            token_modifiers_bitset: modifiers(role).into_iter().rev().fold(0, |bits, set| bits << 1 | u32::from(set)),
+            token_type: number(role) as u32,
+            token_modifiers_bitset: bits(modifiers(role)) & bits(known),
         }
     });
     SemanticTokens { result_id: None, data: data.collect() }
+}
+
+fn bits(flags: [bool; MODIFIERS.len()]) -> u32 {
+    flags.into_iter().rev().fold(0, |bits, set| bits << 1 | u32::from(set))
 }
 
 fn type_of(role: Role) -> &'static str {

@@ -19,11 +19,15 @@ const MOST_RESULTS: usize = 1000;
 const MOST_ENTRIES: usize = 50_000;
 const MOST_BYTES: u64 = 8 << 20;
 
-pub(crate) fn of_document(view: &View, editor: &Editor) -> DocumentSymbolResponse {
-    if editor.supports_in_text(|text| text.document_symbol.as_ref()?.hierarchical_document_symbol_support) {
+/// The editor's lists of the kinds that it knows.
+const DOCUMENT_KINDS: &str = "textDocument.documentSymbol.symbolKind.valueSet";
+const WORKSPACE_KINDS: &str = "workspace.symbol.symbolKind.valueSet";
+
+pub(crate) fn of_document(view: &View) -> DocumentSymbolResponse {
+    if view.editor.supports("textDocument.documentSymbol.hierarchicalDocumentSymbolSupport") {
         DocumentSymbolResponse::Nested(nested(view, outline(&view.snapshot)))
     } else {
-        DocumentSymbolResponse::Flat(matching(view, ""))
+        DocumentSymbolResponse::Flat(matching(view, "", DOCUMENT_KINDS))
     }
 }
 
@@ -37,9 +41,15 @@ pub(crate) fn of_workspace(open: Vec<View>, query: &str, editor: &Editor, cancel
             let uri = Url::from_file_path(&path).ok().filter(|uri| known.insert(convert::identity(uri)))?;
             bytes_left = bytes_left.checked_sub(path.metadata().ok()?.len())?;
             let text = encoding::decode(&std::fs::read(path).ok()?).ok()?.text;
-            Some(View { uri, version: 0, snapshot: Snapshot::new(&text), unit: editor.encoding().1 })
+            Some(View {
+                uri,
+                version: 0,
+                snapshot: Snapshot::new(&text),
+                editor: editor.clone(),
+                limits: Default::default(),
+            })
         });
-    open.into_iter().chain(closed).flat_map(|view| matching(&view, query)).take(MOST_RESULTS).collect()
+    open.into_iter().chain(closed).flat_map(|view| matching(&view, query, WORKSPACE_KINDS)).take(MOST_RESULTS).collect()
 }
 
 /// The model files, shallowest first. What cannot be read is passed over, and so are links, hidden names and build outputs.
@@ -68,7 +78,7 @@ fn nested(view: &View, entries: Vec<Outline>) -> Vec<DocumentSymbol> {
     let convert = |Outline { symbol, whole, detail, children }| DocumentSymbol {
         name: symbol.name.clone(),
         detail: Some(detail),
-        kind: kind(symbol),
+        kind: view.editor.kind(DOCUMENT_KINDS, kind(symbol), basic),
         tags: None,
         deprecated: None,
         range: view.range(whole),
@@ -79,10 +89,10 @@ fn nested(view: &View, entries: Vec<Outline>) -> Vec<DocumentSymbol> {
 }
 
 #[expect(deprecated, reason = "the protocol's type has the field")]
-fn matching(view: &View, query: &str) -> Vec<SymbolInformation> {
+fn matching(view: &View, query: &str, kinds: &str) -> Vec<SymbolInformation> {
     let convert = |(symbol, owner): (&Symbol, Option<&str>)| SymbolInformation {
         name: symbol.name.clone(),
-        kind: kind(symbol),
+        kind: view.editor.kind(kinds, kind(symbol), basic),
         tags: None,
         deprecated: None,
         location: view.location(symbol.span),
@@ -103,5 +113,14 @@ fn kind(symbol: &Symbol) -> SymbolKind {
         Kind::Location => SymbolKind::ENUM_MEMBER,
         Kind::Cost => SymbolKind::NUMBER,
         Kind::Goal | Kind::Measure | Kind::Requirement => SymbolKind::INTERFACE,
+    }
+}
+
+/// The nearest kind that every editor knows.
+fn basic(kind: SymbolKind) -> SymbolKind {
+    match kind {
+        SymbolKind::EVENT => SymbolKind::METHOD,
+        SymbolKind::ENUM_MEMBER => SymbolKind::ENUM,
+        _ => SymbolKind::VARIABLE,
     }
 }

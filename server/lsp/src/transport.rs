@@ -13,7 +13,7 @@ use pipta_process::panics;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tokio::sync::mpsc;
-use tower_lsp::jsonrpc::{Error, ErrorCode, Id, Request, Response};
+use tower_lsp::jsonrpc::{Error, ErrorCode, Id, Request, RequestBuilder, Response};
 use tower_lsp::lsp_types::{DidChangeTextDocumentParams, DidOpenTextDocumentParams, MessageType};
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
 use tower_service::Service;
@@ -54,7 +54,10 @@ pub(crate) async fn serve<S: LanguageServer>(
     let forward = outbox.clone();
     tokio::spawn(async move {
         while let Some(request) = requests.next().await {
-            forward.send(request);
+            // JSON-RPC has no null parameters.
+            let (method, id, params) = request.into_parts();
+            let request = id.into_iter().fold(Request::build(method), |request, id| request.id(id));
+            forward.send(params.into_iter().filter(|it| !it.is_null()).fold(request, RequestBuilder::params).finish());
         }
     });
     let mut shut_down = false;
@@ -104,7 +107,11 @@ fn classify(mut message: Value) -> Message {
         let response = serde_json::from_value(message);
         return response.map_or_else(|_| invalid("the message has no method, and is no response"), Message::Response);
     }
-    if fields["method"] == "initialized" {
+    if fields["method"] == "initialize" {
+        // `Editor` reads the parameters itself. This field is the only one that tower-lsp hands on unread.
+        let params = fields.remove("params");
+        fields.insert("params".into(), json!({ "capabilities": {}, "initializationOptions": params }));
+    } else if fields["method"] == "initialized" {
         fields.insert("params".into(), json!({}));
     } else if fields["method"] == "shutdown" || fields.get("params").is_some_and(Value::is_null) {
         fields.remove("params");

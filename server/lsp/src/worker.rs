@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use pipta_analysis::{Analyser, Limits, Report};
+use pipta_analysis::{Analyser, Limits, Progress, Report};
 use pipta_model::Model;
+use pipta_polyhedra::LimitReached;
 use pipta_process::panics;
 use tokio::sync::mpsc::UnboundedSender;
 
@@ -17,7 +18,11 @@ pub(crate) enum Event {
     Changed,
     Partial(JobId, Arc<Report>),
     /// Every job ends with exactly one of these; an error is the message of a panic.
-    Ended(JobId, Result<(Arc<Report>, Box<Analyser>), String>),
+    Ended(JobId, Result<(Arc<Report>, Option<Box<Analyser>>), String>),
+}
+
+pub(crate) fn is_out_of_memory(report: &Report) -> bool {
+    matches!(report.progress, Progress::Stopped(LimitReached::Memory | LimitReached::Heap))
 }
 
 #[derive(Clone)]
@@ -39,6 +44,8 @@ impl Workers {
             let mut partial = |report: &Report| workers.send(Event::Partial(job, Arc::new(report.clone())));
             let report =
                 panics::guard("The analysis", || (workers.analyse)(&mut analyser, &model, &limits, &mut partial));
+            // A zone graph that fills the memory would leave none for hovers and pictures.
+            let analyser = Some(analyser).filter(|_| !report.as_ref().is_ok_and(is_out_of_memory));
             workers.send(Event::Ended(job, report.map(|report| (Arc::new(report), analyser))));
         });
         if let Err(error) = thread {

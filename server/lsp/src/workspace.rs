@@ -9,22 +9,25 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use pipta_analysis::{Analyser, Limits, Progress, Report};
+use pipta_ide::views::ZoneCache;
 use pipta_polyhedra::{Cancel, LimitReached};
+use pipta_process::heap;
 use pipta_report as report;
 use tokio::sync::watch;
 use tower_lsp::Client;
 use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp::lsp_types::{MessageType, ProgressToken, TextDocumentItem, Url};
 
-use crate::analysis::{Analysis, Phase, Search};
+use crate::analysis::{Analysis, Phase, Room, Search};
 use crate::cache::Cache;
 use crate::convert::error;
 use crate::document::Document;
 use crate::editor::Editor;
+use crate::explorations::Explorations;
 use crate::outbox::Outbox;
 use crate::settings::{Settings, When};
 use crate::view::View;
-use crate::worker::{Event, JobId, Workers};
+use crate::worker::{Event, JobId, Workers, is_out_of_memory};
 use crate::{convert, progress};
 
 /// How many analyses run at one time. The focused document takes the place of another if it must.
@@ -41,6 +44,8 @@ pub(crate) struct Workspace {
     /// The open documents, by [`convert::identity`].
     documents: HashMap<Vec<u8>, Document>,
     cache: Cache,
+    pub(crate) explorations: Explorations,
+    pub(crate) zone_cache: Arc<ZoneCache>,
     /// Counts up, for `Document::focus` and for job ids.
     ticks: u64,
     progress: HashMap<JobId, watch::Sender<Option<String>>>,
@@ -50,8 +55,21 @@ pub(crate) struct Workspace {
 
 impl Workspace {
     pub(crate) fn new(client: Client, outbox: Outbox, workers: Workers) -> Self {
-        let (editor, settings, documents, cache, progress) = Default::default();
-        Self { client, outbox, workers, editor, settings, documents, cache, ticks: 0, progress, outdated: false }
+        let (editor, settings, documents, cache, explorations, zone_cache, progress) = Default::default();
+        Self {
+            client,
+            outbox,
+            workers,
+            editor,
+            settings,
+            documents,
+            cache,
+            explorations,
+            zone_cache,
+            ticks: 0,
+            progress,
+            outdated: false,
+        }
     }
 
     /// Something has happened that `settle` should see.
@@ -60,7 +78,7 @@ impl Workspace {
     }
 
     pub(crate) fn open(&mut self, item: TextDocumentItem) {
-        let mut document = Document::new(item.uri, item.version, item.text, self.editor.encoding().1);
+        let mut document = Document::new(item.uri, item.version, item.text, self.editor.clone(), self.settings.limits);
         self.ticks += 1;
         document.focus = self.ticks;
         document.check(&mut self.cache, &self.settings);
@@ -120,6 +138,7 @@ impl Workspace {
             self.cache.forget_partial();
         }
         for document in self.documents.values_mut() {
+            document.limits = settings.limits;
             let Some(analysis) = &mut document.analysis else { continue };
             analysis.limits.take_if(|_| other_limits);
             match analysis.phase {
@@ -150,7 +169,7 @@ impl Workspace {
                     analysis.hold_partial(report);
                 }
             }
-            Event::Ended(job, Ok((report, analyser))) => self.end(job, Ok(report), Some(analyser)),
+            Event::Ended(job, Ok((report, analyser))) => self.end(job, Ok(report), analyser),
             Event::Ended(job, Err(failure)) => self.end(job, Err(failure), None),
         }
     }
@@ -164,6 +183,11 @@ impl Workspace {
         if let Some(analysis) = document.analysis.as_mut().filter(|analysis| analysis.job() == Some(job)) {
             (document.changed, self.outdated) = (true, true);
             match report {
+                Ok(report) if is_out_of_memory(&report) && analysis.room == Room::Shared => {
+                    analysis.room = Room::Cleared;
+                    analysis.learn(Arc::new(Report { progress: Progress::Running, ..Report::clone(&report) }));
+                    analysis.restart();
+                }
                 Ok(report) => {
                     if report.progress != Progress::Stopped(LimitReached::Cancelled) {
                         self.cache.insert(analysis.key.clone(), report.clone());
@@ -205,12 +229,23 @@ impl Workspace {
     }
 
     fn schedule(&mut self, now: Instant) {
-        let ready = |document: &Document| document.job.is_none() && due(document).is_some_and(|time| time <= now);
+        let is_due = |document: &Document| document.job.is_none() && due(document).is_some_and(|time| time <= now);
+        let needs_room =
+            |document: &Document| document.current().is_some_and(|analysis| analysis.room == Room::Cleared);
+        let is_quiet = self.documents.values().all(|document| document.job.is_none());
+        let waiting = self.documents.values().filter(|document| is_quiet && is_due(document) && needs_room(document));
+        let retried = waiting.map(|document| document.focus).max();
+        if retried.is_some() {
+            self.free_memory();
+        }
+        let ready =
+            |document: &Document| is_due(document) && (!needs_room(document) || retried == Some(document.focus));
         let mut documents: Vec<_> = self.documents.values_mut().collect();
         documents.sort_unstable_by_key(|document| Reverse(document.focus));
         let searching =
             |document: &Document| document.analysis.as_ref().is_some_and(|analysis| analysis.job().is_some());
-        let mut free = MAX_RUNNING.saturating_sub(documents.iter().filter(|document| searching(document)).count());
+        let running = documents.iter().filter(|document| searching(document)).count();
+        let mut free = MAX_RUNNING.saturating_sub(running);
         if free == 0
             && documents.first().is_some_and(|focused| ready(focused))
             && let Some(oldest) = documents.iter_mut().rfind(|document| searching(document))
@@ -222,17 +257,38 @@ impl Workspace {
             let Some(analysis) = &mut document.analysis else { continue };
             self.ticks += 1;
             let (job, cancel) = (self.ticks, Cancel::default());
-            let limits =
-                Limits { cancel: cancel.clone(), ..analysis.limits.unwrap_or(self.settings.limits).for_search() };
+            let limits = Limits { cancel: cancel.clone(), ..analysis.limits.unwrap_or(document.limits).for_search() };
+            if analysis.room == Room::Free && limits.max_memory.is_some_and(|bytes| heap::allocated() > bytes / 4) {
+                analysis.room = Room::Shared;
+            }
             let _span = tracing::info_span!("analysis", uri = %document.uri, version = document.version).entered();
             self.workers.start(job, document.analyser.take().unwrap_or_default(), analysis.key.model.clone(), limits);
             analysis.phase = Phase::Running(Search::new(job, cancel));
             (document.job, document.changed) = (Some(job), true);
-            if self.editor.shows_progress() {
+            if self.editor.supports("window.workDoneProgress") {
                 let title = format!("Analysing {}", convert::file_name(&document.uri));
                 self.progress.insert(job, progress::show(self.client.clone(), self.outbox.clone(), job, title));
             }
         }
+        let analyses = self.documents.values_mut().filter(|document| document.job.is_some());
+        let running: Vec<_> = analyses.flat_map(|document| &mut document.analysis).collect();
+        if running.len() > 1 {
+            running.into_iter().filter(|it| it.room == Room::Free).for_each(|analysis| analysis.room = Room::Shared);
+        }
+    }
+
+    /// Frees all that is kept only to save time, before it returns.
+    fn free_memory(&mut self) {
+        self.documents.values_mut().for_each(|document| document.analyser = None);
+        self.explorations.clear();
+        self.zone_cache.clear();
+    }
+
+    /// Stops all work. No document is open after this.
+    pub(crate) fn shut_down(&mut self) {
+        self.documents.drain().for_each(|(_, mut document)| document.drop_analyser());
+        self.explorations.clear();
+        self.wake();
     }
 
     fn publish(&mut self) {
@@ -256,7 +312,7 @@ impl Workspace {
         }
     }
 
-    /// Keeps the zone graphs of the documents focused last, as far as they fit in one analysis's memory.
+    /// Keeps the zone graphs of the documents focused last, as far as they fit in half of the memory.
     fn trim_analysers(&mut self) {
         let mut documents: Vec<_> =
             self.documents.values_mut().filter(|document| document.analyser.is_some()).collect();

@@ -1,6 +1,6 @@
 //! Diagnostics for a model that gets no verdict.
 
-use pipta_analysis::{DomainConstraint, ErrorKind, ModelError, RuntimeError};
+use pipta_analysis::{DomainConstraint, ErrorKind, ModelError, RuntimeError, Sequel};
 use pipta_model::{Rational, VariableId};
 use pipta_syntax::{Diagnostic, Label, Severity, show_number};
 
@@ -84,6 +84,7 @@ impl Source<'_> {
             ErrorKind::TooManyOutcomes { edge, .. } => self.map.edge(edge).whole,
             _ => self.map.site(error.site),
         };
-        self.with_run(Diagnostic { labels, ..Diagnostic::new(code, Severity::Error, span, message) }, &error.run)
+        let diagnostic = Diagnostic { labels, ..Diagnostic::new(code, Severity::Error, span, message) };
+        self.with_timeline(diagnostic, self.timeline(&error.run, Sequel::Fires(&self.edges_around(span))))
     }
 }

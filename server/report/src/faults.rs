@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 use std::time::{Duration, Instant};
 
-use pipta_analysis::{Cause, Fault, FaultStatus, Findings, Run, Valuations, Verdict};
+use pipta_analysis::{Cause, Fault, FaultStatus, Findings, Run, Sequel, Valuations, Verdict};
 use pipta_model::{BranchId, EdgeId};
 use pipta_polyhedra::{Budget, Cancel};
 use pipta_syntax::{Diagnostic, Label, Severity, Span};
@@ -71,10 +71,8 @@ impl Source<'_> {
     /// Why there is no implementation at the run's valuation.
     pub fn inconsistency(&self, edge: EdgeId, run: &Run) -> Diagnostic {
         let message = format!("{}, and no implementation avoids every faulty edge", self.words.fault(edge, None));
-        self.with_run(
-            Diagnostic::new(&codes::NEVER_CONSISTENT, Severity::Error, self.map.edge(edge).head, message),
-            run,
-        )
+        let diagnostic = Diagnostic::new(&codes::NEVER_CONSISTENT, Severity::Error, self.map.edge(edge).head, message);
+        self.with_timeline(diagnostic, self.timeline(run, Sequel::Fires(&[edge])))
     }
 }
 
@@ -147,7 +145,10 @@ impl Group<'_> {
         };
         diagnostic.labels = labels(others, "faulty too, and among those that cannot all be avoided");
         Some(match &shown.run {
-            Some(run) => source.with_run(diagnostic, run),
+            Some(run) => {
+                let edges: Vec<_> = self.faults.iter().map(|fault| fault.edge).collect();
+                source.with_timeline(diagnostic, source.timeline(run, Sequel::Fires(&edges)))
+            }
             None => diagnostic.with_help("No run to this edge was found within the limits."),
         })
     }

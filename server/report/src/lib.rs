@@ -25,6 +25,7 @@ mod words;
 
 pub use diagnostics::diagnostics;
 pub use goals::reason;
+pub use runs::{Row, SHOWN_EVENTS, related};
 pub use snapshot::Snapshot;
 pub use source::{Position, Source, by_span};
 pub use undecided::Audience;

@@ -3,7 +3,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use pipta_analysis::{Lint, Obstacle};
+use pipta_analysis::{Lint, Obstacle, Sequel};
 use pipta_model::{BranchId, EdgeId, Interval, LocationId, Urgency};
 use pipta_syntax::{Diagnostic, Fix, Severity, TextEdit};
 
@@ -36,8 +36,8 @@ pub(crate) fn diagnostics(source: &Source, lints: &[Lint], removal: &Removal) ->
             "it allows no delay"
         };
         let message = format!("time can stop in `{}`: {how}, and no edge can fire", source.map.location(location).name);
-        diagnostics
-            .push(source.with_run(Diagnostic::new(&codes::TIME_STOPS, Severity::Information, span, message), run));
+        let diagnostic = Diagnostic::new(&codes::TIME_STOPS, Severity::Information, span, message);
+        diagnostics.push(source.with_timeline(diagnostic, source.timeline(run, Sequel::TimeStops(location))));
     }
     diagnostics
 }

@@ -6,8 +6,12 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use pipta_syntax::{Code, Diagnostic, Fix, Severity, Span};
 use serde_json::{Value, json};
 
+use crate::runs::related;
 use crate::snapshot::Snapshot;
-use crate::source::Position;
+use crate::source::{Position, Source};
+
+/// A longer run is folded, since code scanning services limit the locations of a result.
+const MAX_EVENTS: usize = 300;
 
 #[derive(Default)]
 pub struct Log {
@@ -61,11 +65,11 @@ struct File<'a> {
 
 impl File<'_> {
     fn result(&self, diagnostic: &Diagnostic, rule: usize) -> Value {
-        let related = diagnostic.labels.iter().enumerate().map(|(id, label)| {
+        let related = related(self.snapshot, diagnostic).into_iter().enumerate().map(|(id, label)| {
             json!({ "id": id, "physicalLocation": self.location(label.span), "message": message(&label.message) })
         });
         let help = diagnostic.help.as_ref().map(|help| format!("\n{help}")).unwrap_or_default();
-        json!({
+        let mut result = json!({
             "ruleId": diagnostic.code.name,
             "ruleIndex": rule,
             "level": match diagnostic.severity {
@@ -77,7 +81,23 @@ impl File<'_> {
             "locations": [{ "physicalLocation": self.location(diagnostic.span) }],
             "relatedLocations": related.collect::<Value>(),
             "fixes": diagnostic.fixes.iter().map(|fix| self.fix(fix)).collect::<Value>(),
-        })
+        });
+        if let Some(flow) = self.code_flow(diagnostic) {
+            result["codeFlows"] = json!([flow]);
+        }
+        result
+    }
+
+    /// The diagnostic's run, as one thread: a viewer shows threads side by side, and the automata take turns.
+    fn code_flow(&self, diagnostic: &Diagnostic) -> Option<Value> {
+        let (source, timeline) = (Source::new(self.snapshot, self.snapshot.lowered()?), diagnostic.timeline.as_ref()?);
+        let locations = source.rows(timeline, MAX_EVENTS).into_iter().enumerate().map(|(order, row)| {
+            let place = self.location(row.span.unwrap_or(diagnostic.span));
+            json!({ "location": { "physicalLocation": place, "message": message(&row.sentence) }, "executionOrder": order })
+        });
+        let valuation = source.words.valuation(&timeline.valuation);
+        let title = if valuation.is_empty() { "The run".into() } else { format!("The run at {valuation}") };
+        Some(json!({ "message": message(&title), "threadFlows": [{ "locations": locations.collect::<Value>() }] }))
     }
 
     fn fix(&self, fix: &Fix) -> Value {

@@ -2,12 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use pipta_model::Model;
+use pipta_model::{EdgeId, Model};
+use pipta_polyhedra::Budget;
 use pipta_syntax::{ColumnUnit, LineIndex, Lowered, Names, SourceMap, Span};
 use serde::Serialize;
 
 use crate::snapshot::Snapshot;
 use crate::words::{self, Words};
+
+/// Enough to time some 20,000 steps. No limit of the analysis covers this work, and an editor has it done at each edit.
+const TIMING_CHECKS: u32 = 250_000;
 
 /// A model with the text that it came from.
 pub struct Source<'a> {
@@ -18,6 +22,8 @@ pub struct Source<'a> {
     pub(crate) model: &'a Model,
     pub(crate) map: &'a SourceMap,
     pub(crate) words: Words<'a>,
+    /// For the times of all the runs that are shown with this source.
+    pub(crate) timing: Budget,
 }
 
 impl<'a> Source<'a> {
@@ -31,6 +37,7 @@ impl<'a> Source<'a> {
             model: &lowered.model,
             map: &lowered.map,
             words: Words::new(lowered),
+            timing: Budget::unlimited().for_checks(TIMING_CHECKS),
         }
     }
 
@@ -40,6 +47,11 @@ impl<'a> Source<'a> {
         lines.sort_unstable();
         lines.dedup();
         format!("{} {}", if lines.len() == 1 { "line" } else { "lines" }, words::list(&lines))
+    }
+
+    /// The edges whose text holds the span.
+    pub fn edges_around(&self, span: Span) -> Vec<EdgeId> {
+        self.model.edge_ids().filter(|edge| self.map.edge(*edge).whole.covers(span)).collect()
     }
 
     /// Where a diagnostic about the whole model goes.

@@ -19,14 +19,16 @@ impl Audience {
         match (self, stop) {
             (Self::Terminal, LimitReached::Time) => "Raise --timeout, or bound the parameters with `assume`.",
             (Self::Terminal, LimitReached::States) => "Raise --max-states, or bound the parameters with `assume`.",
-            (Self::Terminal, LimitReached::Memory) => "Raise --max-memory, or bound the parameters with `assume`.",
+            (Self::Terminal, LimitReached::Memory | LimitReached::Heap) => {
+                "Raise --max-memory, or bound the parameters with `assume`."
+            }
             (Self::Editor, LimitReached::Time) => {
                 "Raise pipta.analysis.timeout, or bound the parameters with `assume`."
             }
             (Self::Editor, LimitReached::States) => {
                 "Raise pipta.analysis.maxStates, or bound the parameters with `assume`."
             }
-            (Self::Editor, LimitReached::Memory) => {
+            (Self::Editor, LimitReached::Memory | LimitReached::Heap) => {
                 "Raise pipta.analysis.maxMemory, or bound the parameters with `assume`."
             }
             (_, LimitReached::Cancelled) => "Let the analysis run for longer, or bound the parameters with `assume`.",

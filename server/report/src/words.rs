@@ -2,14 +2,18 @@
 
 use std::fmt::Display;
 
+use indexmap::IndexMap;
 use num_traits::One;
 use pipta_analysis::{Answer, Report, Valuations, Verdict};
-use pipta_model::{Distribution, EdgeId, Interval, Rational, VariableId};
+use pipta_model::{BranchId, Distribution, EdgeId, Interval, Rational, VariableId};
 use pipta_syntax::{Lowered, Severity, show_number};
 
 /// A set that takes more characters than this is cut short in a sentence.
 const MAX_SET: usize = 120;
 const MAX_LISTED: usize = 5;
+
+/// A JSON object, in the order of the model's text.
+pub(crate) type ByName<T> = IndexMap<String, T>;
 
 pub struct Words<'a> {
     pub(crate) lowered: &'a Lowered,
@@ -48,6 +52,15 @@ impl<'a> Words<'a> {
         let values =
             self.parameters.iter().zip(valuation).map(|(name, value)| format!("{name} = {}", show_number(value)));
         values.collect::<Vec<_>>().join(", ")
+    }
+
+    /// A valuation for a script: `{"p": "1/2"}`.
+    pub(crate) fn exact(&self, valuation: &[Rational]) -> ByName<String> {
+        self.by_parameter(valuation.iter().map(Rational::to_string))
+    }
+
+    pub(crate) fn by_parameter<T>(&self, values: impl Iterator<Item = T>) -> ByName<T> {
+        self.parameters.iter().map(|name| (*name).to_owned()).zip(values).collect()
     }
 
     /// `true` for a Boolean, else the number.
@@ -97,6 +110,12 @@ impl<'a> Words<'a> {
         count(report.statistics.states, "state") + &so_far.collect::<String>()
     }
 
+    /// `None` for an edge's only outcome, if that is certain.
+    pub fn probability(&self, branch: BranchId, probability: &Interval) -> Option<String> {
+        let certain = self.lowered.model.edge(branch.edge).branches.len() == 1 && *probability == Interval::certain();
+        (!certain).then(|| interval(probability))
+    }
+
     /// What is wrong with a faulty edge. If its probabilities read variables, `intervals` are those of one state.
     pub fn fault(&self, edge: EdgeId, intervals: Option<&Distribution>) -> String {
         let edge = self.lowered.model.edge(edge);
@@ -129,10 +148,10 @@ pub fn interval(interval: &Interval) -> String {
 }
 
 /// `1 state`, `12,345 states`.
-pub fn count(number: usize, noun: &str) -> String {
+pub fn count(number: impl Display, noun: &str) -> String {
     let mut digits = number.to_string();
     (1..digits.len()).rev().skip(2).step_by(3).for_each(|index| digits.insert(index, ','));
-    format!("{digits} {noun}{}", if number == 1 { "" } else { "s" })
+    format!("{digits} {noun}{}", if digits == "1" { "" } else { "s" })
 }
 
 /// `a, b and c`, or the first few `and 7 more`.

@@ -89,14 +89,16 @@ fn a_long_run_stays_short() {
     let looping = "automaton A { var n: 0..500 = 0; initial location l { when n < 500 -> l do n := n + 1; when n == 500 { 0.5 -> l; } } }";
     let related = with_code(&check(looping, &[])["diagnostics"], "never-consistent")["related"].clone();
     let messages: Vec<_> = items(&related).iter().map(|label| string(&label["message"])).collect();
-    assert_eq!(messages, ["steps 1 to 500: A goes to l, its edge's only outcome"]);
+    let middle =
+        ["step 5: A goes to l (n = 5)", "steps 6 to 491, not shown (n = 491)", "step 492: A goes to l (n = 492)"];
+    assert_eq!((messages.len(), &messages[4..7]), (15, &middle[..]));
 
     let chain: String = (0..100).map(|n| format!("location l{n} {{ -> l{}; }}\n", n + 1)).collect();
     let file = check(&format!("automaton A {{ initial {chain} location l100 {{ on last {{ 0.5 -> l0; }} }} }}"), &[]);
     let error = with_code(&file["diagnostics"], "never-consistent");
-    assert_eq!(items(&error["related"]).len(), 16);
+    assert_eq!(items(&error["related"]).len(), 15);
     assert!(
-        string(&error["related"][15]["message"]).starts_with("step 100: ")
+        string(&error["related"][14]["message"]).starts_with("step 100: ")
             && string(&error["help"]).contains("100 steps")
     );
 }

@@ -3,3 +3,4 @@ mod diagnostics;
 mod files;
 mod general;
 mod implement;
+mod runs;

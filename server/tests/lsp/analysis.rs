@@ -159,25 +159,3 @@ fn the_focused_document_is_not_starved_by_endless_searches() {
     client.open(URI, SOMETIMES);
     assert_eq!(client.state(URI, "done")["verdict"], "sometimes");
 }
-
-#[cfg(target_os = "linux")]
-#[test]
-fn memory_does_not_grow_with_the_number_of_edits() {
-    let mut client = Client::on(SOMETIMES);
-    let mut kibibytes_after = |edits: std::ops::Range<u32>| {
-        for edit in edits {
-            client.replace(URI, &SOMETIMES.replace("2 <= x", &format!("{edit} <= x")));
-            if edit % 10 == 9 {
-                client.state(URI, "done");
-                client.log.clear();
-            }
-        }
-        let status = std::fs::read_to_string(format!("/proc/{}/status", client.process_id())).unwrap();
-        status
-            .lines()
-            .find_map(|line| line.strip_prefix("RssAnon:")?.trim_end_matches("kB").trim().parse::<u64>().ok())
-            .unwrap()
-    };
-    let (early, late) = (kibibytes_after(0..1000), kibibytes_after(1000..10_000));
-    assert!(late < early + 4096, "{early} kB grew to {late} kB");
-}

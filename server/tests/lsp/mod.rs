@@ -1,7 +1,10 @@
 mod analysis;
 mod assists;
+mod capabilities;
 mod documents;
 mod editing;
+#[cfg(target_os = "linux")]
+mod memory;
 mod protocol;
 mod settings;
 mod typing;

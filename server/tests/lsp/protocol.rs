@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::searching;
 use crate::support::client::{Client, URI, document, range};
-use crate::support::{SOMETIMES, codes, with_code};
+use crate::support::{SOMETIMES, codes, pipta, with_code};
 
 fn actions(uri: &str, line: u32) -> Value {
     let position = json!({ "line": line, "character": 0 });
@@ -56,12 +56,14 @@ fn closed_input_ends_the_process_after_the_last_answer() {
 #[cfg(unix)]
 #[test]
 fn the_server_ends_with_its_editor() {
-    let mut editor = crate::support::pipta().args(["check", "-"]).spawn().unwrap();
-    let mut client = Client::uninitialised();
-    client.initialise(json!({ "processId": editor.id(), "capabilities": {} }));
+    let mut editor = pipta().args(["check", "-"]).spawn().unwrap();
+    let mut told = Client::uninitialised();
+    told.initialise(json!({ "processId": editor.id(), "capabilities": {} }));
+    let mut started = Client::spawn(pipta().args(["lsp", &format!("--clientProcessId={}", editor.id())])).unwrap();
+    started.initialise(json!({ "capabilities": {} }));
     editor.kill().unwrap();
     editor.wait().unwrap();
-    assert_eq!(client.exit_status(), Some(1));
+    assert_eq!([told.exit_status(), started.exit_status()], [Some(1); 2]);
 }
 
 #[test]
@@ -152,6 +154,22 @@ fn an_idle_server_never_wakes() {
     client.initialise(json!({ "processId": std::process::id(), "capabilities": {} }));
     client.open(URI, SOMETIMES);
     client.settled(URI);
+    assert_comes_to_rest(&client);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn no_work_goes_on_after_shutdown() {
+    let mut client = searching();
+    let id =
+        client.ask("pipta/implement", json!({ "textDocument": { "uri": URI }, "valuation": { "p": "99999999.5" } }));
+    client.request("shutdown", Value::Null);
+    client.response(id);
+    assert_comes_to_rest(&client);
+}
+
+#[cfg(target_os = "linux")]
+fn assert_comes_to_rest(client: &Client) {
     let threads = || {
         let threads = std::fs::read_dir(format!("/proc/{}/task", client.process_id())).unwrap();
         let states = threads.filter_map(|thread| std::fs::read_to_string(thread.ok()?.path().join("status")).ok());

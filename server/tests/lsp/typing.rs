@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::client::{Client, URI, document, position, range};
+use crate::support::client::{Client, URI, capabilities, document, position, range};
 
 /// What the examples lack: pasted symbols, CRLF, and no spaces.
 const MODEL: &str = "param γ;automaton A{clock x;\r\ninitial location L{when 1≤x≤γ{0→L;}}}";
@@ -78,7 +78,7 @@ fn no_request_fails_on_the_half_typed_running_example() {
 fn type_in(model: &str) {
     let mut client = Client::uninitialised();
     let options = json!({ "analysis": { "debounce": 0, "timeout": 0 } });
-    let capabilities = client.initialise(json!({ "capabilities": {}, "initializationOptions": options }));
+    let capabilities = client.initialise(json!({ "capabilities": capabilities(), "initializationOptions": options }));
     for name in capabilities.as_object().unwrap().keys().filter(|name| name.ends_with("Provider")) {
         let is_tried = AT_A_POSITION.iter().chain(&OF_THE_DOCUMENT).any(|(capability, _)| capability == name);
         assert!(is_tried || name == "executeCommandProvider", "{name} is not tried here");

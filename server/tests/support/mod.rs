@@ -99,3 +99,11 @@ pub fn with_code<'a>(diagnostics: &'a Value, code: &str) -> &'a Value {
     let found = items(diagnostics).iter().find(|diagnostic| diagnostic["code"] == code);
     found.unwrap_or_else(|| panic!("no {code} in {diagnostics:#}"))
 }
+
+/// A figure of a running process's memory, such as `VmHWM` for its peak.
+#[cfg(target_os = "linux")]
+pub fn kibibytes(process: u32, name: &str) -> u64 {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).unwrap();
+    let line = status.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(':')).unwrap();
+    line.trim_end_matches("kB").trim().parse().unwrap()
+}

@@ -4,7 +4,7 @@ import { exportModel, importModel } from './convert';
 import { newFromExample } from './examples';
 import { implement } from './implement';
 import { Panel } from './panel';
-import { messageOf, plain, Server } from './server';
+import { isModel, messageOf, plain, Server } from './server';
 import { showStatus } from './status';
 
 let running: Server | undefined;
@@ -21,7 +21,7 @@ async function modelFor(argument: unknown): Promise<vscode.TextDocument> {
     Panel.current?.document,
     ...visibleTextEditors.map((e) => e.document),
   ];
-  const model = candidates.find((document) => document?.languageId === 'pipta' && !document.isClosed);
+  const model = candidates.find((document) => document && isModel(document) && !document.isClosed);
   if (!model) throw new Error('Open a .pipta model first, or run "Pipta: New Model from an Example".');
   return model;
 }

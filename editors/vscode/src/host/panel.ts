@@ -6,7 +6,7 @@ import type { Range } from '../protocol';
 import { saveBeside } from './files';
 import { implement } from './implement';
 import { page } from './page';
-import { messageOf, plain, type Server } from './server';
+import { isModel, messageOf, plain, type Server } from './server';
 
 /** A burst of keystrokes or partial answers is drawn at most this often. */
 const REFRESH_MS = 120;
@@ -51,7 +51,7 @@ export class Panel {
         this.receive(message).catch((error: unknown) => vscode.window.showErrorMessage(plain(messageOf(error))));
       }),
       vscode.window.onDidChangeActiveTextEditor((editor) => {
-        if (editor?.document.languageId === 'pipta') this.follow(editor.document);
+        if (editor && isModel(editor.document)) this.follow(editor.document);
       }),
       vscode.window.onDidChangeTextEditorSelection(({ textEditor }) => {
         if (textEditor.document === this.document) this.postCursor(textEditor);

@@ -19,6 +19,17 @@ export function plain(message: string): string {
   return message.replaceAll('](', '] (');
 }
 
+/** The models that a user edits. Other schemes, such as `git:` for the old side of a diff, hold copies of those. */
+export function modelSelector(): { language: string; scheme: string }[] {
+  const folders = vscode.workspace.workspaceFolders?.map(({ uri }) => uri.scheme) ?? [];
+  const schemes = new Set(['file', 'untitled', 'vscode-vfs', 'vscode-remote', 'vscode-local', ...folders]);
+  return [...schemes].map((scheme) => ({ language: 'pipta', scheme }));
+}
+
+export function isModel(document: vscode.TextDocument): boolean {
+  return vscode.languages.match(modelSelector(), document) > 0;
+}
+
 /** The client would mark each line of the server's log as an error. */
 function copyLines(input: Readable, output: vscode.LogOutputChannel): void {
   createInterface({ input }).on('line', (line) => output.info(line));
@@ -94,7 +105,7 @@ export class Server {
         'Pipta',
         { command, args: ['lsp'], options: { cwd: this.context.extensionPath, env } },
         {
-          documentSelector: [{ language: 'pipta' }],
+          documentSelector: modelSelector(),
           initializationOptions: () =>
             JSON.parse(JSON.stringify(vscode.workspace.getConfiguration('pipta'))) as unknown,
           outputChannel: this.output,

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import type { Status } from '../protocol';
-import type { Server } from './server';
+import { isModel, type Server } from './server';
 
 const LONGEST_TEXT = 60;
 
@@ -49,7 +49,7 @@ export function showStatus(server: Server): vscode.Disposable {
   const update = () => {
     const { activeTextEditor, visibleTextEditors } = vscode.window;
     const editors = activeTextEditor ? [activeTextEditor] : visibleTextEditors;
-    const document = editors.find((editor) => editor.document.languageId === 'pipta')?.document;
+    const document = editors.find((editor) => isModel(editor.document))?.document;
     if (!document) {
       item.hide();
       return;

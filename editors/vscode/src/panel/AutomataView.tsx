@@ -7,6 +7,7 @@ import type { Decorations } from './Figure';
 import { reveal, useRequest } from './host';
 import type { Diagram, Line, Role } from './layout';
 import { compare, contains, showValuation, wrap } from './text';
+import { Timeline } from './Timeline';
 
 /** More automata than this are too small to read side by side. */
 const FEW = 3;
@@ -203,6 +204,7 @@ export function AutomataView({
           <span class={`key ${kind}`}>{LEGEND[kind]}</span>
         ))}
       </Canvas>
+      {run && <Timeline run={run} />}
     </Frame>
   );
 }

@@ -151,6 +151,7 @@ scenario('a click goes to the source, and the cursor selects in the picture', as
   assert.equal(await view.locator('.run').count(), 0);
   await code.goTo(...placeOf(RUNNING, 'on b'));
   await classed(part(view, 'branch [0, 1] to l1'), 'run');
+  await shows(view.locator('.timeline tbody tr').first(), /l0 -> l1 on a.*cannot be 0.*y = 0/);
   assert.equal(await part(view, 'branch [0, 0.5]').and(view.locator('.run')).count(), 0);
 });
 

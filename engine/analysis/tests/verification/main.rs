@@ -27,6 +27,7 @@ mod lints;
 mod measures;
 mod runner;
 mod searches;
+mod timelines;
 mod variety;
 mod varying;
 mod written;

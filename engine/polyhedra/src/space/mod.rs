@@ -214,7 +214,7 @@ impl Space {
             return Ok(known);
         }
         let part = self.restrict_by(within, &[Constraint { term: self.linear(term).clone(), strict }])?;
-        self.restrictions.insert((within, (term, strict)), part);
+        self.budget.memoise(&mut self.restrictions, (within, (term, strict)), part);
         Ok(part)
     }
 

@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use pipta_analysis::Verdict;
+use pipta_analysis::{Sequel, Verdict};
 use pipta_model::{ActionId, ClockId, Expr, Rational, VariableId};
-use pipta_report::{self as report, Words};
+use pipta_report::{self as report, Source, Words};
 use pipta_syntax::ast::{self, ExprKind, Item};
 use pipta_syntax::{Access, Lowered, Named, Span, SymbolId, SymbolKind, TokenKind, parse_number, show_number};
 
@@ -41,7 +41,8 @@ impl Page<'_> {
             (SymbolKind::Constant, Some(lowered)) => self.paragraphs.extend(self.constant(lowered, id)),
             (SymbolKind::Goal, Some(lowered)) => {
                 let verdict = self.goal(lowered, id);
-                self.paragraphs.extend(verdict)
+                self.paragraphs.extend(verdict);
+                self.paragraphs.extend(self.run_to_goal(lowered, id));
             }
             (SymbolKind::Measure | SymbolKind::Requirement, Some(lowered)) => self.question(lowered, id),
             (SymbolKind::Automaton, lowered) => self.paragraphs.extend(self.automaton(lowered, id)),
@@ -186,6 +187,17 @@ impl Page<'_> {
         Some(format!("Its value is {}.", self.code(&shown)))
     }
 
+    /// The steps of the run that `goal` speaks of, with the middle folded.
+    fn run_to_goal(&self, lowered: &Lowered, id: SymbolId) -> Option<String> {
+        let goal = &self.snapshot.findings()?.goals[members(&lowered.map.goals, id).next()?];
+        let (run, source) =
+            (goal.run.as_ref().filter(|run| !run.steps.is_empty())?, Source::new(self.snapshot, lowered));
+        let rows =
+            source.rows(&source.timeline(run, Sequel::State), MAX_ROWS).into_iter().filter(|row| row.span.is_some());
+        let rows: String = rows.map(|row| format!("\n- {}", self.markup.prose(&row.sentence))).collect();
+        Some(rows.trim_start().to_owned())
+    }
+
     fn goal(&mut self, lowered: &Lowered, id: SymbolId) -> Option<String> {
         let findings = self.findings_or_excuse()?;
         let found = findings.goals.get(members(&lowered.map.goals, id).next()?)?;
@@ -221,7 +233,7 @@ impl Page<'_> {
     fn automaton(&self, lowered: Option<&Lowered>, id: SymbolId) -> Option<String> {
         let checked = &self.snapshot.checked;
         let automaton = checked.tree.automata().find(|automaton| checked.names.meaning(automaton.name) == Some(id))?;
-        let edges = automaton.locations.iter().map(|location| location.edges.len()).sum();
+        let edges: usize = automaton.locations.iter().map(|location| location.edges.len()).sum();
         let size =
             format!("{} and {}", report::count(automaton.locations.len(), "location"), report::count(edges, "edge"));
         Some(match lowered.filter(|_| automaton.family.is_some()) {

@@ -8,6 +8,8 @@ const STYLE: &str = "    node [shape=box, style=rounded, fontname=Helvetica, fon
     fontname=Helvetica
 ";
 const FAULTY: &str = ", color=red3, penwidth=2";
+/// Graphviz refuses a quoted string of more than 16,384 bytes, but joins the strings in `"a" + "b"`.
+const MAX_STRING: usize = 8000;
 
 /// A quoted label with one part on each line. Graphviz would obey a backslash, and decode an entity.
 fn label<T: AsRef<str>>(parts: impl IntoIterator<Item = Option<T>>) -> String {
@@ -18,7 +20,18 @@ fn label<T: AsRef<str>>(parts: impl IntoIterator<Item = Option<T>>) -> String {
         let is_entity = |rest: &str| rest.starts_with(|next: char| next == '#' || next.is_ascii_alphabetic());
         pieces.fold(first, |all, rest| all + if is_entity(rest) { "&amp;" } else { "&" } + rest)
     };
-    format!("label=\"{}\"", parts.into_iter().flatten().map(escape).collect::<Vec<_>>().join("\\n"))
+    let text = parts.into_iter().flatten().map(escape).collect::<Vec<_>>().join("\\n");
+    let (mut label, mut length, mut is_escaped) = (String::from("label=\""), 0, false);
+    for character in text.chars() {
+        if length >= MAX_STRING && !is_escaped {
+            label += "\" + \"";
+            length = 0;
+        }
+        label.push(character);
+        length += character.len_utf8();
+        is_escaped = character == '\\' && !is_escaped;
+    }
+    label + "\""
 }
 
 fn start(id: &str) -> [String; 2] {
@@ -79,11 +92,11 @@ pub fn automata(automata: &[Automaton]) -> String {
     format!("digraph automata {{\n{STYLE}{}}}\n", automata.iter().enumerate().map(cluster).collect::<String>())
 }
 
-/// A state that was not explored is dashed.
-pub fn zones(states: &[State]) -> String {
-    let mut lines = Vec::from_iter(states.first().into_iter().flat_map(|_| start("s0")));
-    for state in states {
+/// The text in parts, one for each state. A state that was not explored is dashed.
+pub fn zones(states: impl Iterator<Item = State>) -> impl Iterator<Item = String> {
+    let parts = states.map(|state| {
         let id = format!("s{}", state.id);
+        let mut lines = Vec::from_iter(start(&id).into_iter().filter(|_| state.id == 0));
         let variables = state.variables.iter().map(|variable| format!("{} = {}", variable.name, variable.value));
         let text = label([
             Some(state.locations.iter().map(|place| &*place.name).collect::<Vec<_>>().join(", ")),
@@ -109,8 +122,9 @@ pub fn zones(states: &[State]) -> String {
                 }
             }
         }
-    }
-    format!("digraph zones {{\n{STYLE}{}}}\n", indented(lines, 1))
+        indented(lines, 1)
+    });
+    [format!("digraph zones {{\n{STYLE}")].into_iter().chain(parts).chain(["}\n".into()])
 }
 
 #[cfg(test)]
@@ -121,5 +135,15 @@ mod tests {
     fn text_stays_text_in_a_label() {
         let parts = [Some(r#"a"] x [b="\N"#), None, Some("p &&lt; q && r\n<b>")];
         assert_eq!(label(parts), r#"label="a\"] x [b=\"\\N\np &&amp;lt; q && r <b>""#);
+    }
+
+    #[test]
+    fn a_long_label_is_parted_between_characters_and_outside_escapes() {
+        for start in ["", "a", "ab", "abc"] {
+            let label = label([Some(start.to_owned() + &"γ\\".repeat(10_000))]);
+            let strings: Vec<_> = label["label=\"".len()..label.len() - 1].split("\" + \"").collect();
+            assert_eq!(strings.concat(), start.to_owned() + &"γ\\\\".repeat(10_000));
+            assert!(strings.iter().all(|string| string.len() < 16_384 && string.matches('\\').count() % 2 == 0));
+        }
     }
 }

@@ -8,7 +8,7 @@ use ts_rs::TS;
 
 use super::automata::{Automaton, Edge};
 use super::context::Views;
-use super::marks::Run;
+use super::runs::Run;
 
 /// Locations and arrows, of one automaton and of all. However many automata there are, each gets the least.
 const MOST: usize = 160;

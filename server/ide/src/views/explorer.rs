@@ -70,6 +70,10 @@ struct Found {
 }
 
 impl ZoneCache {
+    pub fn clear(&self) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = None;
+    }
+
     fn find(&self, model: &Arc<Model>, path: &[Choice], limits: &Limits) -> Result<Found, ModelError> {
         let last = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let known = last().clone().filter(|found| found.model == *model);

@@ -1,18 +1,15 @@
-//! What the analysis adds to a picture of the automata: marks on elements, and runs to highlight.
+//! What the analysis adds to a picture of the automata: marks on its elements.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use itertools::Itertools;
 use num_traits::Zero;
-use pipta_analysis::{self as analysis, FaultStatus, Findings, Lint, ModelError, Obstacle};
-use pipta_model::{BranchId, EdgeId, GoalId, LocationId};
-use pipta_report::Source;
-use pipta_syntax::{Span, show_number};
+use pipta_analysis::{FaultStatus, Findings, Lint, Obstacle};
+use pipta_model::{BranchId, EdgeId, LocationId};
 use serde::Serialize;
 use ts_rs::TS;
 
-use super::context::{Range, Values, Views, choice_text};
-use super::ids::Ids;
+use super::context::Views;
 
 /// The members of a family share an element, which shows at most this many of their marks.
 const MAX_MARKS: usize = 4;
@@ -31,17 +28,6 @@ enum MarkKind {
 pub(super) struct Mark {
     kind: MarkKind,
     text: String,
-}
-
-#[derive(Debug, Serialize, TS)]
-pub(super) struct Run {
-    title: String,
-    /// The place of the diagnostic or goal that the run explains.
-    range: Range,
-    valuation: Values,
-    path: Vec<String>,
-    /// For each step, the ids of the locations, edges and branches that the step passes.
-    steps: Vec<Vec<String>>,
 }
 
 #[derive(Default)]
@@ -147,62 +133,5 @@ impl Marks {
     pub(super) fn branch(&self, instances: &[EdgeId], index: usize) -> Vec<Mark> {
         let own = merge(instances.iter().map(|edge| self.branches.get(&BranchId { edge: *edge, index })));
         [self.edge(instances), own].concat()
-    }
-}
-
-impl Views<'_> {
-    /// One run for each place in the text that has any: errors and inconsistencies first, then goals.
-    pub(super) fn runs(&self, ids: &Ids) -> Vec<Run> {
-        let mut found: Vec<(Span, String, &analysis::Run)> = Vec::new();
-        match self.snapshot.report.as_ref().map(|report| &report.findings) {
-            Some(Err(error @ ModelError::Runtime(runtime))) => {
-                let span = Source::new(self.snapshot, self.lowered).model_error(error).span;
-                found.push((span, format!("to the error on line {}", self.line(span)), &runtime.run));
-            }
-            Some(Ok(findings)) => {
-                for fault in &findings.faults {
-                    if let FaultStatus::Cause(pipta_analysis::Cause { run: Some(run), .. }) = &fault.status {
-                        let span = self.map.edge(fault.edge).whole;
-                        found.push((span, format!("to the inconsistency on line {}", self.line(span)), run));
-                    }
-                }
-                for lint in &findings.lints {
-                    if let Lint::TimeStops(location, run) = lint {
-                        let span = self.map.location(*location).span;
-                        found.push((span, format!("to where time stops on line {}", self.line(span)), run));
-                    }
-                }
-                for (index, goal) in findings.goals.iter().enumerate() {
-                    let declared = self.map.goal(GoalId::new(index));
-                    found
-                        .extend(goal.run.iter().map(|run| (declared.whole, format!("to goal {}", declared.name), run)));
-                }
-            }
-            Some(Err(ModelError::EmptyDomain(_))) | None => {}
-        }
-        let mut seen = HashSet::new();
-        found.retain(|(span, ..)| seen.insert(*span));
-        found.into_iter().map(|(span, title, run)| self.run(ids, span, title, run)).collect()
-    }
-
-    fn run(&self, ids: &Ids, span: Span, title: String, run: &analysis::Run) -> Run {
-        let branches = |step: &analysis::RunStep| step.moves.iter().map(|taken| taken.branch).collect::<Vec<_>>();
-        let passed = |branch: BranchId| {
-            let (source, target) = (self.model.edge(branch.edge).source, self.model.branch(branch).target);
-            [ids.location(source), ids.edge(branch.edge), ids.branch(branch), ids.location(target)]
-        };
-        Run {
-            title,
-            range: self.range(span),
-            valuation: self
-                .map
-                .parameters
-                .iter()
-                .map(|named| named.name.clone())
-                .zip(run.valuation.iter().map(show_number))
-                .collect(),
-            path: run.steps.iter().map(|step| choice_text(branches(step))).collect(),
-            steps: run.steps.iter().map(|step| branches(step).into_iter().flat_map(passed).collect()).collect(),
-        }
     }
 }

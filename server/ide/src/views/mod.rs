@@ -11,6 +11,7 @@ mod ids;
 mod marks;
 mod parameters;
 mod plot;
+mod runs;
 mod source;
 mod states;
 mod valuation;

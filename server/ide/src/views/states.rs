@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 use pipta_analysis::{self as analysis, Valuations};
-use pipta_model::{AutomatonId, BranchId, EdgeId, Interval, VariableId};
+use pipta_model::{AutomatonId, BranchId, EdgeId, VariableId};
 use pipta_polyhedra::Budget;
-use pipta_report::{self as report, json::Verdict};
+use pipta_report::json::Verdict;
 use serde::Serialize;
 use ts_rs::TS;
 
@@ -137,13 +137,9 @@ impl Views<'_> {
     fn outcome(&self, outcome: &analysis::Outcome) -> Outcome {
         let branches = || outcome.choice.iter().copied();
         let target = |branch: BranchId| self.map.location(self.model.branch(branch).target).short.clone();
-        let probability = |branch: BranchId| {
-            if self.model.branch(branch).ends.is_some() {
-                return self.map.branch(branch).probability.map(|span| self.text(span));
-            }
-            let interval = &self.model.branch(branch).probability;
-            let certain = self.model.edge(branch.edge).branches.len() == 1 && *interval == Interval::certain();
-            (!certain).then(|| report::interval(interval))
+        let probability = |branch: BranchId| match self.model.branch(branch).ends {
+            Some(_) => self.map.branch(branch).probability.map(|span| self.text(span)),
+            None => self.words.probability(branch, &self.model.branch(branch).probability),
         };
         Outcome {
             choice: choice_text(branches()),

@@ -1,19 +1,19 @@
 //! `check --format json`. Scripts depend on these fields: add to them, but never rename or remove one.
 
-use indexmap::IndexMap;
-use pipta_analysis::{self as analysis, GoalAnswer, Obstacle, Progress};
-use pipta_model::{QuestionId, Rational};
+mod runs;
+
+use pipta_analysis::{self as analysis, GoalAnswer, Obstacle, Progress, Sequel};
+use pipta_model::QuestionId;
 use pipta_polyhedra::{Description, LimitReached};
 use pipta_syntax::{self as syntax, Span};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use self::runs::{Run, Timeline};
+use crate::runs::related;
 use crate::snapshot::Snapshot;
 use crate::source::{Position, Source};
-use crate::words::severity_name;
-
-/// A JSON object, in the order of the model's text.
-type ByName<T> = IndexMap<String, T>;
+use crate::words::{ByName, severity_name};
 
 #[derive(Serialize)]
 pub struct Output {
@@ -51,6 +51,7 @@ struct Diagnostic {
     help: Option<String>,
     related: Vec<Label>,
     fixes: Vec<Fix>,
+    timeline: Option<Timeline>,
 }
 
 #[derive(Serialize)]
@@ -123,6 +124,65 @@ struct Goal {
     never: bool,
     obstacle: Option<&'static str>,
     run: Option<Run>,
+    timeline: Option<Timeline>,
+}
+
+pub fn file(path: &str, snapshot: &Snapshot, diagnostics: &[syntax::Diagnostic]) -> File {
+    let diagnostics = diagnostics.iter().map(|found| diagnostic(snapshot, found)).collect();
+    let mut file = File { path: path.into(), diagnostics, ..File::default() };
+    let Some((lowered, report)) = snapshot.analysed() else { return file };
+    file.statistics = Statistics { states: report.statistics.states, seconds: report.statistics.elapsed.as_secs_f64() };
+    let Ok(findings) = &report.findings else { return file };
+    let source = Source::new(snapshot, lowered);
+    for (question, named) in snapshot.questions() {
+        let name = named.name.clone();
+        match question {
+            QuestionId::Goal(id) => {
+                file.goals
+                    .insert(name, source.goal(lowered.model.goals[id.index()].never, &findings.goals[id.index()]));
+            }
+            QuestionId::Measure(id) => _ = file.measures.insert(name, source.measure(&findings.measures[id.index()])),
+            QuestionId::Requirement(id) => {
+                file.requirements.insert(name, source.requirement(&findings.requirements[id.index()]));
+            }
+        }
+    }
+    File {
+        class: Some(report.classification.class.name()),
+        parameters: source.words.by_parameter(report.classification.parameters.iter().map(|kind| kind.name())),
+        domain: Some(source.set(&findings.domain_description)),
+        consistency: Some(source.answer(&findings.consistency)),
+        stopped: match report.progress {
+            Progress::Stopped(LimitReached::Time) => Some("timeout"),
+            Progress::Stopped(LimitReached::States) => Some("max-states"),
+            Progress::Stopped(LimitReached::Memory | LimitReached::Heap) => Some("max-memory"),
+            Progress::Stopped(LimitReached::Cancelled) => Some("interrupted"),
+            Progress::Running | Progress::Finished => None,
+        },
+        ..file
+    }
+}
+
+fn diagnostic(snapshot: &Snapshot, diagnostic: &syntax::Diagnostic) -> Diagnostic {
+    let at = |offset| Position::new(&snapshot.lines, offset);
+    let label = |span: Span, message: &str| Label { message: message.into(), start: at(span.start), end: at(span.end) };
+    let edit =
+        |syntax::TextEdit { span, text }: &_| Edit { text: text.clone(), start: at(span.start), end: at(span.end) };
+    let fix = |fix: &syntax::Fix| Fix {
+        title: fix.title.clone(),
+        preferred: fix.preferred,
+        edits: fix.edits.iter().map(edit).collect(),
+    };
+    let run = diagnostic.timeline.as_ref().zip(snapshot.lowered());
+    Diagnostic {
+        code: diagnostic.code.name,
+        severity: severity_name(diagnostic.severity),
+        label: label(diagnostic.span, &diagnostic.message),
+        help: diagnostic.help.clone(),
+        related: related(snapshot, diagnostic).iter().map(|related| label(related.span, &related.message)).collect(),
+        fixes: diagnostic.fixes.iter().map(fix).collect(),
+        timeline: run.map(|(timeline, lowered)| Source::new(snapshot, lowered).timeline_json(timeline)),
+    }
 }
 
 #[derive(Serialize)]
@@ -168,80 +228,29 @@ struct LikelyRun {
     probability: f64,
     reaches: bool,
     #[serde(flatten)]
-    run: Run,
-}
-
-#[derive(Serialize)]
-struct Run {
-    valuation: ByName<String>,
-    steps: Vec<Vec<Move>>,
-}
-
-#[derive(Serialize)]
-struct Move {
-    automaton: String,
-    from: String,
-    to: String,
-    line: u32,
-}
-
-pub fn file(path: &str, snapshot: &Snapshot, diagnostics: &[syntax::Diagnostic]) -> File {
-    let diagnostics = diagnostics.iter().map(|found| diagnostic(snapshot, found)).collect();
-    let mut file = File { path: path.into(), diagnostics, ..File::default() };
-    let Some((lowered, report)) = snapshot.analysed() else { return file };
-    file.statistics = Statistics { states: report.statistics.states, seconds: report.statistics.elapsed.as_secs_f64() };
-    let Ok(findings) = &report.findings else { return file };
-    let source = Source::new(snapshot, lowered);
-    for (question, named) in snapshot.questions() {
-        let name = named.name.clone();
-        match question {
-            QuestionId::Goal(id) => {
-                file.goals
-                    .insert(name, source.goal(lowered.model.goals[id.index()].never, &findings.goals[id.index()]));
-            }
-            QuestionId::Measure(id) => _ = file.measures.insert(name, source.measure(&findings.measures[id.index()])),
-            QuestionId::Requirement(id) => {
-                file.requirements.insert(name, source.requirement(&findings.requirements[id.index()]));
-            }
-        }
-    }
-    File {
-        class: Some(report.classification.class.name()),
-        parameters: source.by_parameter(report.classification.parameters.iter().map(|kind| kind.name())),
-        domain: Some(source.set(&findings.domain_description)),
-        consistency: Some(source.answer(&findings.consistency)),
-        stopped: match report.progress {
-            Progress::Stopped(LimitReached::Time) => Some("timeout"),
-            Progress::Stopped(LimitReached::States) => Some("max-states"),
-            Progress::Stopped(LimitReached::Memory) => Some("max-memory"),
-            Progress::Stopped(LimitReached::Cancelled) => Some("interrupted"),
-            Progress::Running | Progress::Finished => None,
-        },
-        ..file
-    }
-}
-
-fn diagnostic(snapshot: &Snapshot, diagnostic: &syntax::Diagnostic) -> Diagnostic {
-    let at = |offset| Position::new(&snapshot.lines, offset);
-    let label = |span: Span, message: &str| Label { message: message.into(), start: at(span.start), end: at(span.end) };
-    let edit =
-        |syntax::TextEdit { span, text }: &_| Edit { text: text.clone(), start: at(span.start), end: at(span.end) };
-    let fix = |fix: &syntax::Fix| Fix {
-        title: fix.title.clone(),
-        preferred: fix.preferred,
-        edits: fix.edits.iter().map(edit).collect(),
-    };
-    Diagnostic {
-        code: diagnostic.code.name,
-        severity: severity_name(diagnostic.severity),
-        label: label(diagnostic.span, &diagnostic.message),
-        help: diagnostic.help.clone(),
-        related: diagnostic.labels.iter().map(|related| label(related.span, &related.message)).collect(),
-        fixes: diagnostic.fixes.iter().map(fix).collect(),
-    }
+    run: Option<Run>,
 }
 
 impl Source<'_> {
+    fn measure(&self, measure: &analysis::MeasureAnswer) -> Measure {
+        let range = |extreme: &Option<analysis::Extreme>| extreme.as_ref().map(|extreme| Range::from(&extreme.value));
+        let piece = |analysis::Piece { within, min, max }: &_| Piece {
+            within: self.set(&within.description),
+            min: range(min),
+            max: range(max),
+        };
+        Measure { exact: measure.exact, pieces: measure.pieces.iter().map(piece).collect() }
+    }
+
+    fn requirement(&self, requirement: &analysis::RequirementAnswer) -> Requirement {
+        let run = |analysis::LikelyRun { run, probability, ending }: &_| LikelyRun {
+            probability: *probability,
+            reaches: *ending == analysis::Ending::Reached,
+            run: self.run_json(run),
+        };
+        Requirement { answer: self.answer(&requirement.answer), runs: requirement.runs.iter().map(run).collect() }
+    }
+
     fn set(&self, description: &Description) -> Set {
         let names = &self.words.parameters;
         let constraint = |pipta_polyhedra::Condition { coefficients, relation, constant }: &_| Constraint {
@@ -257,7 +266,7 @@ impl Source<'_> {
         Answer {
             verdict: answer.verdict().into(),
             exact: answer.exact,
-            witness: answer.witness.as_deref().map(|witness| self.valuation(witness)),
+            witness: answer.witness.as_deref().map(|witness| self.words.exact(witness)),
             holds: self.set(&answer.holds.description),
             fails: self.set(&answer.fails.description),
         }
@@ -270,45 +279,8 @@ impl Source<'_> {
             Obstacle::Intervals => "intervals",
             Obstacle::Consistency => "consistency",
         });
-        Goal { answer: self.answer(&goal.answer), never, obstacle, run: goal.run.as_ref().map(|run| self.run(run)) }
-    }
-
-    fn measure(&self, measure: &analysis::MeasureAnswer) -> Measure {
-        let range = |extreme: &Option<analysis::Extreme>| extreme.as_ref().map(|extreme| Range::from(&extreme.value));
-        let piece = |analysis::Piece { within, min, max }: &_| Piece {
-            within: self.set(&within.description),
-            min: range(min),
-            max: range(max),
-        };
-        Measure { exact: measure.exact, pieces: measure.pieces.iter().map(piece).collect() }
-    }
-
-    fn requirement(&self, requirement: &analysis::RequirementAnswer) -> Requirement {
-        let run = |analysis::LikelyRun { run, probability, ending }: &_| LikelyRun {
-            probability: *probability,
-            reaches: *ending == analysis::Ending::Reached,
-            run: self.run(run),
-        };
-        Requirement { answer: self.answer(&requirement.answer), runs: requirement.runs.iter().map(run).collect() }
-    }
-
-    fn run(&self, run: &analysis::Run) -> Run {
-        let Self { model, map, .. } = self;
-        let taken = |&analysis::Move { branch, .. }: &_| Move {
-            automaton: map.automaton(model.automaton_of(branch.edge)).name.clone(),
-            from: map.location(model.edge(branch.edge).source).short.clone(),
-            to: map.location(model.branch(branch).target).short.clone(),
-            line: Position::new(self.lines, map.branch(branch).whole.start).line,
-        };
-        let steps = run.steps.iter().map(|step| step.moves.iter().map(taken).collect());
-        Run { valuation: self.valuation(&run.valuation), steps: steps.collect() }
-    }
-
-    fn valuation(&self, valuation: &[Rational]) -> ByName<String> {
-        self.by_parameter(valuation.iter().map(Rational::to_string))
-    }
-
-    fn by_parameter<T>(&self, values: impl Iterator<Item = T>) -> ByName<T> {
-        self.words.parameters.iter().map(|name| (*name).to_owned()).zip(values).collect()
+        let run = goal.run.as_ref().and_then(|run| self.run_json(run));
+        let timeline = goal.run.as_ref().map(|run| self.timeline_json(&self.timeline(run, Sequel::State)));
+        Goal { answer: self.answer(&goal.answer), never, obstacle, run, timeline }
     }
 }
