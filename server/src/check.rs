@@ -32,7 +32,7 @@ pub(crate) struct Options {
     /// How to print the results
     format: Format,
 
-    /// Answer only this goal, measure or requirement, besides consistency (repeatable)
+    /// Answer only this goal, measure, requirement or property, besides consistency (repeatable)
     #[arg(long, value_name = "NAME")]
     only: Vec<String>,
 
@@ -81,8 +81,11 @@ pub(crate) fn run(options: &Options) -> Outcome {
                 (input, diagnostics, ending)
             }
             Err(failure) => {
-                let diagnostic = Diagnostic::error(&codes::NOT_CHECKED, Span::default(), &failure.message);
-                (Input { name: files::name(path), snapshot: Snapshot::new("") }, vec![diagnostic], failure.report())
+                let errors = failure
+                    .messages()
+                    .map(|message| Diagnostic::error(&codes::NOT_CHECKED, Span::default(), message))
+                    .collect();
+                (Input { name: files::name(path), snapshot: Snapshot::new("") }, errors, failure.report())
             }
         };
         status = status.max(ending);
@@ -108,7 +111,7 @@ pub(crate) fn run(options: &Options) -> Outcome {
 
 fn check(path: &Path, options: &Options, last: bool) -> Result<(Input, Vec<Diagnostic>), Failure> {
     let work = || {
-        let mut input = input::load(path, &options.model)?;
+        let mut input = input::load_for_report(path, &options.model)?;
         if let Some(lowered) = input.snapshot.lowered() {
             let _span = tracing::info_span!("analysis", file = input.name).entered();
             let only =
@@ -124,11 +127,12 @@ fn check(path: &Path, options: &Options, last: bool) -> Result<(Input, Vec<Diagn
             }
             input.snapshot.report = Some(Arc::new(report));
             input.snapshot.only = only.map(Into::into);
+            input.snapshot.only_properties = options.only.as_slice().into();
         }
         let mut diagnostics = input.snapshot.checked.diagnostics.clone();
         diagnostics.extend(report::diagnostics(&input.snapshot, Audience::Terminal));
         diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
-        if options.model.foreign.applies_to(path)? {
+        if input.snapshot.properties().is_some() {
             // Fixes are written in pipta's language, and the file is not.
             diagnostics.iter_mut().for_each(|diagnostic| diagnostic.fixes.clear());
         }
@@ -149,7 +153,15 @@ fn questions(file: &str, lowered: &Lowered, names: &[String]) -> Result<Vec<Ques
             ))))
         }
     };
-    names.iter().filter_map(find).collect()
+    let mut questions = Vec::new();
+    for name in names {
+        let properties = lowered.map.foreign.iter().flat_map(|foreign| &foreign.properties);
+        let properties: Vec<_> = properties.filter(|property| property.name == *name).collect();
+        questions
+            .extend(properties.iter().flat_map(|it| it.goal.map(QuestionId::Goal).into_iter().chain(it.question())));
+        questions.extend(properties.is_empty().then(|| find(name)).flatten().transpose()?);
+    }
+    Ok(questions)
 }
 
 fn judge(snapshot: &Snapshot, diagnostics: &[Diagnostic], deny_warnings: bool) -> Status {
@@ -165,7 +177,9 @@ fn judge(snapshot: &Snapshot, diagnostics: &[Diagnostic], deny_warnings: bool) -
     };
     if any(Severity::Error) || deny_warnings && any(Severity::Warning) {
         Status::Error
-    } else if snapshot.findings().is_some_and(is_open) {
+    } else if snapshot.findings().is_some_and(is_open)
+        || diagnostics.iter().any(|it| *it.code == codes::PROPERTY_LEFT_OUT)
+    {
         Status::Unknown
     } else {
         Status::Fine

@@ -26,11 +26,11 @@ pub(crate) struct Options {
     #[arg(long, value_name = "TOOL")]
     to: Tool,
 
-    /// Write the goals to this file too, as the tool's properties
+    /// Write the goals to this file too, and for PRISM the measures and requirements, as the tool's properties
     #[arg(long, value_name = "FILE")]
     write_property: Option<PathBuf>,
 
-    /// The one goal to write; IMITATOR takes only one
+    /// The one goal, measure or requirement to write; IMITATOR takes only one
     #[arg(long, value_name = "NAME", requires = "write_property")]
     goal: Option<String>,
 
@@ -64,12 +64,15 @@ pub(crate) fn run(options: &Options) -> Outcome {
 
 fn properties(options: &Options, lowered: &Lowered, exported: &Exported) -> Result<String, Failure> {
     match (&options.goal, options.to, &exported.properties[..]) {
-        (Some(name), _, all) => Ok(all[find_goal(lowered, name)?.index()].clone()),
-        (None, _, []) => Err(Failure::usage("--write-property: the model has no goal")),
+        (Some(name), _, all) => match exported.measures.iter().find(|(measure, _)| measure == name) {
+            Some((_, text)) => Ok(text.clone()),
+            None => Ok(all[find_goal(lowered, name)?.index()].clone()),
+        },
+        (None, _, []) if exported.measures.is_empty() => Err(Failure::usage("--write-property: the model has no goal")),
         (None, Tool::Imitator, [_, _, ..]) => {
             Err(Failure::usage("--write-property: IMITATOR takes one property; choose a goal with --goal"))
         }
-        (None, _, all) => Ok(all.concat()),
+        (None, _, all) => Ok(all.iter().chain(exported.measures.iter().map(|(_, text)| text)).cloned().collect()),
     }
 }
 

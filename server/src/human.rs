@@ -6,7 +6,8 @@ use ariadne::{Color, Config, IndexType, Label, ReportKind};
 use clap::builder::styling::AnsiColor;
 use pipta_analysis::{Answer, Progress, Run, Sequel, Verdict};
 use pipta_model::QuestionId;
-use pipta_report::{self as report, Position, Source, Words};
+use pipta_report::{self as report, Outcome, Position, Source, Words, codes};
+use pipta_syntax::foreign::Property;
 use pipta_syntax::{Diagnostic, Lowered, Named, Severity, Span};
 
 use crate::input::Input;
@@ -50,6 +51,8 @@ pub(crate) fn diagnostics(input: &Input, diagnostics: &[Diagnostic], colour: Col
         let mut spans = diagnostic.labels.iter().map(|label| label.span).chain([diagnostic.span]);
         if *seen > MAX_SHOWN {
             continue;
+        } else if *diagnostic.code == codes::PROPERTY_LEFT_OUT {
+            reports += &format!("{}: {}\n", heading(diagnostic, colour), printable(&diagnostic.message));
         } else if diagnostic.severity == Severity::Hint {
             hints += &one_line(input, diagnostic, colour);
         } else if text.is_empty() || spans.any(|span| is_on_long_line(&text, span)) {
@@ -160,7 +163,10 @@ pub(crate) fn summary(input: &Input, runs: bool, colour: Colour) -> String {
         text += &format!("  domain: {}\n", findings.domain_description.text(&words.parameters));
     }
     text += &line("", &findings.consistency, Verdict::Always, words.consistency(&findings.consistency));
-    for (question, Named { name, .. }) in input.snapshot.questions() {
+    text.extend(input.snapshot.asked_properties().filter_map(|property| property_line(input, property, colour)));
+    // The measures and requirements of an imported model are there for its properties.
+    let is_shown = |id: &QuestionId| lowered.map.foreign.is_none() || matches!(id, QuestionId::Goal(_));
+    for (question, Named { name, .. }) in input.snapshot.questions().into_iter().filter(|(id, _)| is_shown(id)) {
         let answer = words.question(question, findings);
         text += &match question {
             QuestionId::Goal(id) => {
@@ -196,6 +202,18 @@ fn run_to_goal(input: &Input, lowered: &Lowered, run: Option<&Run>, colour: Colo
         (false, true) => table,
         (false, false) => format!("    at {valuation}:\n{table}"),
     }
+}
+
+fn property_line(input: &Input, property: &Property, colour: Colour) -> Option<String> {
+    let tint = match input.snapshot.outcome(property) {
+        Some(Outcome::Truth(truth)) => Some(if truth { AnsiColor::Green } else { AnsiColor::Red }),
+        Some(Outcome::Number(value)) if value.is_final() => None,
+        _ => Some(AnsiColor::Yellow),
+    };
+    let noun = if property.name.starts_with("property") { "" } else { "property " };
+    let (answer, text) =
+        (input.snapshot.property_text(property)?, Vec::from_iter(property.text.split_whitespace()).join(" "));
+    Some(format!("  {noun}{}: {}  ({})\n", printable(&property.name), colour.strong(tint, &answer), printable(&text)))
 }
 
 /// The last line after several files.

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::input::{ModelOptions, translate};
+use crate::input::{ModelOptions, list_notes, translate_quietly};
 use crate::output;
 use crate::status::{Outcome, Status};
 
@@ -23,5 +23,7 @@ pub(crate) struct Options {
 }
 
 pub(crate) fn run(options: &Options) -> Outcome {
-    output::print(translate(&options.file, &options.model)?.text).map(|()| Status::Fine)
+    let imported = translate_quietly(&options.file, &options.model)?;
+    list_notes(&imported);
+    output::print(imported.text).map(|()| Status::Fine)
 }

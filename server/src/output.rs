@@ -99,7 +99,7 @@ impl Failure {
     /// Shows the message on standard error.
     pub(crate) fn report(self) -> Status {
         let heading = Colour::of(&io::stderr()).strong(Some(AnsiColor::Red), "error:");
-        note(&format!("{heading} {}\n", printable(&self.message)));
+        self.messages().for_each(|message| note(&format!("{heading} {}\n", printable(message))));
         self.status
     }
 }

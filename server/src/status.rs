@@ -31,14 +31,20 @@ pub(crate) struct Failure {
     pub(crate) status: Status,
     /// Follows `error: `.
     pub(crate) message: String,
+    /// Other errors that were found with it.
+    pub(crate) more: Vec<String>,
 }
 
 impl Failure {
+    pub(crate) fn messages(&self) -> impl Iterator<Item = &String> {
+        [&self.message].into_iter().chain(&self.more)
+    }
+
     pub(crate) fn usage(message: impl Into<String>) -> Self {
-        Self { status: Status::Usage, message: message.into() }
+        Self { status: Status::Usage, message: message.into(), more: Vec::new() }
     }
 
     pub(crate) fn model(message: impl Into<String>) -> Self {
-        Self { status: Status::Error, message: message.into() }
+        Self { status: Status::Error, message: message.into(), more: Vec::new() }
     }
 }

@@ -10,6 +10,7 @@ mod advice;
 pub mod ast;
 mod check;
 pub mod encoding;
+pub mod foreign;
 mod format;
 mod lexer;
 pub mod limits;

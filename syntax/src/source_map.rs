@@ -5,6 +5,7 @@ use pipta_model::{
     VariableId,
 };
 
+use crate::foreign::Foreign;
 use crate::{Span, SymbolId};
 
 /// Each list is indexed by the matching id of the model. The members of a family share their spans.
@@ -28,6 +29,8 @@ pub struct SourceMap {
     /// By assumption: the whole `assume`, or the parameter with its range.
     pub assumptions: Vec<Span>,
     pub sites: Vec<Span>,
+    /// `Some` if the model is imported, and the spans are in the other tool's file.
+    pub foreign: Option<Foreign>,
     /// The value of each constant, and of each parameter that a setting fixes. A Boolean is 0 or 1.
     pub constants: Vec<(Named, pipta_model::Rational)>,
 }

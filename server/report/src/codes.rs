@@ -4,7 +4,7 @@ use pipta_syntax::Code;
 
 /// Every code that `pipta` can report.
 pub fn all() -> impl Iterator<Item = &'static Code> {
-    CODES.iter().copied().chain(pipta_syntax::codes()).chain([&NOT_CHECKED])
+    CODES.iter().copied().chain(pipta_syntax::codes()).chain([&NOT_CHECKED, &PROPERTY_LEFT_OUT])
 }
 
 pub static NOT_CHECKED: Code = Code {
@@ -14,6 +14,15 @@ pub static NOT_CHECKED: Code = Code {
         says which. Other files are checked as usual.",
     example: "",
     cure: "Correct the path or the option. If the message speaks of a bug, report it with the model.",
+};
+
+pub static PROPERTY_LEFT_OUT: Code = Code {
+    name: "property-left-out",
+    summary: "a property of another tool is not answered",
+    explanation: "The property is well-formed, but no goal, measure or requirement has its meaning. The message says \
+        what is in the way. The other properties are answered, and the exit status is 3.",
+    example: "",
+    cure: "Rewrite the property in a form that docs/formats lists, or name the others with `--only`.",
 };
 
 pipta_syntax::codes! {

@@ -45,7 +45,16 @@ impl Source<'_> {
         let (code, message) = match &error.kind {
             ErrorKind::Range { variable, value } => {
                 let (name, range) = (&self.map.variable(*variable).name, self.model.variables[variable.index()]);
-                (&codes::RUNTIME_RANGE, format!("this sets `{name}` to {}", outside(value, range.low, range.high)))
+                let (shown, [low, high]) = (
+                    self.words.number(*variable, value),
+                    [range.low, range.high].map(|end| self.words.value(*variable, end)),
+                );
+                let problem = match value.is_integer() {
+                    true => format!("outside the range {low}..{high}"),
+                    false if shown == show_number(value) => "which is not a whole number".into(),
+                    false => format!("which is no multiple of {}", self.words.value(*variable, 1)),
+                };
+                (&codes::RUNTIME_RANGE, format!("this sets `{name}` to {shown}, {problem}"))
             }
             ErrorKind::Index { value, low, high } => {
                 (&codes::RUNTIME_INDEX, format!("this index can be {}", outside(value, *low, *high)))

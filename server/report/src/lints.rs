@@ -1,10 +1,11 @@
 //! Diagnostics on what is proved to be dead or pointless. Text that stands for several ids gets a hint only if the
 //! hint is true of them all.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use pipta_analysis::{Lint, Obstacle, Sequel};
 use pipta_model::{BranchId, EdgeId, Interval, LocationId, Urgency};
+use pipta_syntax::foreign::Origin;
 use pipta_syntax::{Diagnostic, Fix, Severity, TextEdit};
 
 use crate::removal::Removal;
@@ -17,7 +18,7 @@ pub(crate) fn diagnostics(source: &Source, lints: &[Lint], removal: &Removal) ->
     }
     let (mut dead, mut unreachable, mut attainable) = (HashSet::new(), HashMap::new(), HashMap::new());
     let mut stops = Vec::new();
-    for lint in lints {
+    for lint in lints.iter().filter(|lint| !source.is_about_added(lint)) {
         match lint {
             Lint::DeadEdge(edge) => drop(dead.insert(*edge)),
             Lint::Unreachable(location, obstacle) => drop(unreachable.insert(*location, *obstacle)),
@@ -27,6 +28,7 @@ pub(crate) fn diagnostics(source: &Source, lints: &[Lint], removal: &Removal) ->
     }
     let mut diagnostics = dead_edges(source, &dead, &unreachable, removal);
     diagnostics.extend(unreachable_locations(source, &unreachable, removal));
+    diagnostics.extend(unreachable_values(source, &unreachable));
     diagnostics.extend(unattainable_bounds(source, &attainable));
     for (span, stops) in by_span(stops, |(location, _)| source.map.location(*location).span) {
         let Some((location, run)) = stops.into_iter().min_by_key(|(_, run)| run.steps.len()) else { continue };
@@ -71,7 +73,8 @@ fn unreachable_locations(
     unreachable: &HashMap<LocationId, Obstacle>,
     removal: &Removal,
 ) -> Vec<Diagnostic> {
-    let groups = by_span(source.model.location_ids(), |location| source.map.location(*location).span).into_iter();
+    let named = source.model.location_ids().filter(|location| source.origin(*location).is_none());
+    let groups = by_span(named, |location| source.map.location(*location).span).into_iter();
     let hints = groups.filter_map(|(span, locations)| {
         let obstacles: Vec<_> =
             locations.iter().map(|location| unreachable.get(location).copied()).collect::<Option<_>>()?;
@@ -86,6 +89,27 @@ fn unreachable_locations(
         let fix = obstacles.into_iter().all(never_entered).then(|| removal.location(&locations));
         let hint = Diagnostic::new(&codes::UNREACHABLE_LOCATION, Severity::Hint, span, message);
         Some(Diagnostic { faded: true, fixes: fix.flatten().into_iter().collect(), ..hint })
+    });
+    hints.collect()
+}
+
+/// In a PRISM module, locations are the values of a variable.
+fn unreachable_values(source: &Source, unreachable: &HashMap<LocationId, Obstacle>) -> Vec<Diagnostic> {
+    let mut missed = BTreeMap::<_, Vec<_>>::new();
+    for location in source.model.location_ids().filter(|location| unreachable.contains_key(location)) {
+        if let Some(Origin::Value { variable, declaration, value }) = source.origin(location) {
+            missed.entry((*declaration, variable)).or_default().push(*value);
+        }
+    }
+    let hints = missed.into_iter().map(|((span, variable), values)| {
+        let stretches = values.chunk_by(|a, b| a + 1 == *b).flat_map(|stretch| match stretch {
+            [first, _, _, .., last] => vec![format!("{first} to {last}")],
+            few => few.iter().map(i64::to_string).collect(),
+        });
+        let (listed, verb) =
+            (words::list(&stretches.collect::<Vec<_>>()), if values.len() == 1 { "is" } else { "are" });
+        let message = format!("`{variable}` = {listed} {verb} never reached");
+        Diagnostic::new(&codes::UNREACHABLE_LOCATION, Severity::Hint, span, message)
     });
     hints.collect()
 }

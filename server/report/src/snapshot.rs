@@ -16,6 +16,8 @@ pub struct Snapshot {
     pub report: Option<Arc<Report>>,
     /// The questions that the report was asked, if not all.
     pub only: Option<Arc<[QuestionId]>>,
+    /// With `only`, the names that were asked for: a property of another tool may have no question.
+    pub only_properties: Arc<[String]>,
 }
 
 impl Snapshot {
@@ -31,6 +33,7 @@ impl Snapshot {
             checked: Arc::new(checked),
             report: None,
             only: None,
+            only_properties: Arc::default(),
         }
     }
 
@@ -52,7 +55,10 @@ impl Snapshot {
     pub fn questions(&self) -> Vec<(QuestionId, &Named)> {
         let all = self.lowered().into_iter().flat_map(|lowered| lowered.map.questions());
         let mut asked: Vec<_> = all.filter(|(id, _)| self.asks(*id)).collect();
-        asked.sort_by_key(|(_, named)| named.span.start);
+        // The spans of an imported model are not in its order.
+        if self.lowered().is_some_and(|lowered| lowered.map.foreign.is_none()) {
+            asked.sort_by_key(|(_, named)| named.span.start);
+        }
         asked
     }
 

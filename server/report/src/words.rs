@@ -65,7 +65,17 @@ impl<'a> Words<'a> {
 
     /// `true` for a Boolean, else the number.
     pub fn value(&self, variable: VariableId, value: i64) -> String {
-        if self.lowered.map.is_boolean(variable) { (value != 0).to_string() } else { value.to_string() }
+        if self.lowered.map.is_boolean(variable) {
+            (value != 0).to_string()
+        } else {
+            self.number(variable, &Rational::from_integer(value.into()))
+        }
+    }
+
+    /// An imported variable may hold a multiple of the original's value.
+    pub(crate) fn number(&self, variable: VariableId, value: &Rational) -> String {
+        let unit = self.lowered.map.foreign.as_ref().and_then(|foreign| foreign.units.get(&variable));
+        show_number(&unit.map_or_else(|| value.clone(), |unit| value / Rational::from_integer((*unit).into())))
     }
 
     /// `consistent when gamma < 2`.

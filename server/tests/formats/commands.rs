@@ -36,7 +36,7 @@ fn sets_are_compared_by_meaning() {
 fn import_prints_the_model_and_lists_what_it_leaves_out() {
     let ran = pipta("import relay.nm --set wait=4", "");
     assert!(ran.status == 0 && ran.out.contains("const wait = 4;"), "{ran:?}");
-    assert_eq!(ran.err, "note: relay.nm:25:1: rewards are left out\n");
+    assert_eq!(ran.err, "note: relay.nm:25:1: these rewards are left out, since no property uses them\n");
     assert_eq!(pipta("fmt --check -", &ran.out).status, 0);
 }
 

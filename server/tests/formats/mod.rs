@@ -3,6 +3,8 @@
 mod commands;
 mod imitator;
 mod prism;
+mod properties;
+mod reports;
 mod round_trip;
 mod tchecker;
 
@@ -11,6 +13,8 @@ use std::path::Path;
 use pipta_analysis::{Findings, Limits};
 use pipta_formats::{File, ImportError, ImportOptions, Imported, import_files};
 use pipta_syntax::Lowered;
+
+use crate::support::{Ran, run_in};
 
 fn import(name: &str, model: &str, property: Option<&str>, options: &ImportOptions) -> Result<Imported, ImportError> {
     let file = |text| File { path: Path::new(name), bytes: str::as_bytes(text) };
@@ -32,4 +36,13 @@ fn reached(imported: Result<Imported, ImportError>) -> Vec<String> {
     }
     assert!(findings.goals.iter().all(|goal| goal.answer.exact), "{}", imported.text);
     findings.goals.iter().map(|goal| goal.answer.holds.description.text(&lowered.map.parameter_names())).collect()
+}
+
+/// Runs `pipta check` on the model in a file called `name`, with its properties unless there are none.
+fn check(name: &str, model: &str, properties: &str, options: &[&str]) -> Ran {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join(name), model).unwrap();
+    std::fs::write(folder.path().join("p"), properties).unwrap();
+    let property: &[&str] = if properties.is_empty() { &[] } else { &["--property", "p"] };
+    run_in(&folder, &[&["check", name], property, options].concat(), "")
 }

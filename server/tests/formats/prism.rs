@@ -1,5 +1,7 @@
 //! Where PRISM's meaning differs from the language's.
 
+use pipta_syntax::foreign::Reading;
+
 use super::{import, reached};
 
 fn answers(model: &str, properties: &str) -> Vec<String> {
@@ -86,7 +88,7 @@ fn undefined_constants_disjunctions_and_deadlines() {
     let model = "pta const int d; const int late = 2*d; const int unused;
         module M s : [0..1]; x : clock; invariant (s=0 & x<=4) | s=1 endinvariant [] s=0 & (x>=late | x>=9) -> (s'=1); endmodule";
     let properties =
-        "Pmax=? [F s=1]; P>0 [F<2 s=1]; A [G s=0]; Pmin=? [true U[5,6] s=0]; S=? [s=1]; Pmax=? [s=0 U s=1]";
+        "Pmax=? [F s=1]; Pmax>0 [F<2 s=1]; A [G s=0]; Pmax=? [true U[5,6] s=0]; S=? [s=1]; Pmax=? [s=0 U s=1]";
     assert_eq!(answers(model, properties), ["d <= 2", "d < 1", "d <= 2", "false"]);
 }
 
@@ -132,9 +134,9 @@ fn properties_need_neither_semicolons_nor_lines_of_their_own() {
 fn a_property_that_uses_another_is_left_out() {
     let properties = r#"E [F "sure"]; "sure": P>=1 [F s=1]; "low": s<2; E [F s=0 & !"low"]; E [F s=3]"#;
     let imported = import("a.nm", COIN, Some(properties), &Default::default()).unwrap();
-    let notes = imported.notes.iter().filter(|note| note.message.contains("uses another property"));
-    assert_eq!(notes.count(), 2);
-    assert_eq!(reached(Ok(imported)), ["true", "false"]);
+    let left_out = Reading::LeftOut("it uses another property".into());
+    assert_eq!(imported.properties.iter().filter(|property| property.reading == left_out).count(), 2);
+    assert_eq!(reached(Ok(imported)), ["false"]);
 }
 
 #[test]

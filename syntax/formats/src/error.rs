@@ -27,6 +27,15 @@ pub(crate) fn refuse<T>(place: Place, message: impl Into<String>) -> Result<T> {
     Err(Remark { place, message: message.into() })
 }
 
+/// Several reasons to refuse, found at once.
+pub(crate) struct Refusals(pub(crate) Vec<Remark>);
+
+impl From<Remark> for Refusals {
+    fn from(remark: Remark) -> Self {
+        Self(vec![remark])
+    }
+}
+
 /// A place in a file of the other tool.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Position {
@@ -48,6 +57,14 @@ impl fmt::Display for Position {
 pub struct Note {
     pub position: Position,
     pub message: String,
+    /// Only a reader of the imported text needs it.
+    pub on_text: bool,
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.position, self.message)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -56,6 +73,9 @@ pub enum ImportError {
     /// The model is malformed, or its meaning cannot be kept.
     #[error("{position}: {message}")]
     Refused { position: Position, message: String },
+    /// Several refusals, a line each.
+    #[error("{}", .0.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"))]
+    Several(Vec<ImportError>),
     #[error("cannot read {}: {reason}", path.display())]
     Unreadable { path: PathBuf, reason: String },
     /// The options do not fit the model.

@@ -31,6 +31,10 @@ impl<'a> Settings<'a> {
         }
     }
 
+    pub(crate) fn has(&self, name: &str) -> bool {
+        self.0.iter().any(|(given, ..)| *given == name)
+    }
+
     /// A name that the model did not ask for.
     pub(crate) fn unknown(&self) -> Option<&'a str> {
         self.0.iter().find(|(.., taken)| !taken.get()).map(|(name, ..)| *name)

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use crate::error::{ImportError, Place, Position, Remark};
+use crate::error::{ImportError, Place, Position, Refusals, Remark};
 use crate::limits::INPUT_BYTES;
 
 #[derive(Debug, Default)]
@@ -69,10 +69,6 @@ impl Sources {
         &self.text
     }
 
-    pub(crate) fn file_count(&self) -> usize {
-        self.files.len()
-    }
-
     pub(crate) fn position(&self, place: Place) -> Position {
         let offset = place.0 as usize;
         let (path, range) = &self.files[self.files.partition_point(|(_, range)| range.start <= offset) - 1];
@@ -82,7 +78,13 @@ impl Sources {
         Position { path: path.clone(), line: line - line_of(range.start) + 1, column: column + 1 }
     }
 
-    pub(crate) fn refusal(&self, remark: Remark) -> ImportError {
-        ImportError::Refused { position: self.position(remark.place), message: remark.message }
+    pub(crate) fn refusal(&self, refusals: impl Into<Refusals>) -> ImportError {
+        let refused = |Remark { place, message }| ImportError::Refused { position: self.position(place), message };
+        let mut errors: Vec<_> = refusals.into().0.into_iter().map(refused).collect();
+        if errors.len() == 1 { errors.remove(0) } else { ImportError::Several(errors) }
+    }
+
+    pub(crate) fn files(&self) -> impl Iterator<Item = Range<usize>> {
+        self.files.iter().map(|(_, range)| range.clone())
     }
 }

@@ -28,6 +28,16 @@ fn deep_and_long_expressions() {
 }
 
 #[test]
+fn deep_properties() {
+    let model = "module M n : [0..3]; endmodule";
+    for (open, close) in [("P>0 [ F ", " ]"), ("P>(", ") [ F n=1 ]"), ("E [ F<(", ") n=1 ]"), ("filter(max, ", ")")] {
+        let nested = |depth: usize| format!("{}n{}", open.repeat(depth), close.repeat(depth));
+        assert!(refusal("a.nm", model, Some(&nested(20_000))).contains("deep"));
+        assert!(refusal("a.nm", model, Some(&nested(20).replacen("n", "n +", 1))).contains("expected"));
+    }
+}
+
+#[test]
 fn long_conjunctions_are_flat() {
     for (name, model) in guarded(&format!("{}n < 1", "n < 2 && ".repeat(2000))) {
         import_as(name, model, None).unwrap();

@@ -88,17 +88,84 @@ fn prism_constructs() {
         ("[] s < K -> true;", "3:1", "--set K=VALUE"),
         ("[] true -> (s'=K);", "3:16", "--set K=VALUE"),
         ("[] x < K * K -> true;", "3:1", "--set K=VALUE"),
-        ("[] true -> 1.5 : true;", "3:1", "between 0 and 1"),
+        ("[] true -> 0.5 : true + 3/2 : true;", "3:25", "is 1.5, outside 0..1"),
+        ("[] true -> 1/0 : true;", "3:12", "divides by zero"),
+        ("[] true -> [0.6, 0.4] : true;", "3:13", "at least 0.6 and at most 0.4"),
+        ("t : [1..4] init 2*3;", "3:1", "is 6, outside its range 1..4"),
+        ("t : [1..4] init 1.5;", "3:1", "is 1.5, not a whole number"),
+        ("[] s < pow(2, 0.5) -> true;", "3:4", "no rational value"),
         ("[] log(s, 2) > 0 -> true;", "3:4", "`log`"),
         ("[] s + true > 0 -> true;", "3:8", "expected a number"),
     ];
     for (command, place, words) in cases {
         assert_starts(&refusal("a.nm", &module(command), None), place, words);
     }
-    assert_starts(&refusal("a.nm", "global g : bool; module M [a] g -> (g'=false); endmodule", None), "1:27", "global");
+    let outside = "module M n : [0..2]; endmodule init n=7 endinit";
+    assert_starts(&refusal("a.nm", outside, None), "1:37", "is 7, outside its range 0..2");
     assert_starts(&refusal("a.sm", "ctmc", None), "1:1", "`ctmc`");
     assert_starts(&refusal("a.nm", "const a = b; const b = a; module M s : [0..a]; endmodule", None), "1:44", "itself");
     assert_starts(&refusal("a.nm", "formula f = f; module M [] f -> true; endmodule", None), "1:13", "itself");
+}
+
+#[test]
+fn malformed_properties() {
+    let cases = [
+        ("Pmax=? [ F s==1 ]", "1:13", "found `==`"),
+        ("Pmx=? [ F s=1 ]", "1:5", "found `?`"),
+        ("Pmax=? [ F s=1 & ]", "1:18", "expected an expression"),
+        ("Pmax [ F s=1 ]", "1:6", "expected `=`"),
+        ("Pmax=? [ F s=1", "1:15", "expected `]`"),
+        ("F s=1", "1:1", "found `F`"),
+        ("P>=2 [ F s=1 ]", "1:4", "is 2, outside 0..1"),
+        ("Pmax=? [ F s ]", "1:12", "expected a condition"),
+        ("Rmax=? [ F s=1 ]", "1:1", "no such `rewards`"),
+        ("R{\"fuel\"}max=? [ C ]", "1:3", "no rewards \"fuel\""),
+    ];
+    for (property, place, words) in cases {
+        assert_starts(&refusal("a.nm", "module M s : [0..1]; endmodule", Some(property)), place, words);
+    }
+}
+
+#[test]
+fn undeclared_names_in_what_is_never_used() {
+    let cases = [
+        ("a.imi", imitator("n : int; fn f(k : int) : int begin var j : int = k; return j + z end", "True", "x = 0")),
+        ("a.imi", imitator("n : int; fn f() : void begin z(n) end", "True", "x = 0")),
+        ("a.imi", imitator("template T(k : int) loc l: invariant x < k + z end", "True", "x = 0")),
+        ("a.imi", imitator("", "True when True do {if False then z := 1 end} goto l;", "x = 0")),
+        ("a.nm", "formula f = z; module M s : bool; endmodule".into()),
+        ("a.nm", "const c = z; module M s : bool; endmodule".into()),
+        ("a.nm", "module M s : bool; endmodule rewards s : z; endrewards".into()),
+        ("a.tck", tchecker("edge:P:l:l:e{do: while 0 do z = 1 end}")),
+    ];
+    for (name, model) in cases {
+        assert!(refusal(name, &model, None).ends_with("`z` is not declared"), "{model}");
+    }
+}
+
+#[test]
+fn all_the_constants_that_need_a_value_are_named_at_once() {
+    let model = "const N; const idle; const double p; const T; const M = 2*N;
+        module A n : [0..M]; x : clock; [] x<=T -> p : true + 1-p : true; endmodule";
+    assert!(
+        refusal("a.nm", model, None).contains("`N` and `p` have no value; give them one with `--set N=VALUE,p=VALUE`")
+    );
+    let untimed = model.replace("x : clock", "x : [0..1]");
+    assert!(refusal("a.nm", &untimed, None).contains("`N`, `p` and `T` have no value"));
+}
+
+#[test]
+fn the_syntax_of_imitator_2_is_named() {
+    let rest = "loc l: while True wait {} end";
+    let models = [
+        format!("automaton A synclabs: ; initially l; {rest}"),
+        format!("automaton A {rest} var init : region;"),
+        format!("automaton A {rest} init := loc[A] = l; property := unreachable loc[A] = l;"),
+        format!("var x : analog; automaton A {rest}"),
+    ];
+    for model in models {
+        assert!(refusal("a.imi", &model, None).contains("IMITATOR 2; since version 3"), "{model}");
+    }
 }
 
 #[test]

@@ -85,7 +85,7 @@ fn ranges_are_tight() {
     assert_has(&range("n < 9 when True do {n := mod(n + 3, 4) - 1} goto l;"), "var n: -1..2 = 0;");
     let counter = "n < 9 when True do {n := n + 2} goto m; loc m: invariant True when True do {n := n - 2} goto l;";
     assert_has(&range(counter), "var n: 0..2 = 0;");
-    assert_has(&range("n >= 0 when True do {n := n + 1} goto l;"), "var n: 0..32767 = 0;");
+    assert_has(&range("n >= 0 when True do {n := n + 1} goto l;"), "var n: 0..2147483647 = 0;");
     assert!(!range("True when True do {n := n + 1} goto l;").contains("var n"));
 }
 
@@ -119,4 +119,34 @@ fn a_state_variable_stays_only_if_another_module_reads_it() {
     };
     assert!(!text("a.nm", &model("true")).contains("var s"));
     assert_has(&text("a.nm", &model("s=1")), "-> s_1 do s := 1;");
+}
+
+#[test]
+fn a_constant_that_is_rational_in_the_end_is_exact() {
+    let cases = [
+        ("log(1000, 10)", "3"),
+        ("log(8, 4)", "1.5"),
+        ("ceil(log(125, 5))", "3"),
+        ("ceil(log(126, 5))", "4"),
+        ("log(243, 10) / log(3, 10)", "5"),
+        ("pow(27/8, -2/3)", "4/9"),
+        ("floor(100 * root)", "141"),
+        ("root * pow(8, 0.5)", "4"),
+        ("root < 1.5 ? 1 : 2", "1"),
+    ];
+    for (value, exact) in cases {
+        let model = format!(
+            "const double root = pow(2, 0.5); const double c = {value}; module M n : [0..1]; [] n < c -> true; endmodule"
+        );
+        assert_has(&text("a.nm", &model), &format!("const c = {exact};"));
+    }
+    let refused =
+        crate::refusal("a.nm", "const double r = log(3, 2); module M n : [0..1]; [] n < r -> true; endmodule", None);
+    assert!(refused.starts_with("1:57: `r` has no rational value"), "{refused}");
+}
+
+#[test]
+fn a_model_keeps_a_name_that_is_an_operator_of_properties() {
+    let imported = import_as("a.nm", "module M P : [0..1]; F : bool; endmodule", Some(b"P=? [ F P=1 & F ]")).unwrap();
+    assert_has(&imported.text, "goal property: M.P == 1 && M.F;");
 }

@@ -5,11 +5,13 @@ mod runs;
 use pipta_analysis::{self as analysis, GoalAnswer, Obstacle, Progress, Sequel};
 use pipta_model::QuestionId;
 use pipta_polyhedra::{Description, LimitReached};
+use pipta_syntax::foreign::{self, Reading};
 use pipta_syntax::{self as syntax, Span};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use self::runs::{Run, Timeline};
+use crate::properties::Outcome;
 use crate::runs::related;
 use crate::snapshot::Snapshot;
 use crate::source::{Position, Source};
@@ -32,6 +34,8 @@ pub struct File {
     goals: ByName<Goal>,
     measures: ByName<Measure>,
     requirements: ByName<Requirement>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    properties: Option<Vec<Property>>,
     stopped: Option<&'static str>,
     statistics: Statistics,
 }
@@ -127,64 +131,6 @@ struct Goal {
     timeline: Option<Timeline>,
 }
 
-pub fn file(path: &str, snapshot: &Snapshot, diagnostics: &[syntax::Diagnostic]) -> File {
-    let diagnostics = diagnostics.iter().map(|found| diagnostic(snapshot, found)).collect();
-    let mut file = File { path: path.into(), diagnostics, ..File::default() };
-    let Some((lowered, report)) = snapshot.analysed() else { return file };
-    file.statistics = Statistics { states: report.statistics.states, seconds: report.statistics.elapsed.as_secs_f64() };
-    let Ok(findings) = &report.findings else { return file };
-    let source = Source::new(snapshot, lowered);
-    for (question, named) in snapshot.questions() {
-        let name = named.name.clone();
-        match question {
-            QuestionId::Goal(id) => {
-                file.goals
-                    .insert(name, source.goal(lowered.model.goals[id.index()].never, &findings.goals[id.index()]));
-            }
-            QuestionId::Measure(id) => _ = file.measures.insert(name, source.measure(&findings.measures[id.index()])),
-            QuestionId::Requirement(id) => {
-                file.requirements.insert(name, source.requirement(&findings.requirements[id.index()]));
-            }
-        }
-    }
-    File {
-        class: Some(report.classification.class.name()),
-        parameters: source.words.by_parameter(report.classification.parameters.iter().map(|kind| kind.name())),
-        domain: Some(source.set(&findings.domain_description)),
-        consistency: Some(source.answer(&findings.consistency)),
-        stopped: match report.progress {
-            Progress::Stopped(LimitReached::Time) => Some("timeout"),
-            Progress::Stopped(LimitReached::States) => Some("max-states"),
-            Progress::Stopped(LimitReached::Memory | LimitReached::Heap) => Some("max-memory"),
-            Progress::Stopped(LimitReached::Cancelled) => Some("interrupted"),
-            Progress::Running | Progress::Finished => None,
-        },
-        ..file
-    }
-}
-
-fn diagnostic(snapshot: &Snapshot, diagnostic: &syntax::Diagnostic) -> Diagnostic {
-    let at = |offset| Position::new(&snapshot.lines, offset);
-    let label = |span: Span, message: &str| Label { message: message.into(), start: at(span.start), end: at(span.end) };
-    let edit =
-        |syntax::TextEdit { span, text }: &_| Edit { text: text.clone(), start: at(span.start), end: at(span.end) };
-    let fix = |fix: &syntax::Fix| Fix {
-        title: fix.title.clone(),
-        preferred: fix.preferred,
-        edits: fix.edits.iter().map(edit).collect(),
-    };
-    let run = diagnostic.timeline.as_ref().zip(snapshot.lowered());
-    Diagnostic {
-        code: diagnostic.code.name,
-        severity: severity_name(diagnostic.severity),
-        label: label(diagnostic.span, &diagnostic.message),
-        help: diagnostic.help.clone(),
-        related: related(snapshot, diagnostic).iter().map(|related| label(related.span, &related.message)).collect(),
-        fixes: diagnostic.fixes.iter().map(fix).collect(),
-        timeline: run.map(|(timeline, lowered)| Source::new(snapshot, lowered).timeline_json(timeline)),
-    }
-}
-
 #[derive(Serialize)]
 struct Measure {
     exact: bool,
@@ -231,26 +177,96 @@ struct LikelyRun {
     run: Option<Run>,
 }
 
+#[derive(Serialize)]
+struct Property {
+    name: String,
+    question: Option<String>,
+    text: String,
+    result: Option<PropertyResult>,
+    left_out: Option<String>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum PropertyResult {
+    Truth(bool),
+    Number(Range),
+}
+
+pub fn file(path: &str, snapshot: &Snapshot, diagnostics: &[syntax::Diagnostic]) -> File {
+    let diagnostics = diagnostics.iter().map(|found| diagnostic(snapshot, found)).collect();
+    let mut file = File { path: path.into(), diagnostics, ..File::default() };
+    file.properties = snapshot.properties().map(|all| all.iter().map(|one| property(snapshot, one)).collect());
+    let Some((lowered, report)) = snapshot.analysed() else { return file };
+    file.statistics = Statistics { states: report.statistics.states, seconds: report.statistics.elapsed.as_secs_f64() };
+    let Ok(findings) = &report.findings else { return file };
+    let source = Source::new(snapshot, lowered);
+    for (question, named) in snapshot.questions() {
+        let name = named.name.clone();
+        match question {
+            QuestionId::Goal(id) => {
+                file.goals
+                    .insert(name, source.goal(lowered.model.goals[id.index()].never, &findings.goals[id.index()]));
+            }
+            QuestionId::Measure(id) => _ = file.measures.insert(name, source.measure(&findings.measures[id.index()])),
+            QuestionId::Requirement(id) => {
+                file.requirements.insert(name, source.requirement(&findings.requirements[id.index()]));
+            }
+        }
+    }
+    File {
+        class: Some(report.classification.class.name()),
+        parameters: source.words.by_parameter(report.classification.parameters.iter().map(|kind| kind.name())),
+        domain: Some(source.set(&findings.domain_description)),
+        consistency: Some(source.answer(&findings.consistency)),
+        stopped: match report.progress {
+            Progress::Stopped(LimitReached::Time) => Some("timeout"),
+            Progress::Stopped(LimitReached::States) => Some("max-states"),
+            Progress::Stopped(LimitReached::Memory | LimitReached::Heap) => Some("max-memory"),
+            Progress::Stopped(LimitReached::Cancelled) => Some("interrupted"),
+            Progress::Running | Progress::Finished => None,
+        },
+        ..file
+    }
+}
+
+fn property(snapshot: &Snapshot, property: &foreign::Property) -> Property {
+    let mut questions = snapshot.lowered().into_iter().flat_map(|lowered| lowered.map.questions());
+    Property {
+        name: property.name.clone(),
+        question: questions.find(|(id, _)| Some(*id) == property.question()).map(|(_, named)| named.name.clone()),
+        text: property.text.clone(),
+        result: snapshot.outcome(property).map(|outcome| match outcome {
+            Outcome::Truth(truth) => PropertyResult::Truth(truth),
+            Outcome::Number(value) => PropertyResult::Number((&value).into()),
+        }),
+        left_out: if let Reading::LeftOut(why) = &property.reading { Some(why.clone()) } else { None },
+    }
+}
+
+fn diagnostic(snapshot: &Snapshot, diagnostic: &syntax::Diagnostic) -> Diagnostic {
+    let at = |offset| Position::new(&snapshot.lines, offset);
+    let label = |span: Span, message: &str| Label { message: message.into(), start: at(span.start), end: at(span.end) };
+    let edit =
+        |syntax::TextEdit { span, text }: &_| Edit { text: text.clone(), start: at(span.start), end: at(span.end) };
+    let fix = |fix: &syntax::Fix| Fix {
+        title: fix.title.clone(),
+        preferred: fix.preferred,
+        edits: fix.edits.iter().map(edit).collect(),
+    };
+    let run = diagnostic.timeline.as_ref().zip(snapshot.lowered());
+    Diagnostic {
+        code: diagnostic.code.name,
+        severity: severity_name(diagnostic.severity),
+        label: label(diagnostic.span, &diagnostic.message),
+        help: diagnostic.help.clone(),
+        related: related(snapshot, diagnostic).iter().map(|related| label(related.span, &related.message)).collect(),
+        fixes: diagnostic.fixes.iter().map(fix).collect(),
+        timeline: run.map(|(timeline, lowered)| Source::new(snapshot, lowered).timeline_json(timeline)),
+    }
+}
+
 impl Source<'_> {
-    fn measure(&self, measure: &analysis::MeasureAnswer) -> Measure {
-        let range = |extreme: &Option<analysis::Extreme>| extreme.as_ref().map(|extreme| Range::from(&extreme.value));
-        let piece = |analysis::Piece { within, min, max }: &_| Piece {
-            within: self.set(&within.description),
-            min: range(min),
-            max: range(max),
-        };
-        Measure { exact: measure.exact, pieces: measure.pieces.iter().map(piece).collect() }
-    }
-
-    fn requirement(&self, requirement: &analysis::RequirementAnswer) -> Requirement {
-        let run = |analysis::LikelyRun { run, probability, ending }: &_| LikelyRun {
-            probability: *probability,
-            reaches: *ending == analysis::Ending::Reached,
-            run: self.run_json(run),
-        };
-        Requirement { answer: self.answer(&requirement.answer), runs: requirement.runs.iter().map(run).collect() }
-    }
-
     fn set(&self, description: &Description) -> Set {
         let names = &self.words.parameters;
         let constraint = |pipta_polyhedra::Condition { coefficients, relation, constant }: &_| Constraint {
@@ -270,6 +286,25 @@ impl Source<'_> {
             holds: self.set(&answer.holds.description),
             fails: self.set(&answer.fails.description),
         }
+    }
+
+    fn measure(&self, measure: &analysis::MeasureAnswer) -> Measure {
+        let range = |extreme: &Option<analysis::Extreme>| extreme.as_ref().map(|extreme| Range::from(&extreme.value));
+        let piece = |analysis::Piece { within, min, max }: &_| Piece {
+            within: self.set(&within.description),
+            min: range(min),
+            max: range(max),
+        };
+        Measure { exact: measure.exact, pieces: measure.pieces.iter().map(piece).collect() }
+    }
+
+    fn requirement(&self, requirement: &analysis::RequirementAnswer) -> Requirement {
+        let run = |analysis::LikelyRun { run, probability, ending }: &_| LikelyRun {
+            probability: *probability,
+            reaches: *ending == analysis::Ending::Reached,
+            run: self.run_json(run),
+        };
+        Requirement { answer: self.answer(&requirement.answer), runs: requirement.runs.iter().map(run).collect() }
     }
 
     fn goal(&self, never: bool, goal: &GoalAnswer) -> Goal {

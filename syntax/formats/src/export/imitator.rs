@@ -128,13 +128,13 @@ impl Writer<'_> {
         }
         text += &self.init();
         let mut properties = Vec::new();
-        for (goal, name) in self.network.goals.iter().zip(&self.table.goals) {
+        for (goal, name) in self.network.questions.goals.iter().zip(&self.table.goals) {
             let condition = self.show(&self.terms.condition(&goal.condition, goal.place)?);
             let property = format!("property := #synth {}({condition});\n", if goal.never { "AGnot" } else { "EF" });
             text += &format!("\n(* The goal {name}, for a property file:\n{property}*)\n");
             properties.push(property);
         }
-        Ok(Exported { text, properties, notes: table::notes(self.network) })
+        Ok(Exported { text, properties, measures: Vec::new(), notes: table::notes(self.network) })
     }
 
     fn show(&self, expr: &Expr) -> String {

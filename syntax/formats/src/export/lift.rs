@@ -1,9 +1,9 @@
 //! From a checked model back to a network with names.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use num_traits::Zero;
-use pipta_model::{self as model, ActionId, EdgeId, Guard, Interval, VariableId};
+use pipta_model::{self as model, ActionId, Bound, CostId, EdgeId, Guard, Interval, Quantity, VariableId};
 use pipta_syntax::{Lowered, Named, Span};
 
 use crate::error::{Place, Result, refuse};
@@ -11,8 +11,9 @@ use crate::format::Target;
 use crate::limits::Fuel;
 use crate::network::expr::{Expr, Op};
 use crate::network::linear::{Linear, Unknown};
+use crate::network::questions::{Charge, Cost, Deadline, Goal, Measure, Per, Requirement};
 use crate::network::updates::Update;
-use crate::network::{Automaton, Branch, Domain, Edge, Goal, Location, Network, Variable};
+use crate::network::{Automaton, Branch, Domain, Edge, Location, Network, Variable};
 
 struct Lifter<'a> {
     lowered: &'a Lowered,
@@ -65,7 +66,7 @@ pub(super) fn lift(lowered: &Lowered, target: Target, fuel: &Fuel) -> Result<Net
     let indices = model.locations.iter().map(index).collect();
     let mut lifter = Lifter { lowered, target, fuel, indices, place: Place::default(), written: BTreeMap::new() };
 
-    let mut labels = HashMap::new();
+    let (mut labels, mut actions) = (HashMap::new(), HashMap::new());
     for (location, named) in model.locations.iter().zip(&map.locations) {
         let mut edges = Vec::new();
         for &id in &location.edges {
@@ -74,11 +75,12 @@ pub(super) fn lift(lowered: &Lowered, target: Target, fuel: &Fuel) -> Result<Net
                 *labels.entry((location.automaton, label.clone())).or_insert_with(|| network.add_action(label))
             };
             let action = model.edge(id).action.or_else(|| map.edge(id).label.as_ref().map(labelled));
+            actions.extend(action.map(|action| (id, action)));
             edges.push(lifter.edge(id, action)?);
         }
         lifter.place = place(named.span);
         let (urgency, invariant) = (location.urgency, lifter.guard(&location.invariant)?);
-        let lifted = Location { name: named.short.clone(), place: lifter.place, urgency, invariant, edges };
+        let lifted = Location { urgency, invariant, edges, ..Location::new(&named.short, lifter.place) };
         network.automata[location.automaton].locations.push(lifted);
     }
     for (automaton, original) in network.automata.iter_mut().zip(&model.automata) {
@@ -95,19 +97,91 @@ pub(super) fn lift(lowered: &Lowered, target: Target, fuel: &Fuel) -> Result<Net
     for (goal, named) in model.goals.iter().zip(&map.goals) {
         lifter.place = place(named.span);
         let condition = lifter.expr(&goal.condition, true)?;
-        network.goals.push(Goal { name: named.name.clone(), place: lifter.place, never: goal.never, condition });
+        network.questions.goals.push(Goal {
+            name: named.name.clone(),
+            place: lifter.place,
+            never: goal.never,
+            condition,
+        });
+    }
+    if target == Target::Prism {
+        lifter.measures(&mut network, &actions)?;
+    } else if !model.measures.is_empty() {
+        network.note(Place::default(), "measures, costs and requirements are left out");
     }
     Ok(network)
 }
 
 impl Lifter<'_> {
+    /// `actions` has the action of each edge that has one or a label.
+    fn measures(&mut self, network: &mut Network, actions: &HashMap<EdgeId, ActionId>) -> Result<()> {
+        let (Lowered { model, map }, questions) = (self.lowered, &mut network.questions);
+        for (cost, named) in model.costs.iter().zip(&map.costs) {
+            self.place = place(named.span);
+            let charge = |charge: &model::Charge| {
+                let per = match &charge.per {
+                    model::Per::Time => Per::Time,
+                    model::Per::Step => Per::Step,
+                    model::Per::StepOn(edges) => Per::StepOn(
+                        BTreeSet::from_iter(edges.iter().filter_map(|id| actions.get(id).copied()))
+                            .into_iter()
+                            .collect(),
+                    ),
+                };
+                let (amount, condition) = (self.expr(&charge.amount, false)?, self.expr(&charge.condition, true)?);
+                Ok(Charge { place: self.place, amount, per, condition })
+            };
+            let charges = cost.charges.iter().map(charge).collect::<Result<_>>()?;
+            questions.costs.push(Cost { name: named.name.clone(), place: self.place, charges });
+        }
+        if model.measures.iter().any(|measure| measure.quantity == Quantity::Time) {
+            let (place, amount, condition) = (Place::default(), Expr::integer(1), Expr::truth(true));
+            let charges = vec![Charge { place, amount, per: Per::Time, condition }];
+            questions.costs.push(Cost { name: "time".into(), place, charges });
+        }
+        for (&model::Measure { ref quantity, ref target, prefix, uniform }, named) in
+            model.measures.iter().zip(&map.measures)
+        {
+            self.place = place(named.span);
+            let (cost, stay, deadline) = match quantity {
+                Quantity::Probability { stay, deadline } => (None, stay.as_ref(), deadline.as_ref()),
+                Quantity::Time => (Some(CostId::new(model.costs.len())), None, None),
+                Quantity::Cost(cost) => (Some(*cost), None, None),
+            };
+            let deadline = match deadline {
+                Some(model::Deadline::Time { bound, strict }) => {
+                    Some(Deadline::Time { bound: self.bound(bound)?.expr(), strict: *strict })
+                }
+                Some(model::Deadline::Steps(steps)) => Some(Deadline::Steps(*steps)),
+                None => None,
+            };
+            let (target, stay) =
+                (self.expr(target, true)?, stay.map_or(Ok(Expr::truth(true)), |stay| self.expr(stay, true))?);
+            let (name, place) = (named.name.clone(), self.place);
+            questions.measures.push(Measure { name, place, prefix, uniform, cost, target, stay, deadline });
+        }
+        for (&model::Requirement { measure, relation, ref bound }, named) in
+            model.requirements.iter().zip(&map.requirements)
+        {
+            let (name, bound) = (named.name.clone(), Expr::number(bound.clone()));
+            questions.requirements.push(Requirement { name, place: place(named.span), measure, relation, bound });
+        }
+        network.timed = model.clocks > 0 && !model.measures.is_empty();
+        Ok(())
+    }
+
+    fn bound(&self, bound: &Bound) -> Result<Linear> {
+        let coefficients = bound.parameters.iter().map(|(id, factor)| (Unknown::Parameter(*id), factor.clone()));
+        Ok(Linear { coefficients: coefficients.collect(), rest: self.expr(&bound.offset, false)? })
+    }
+
     fn edge(&mut self, id: EdgeId, action: Option<ActionId>) -> Result<Edge> {
         let edge = self.lowered.model.edge(id);
         self.place = place(self.lowered.map.edge(id).whole);
-        if edge.varies() {
+        if edge.varies() && self.target == Target::Imitator {
             return refuse(
                 self.place,
-                "these probabilities read variables; export the result of `pipta implement` instead",
+                "IMITATOR has no probabilities, and which of these are positive depends on variables",
             );
         }
         let distribution = edge.distribution();
@@ -124,10 +198,18 @@ impl Lifter<'_> {
                 true => branch.probability.clone(),
                 false => Interval::point(picked),
             };
-            let probability = (edge.branches.len() > 1).then(|| (Expr::number(low), Expr::number(high)));
-            branches.push(Branch { probability, target: self.indices[branch.target], updates: self.updates(branch)? });
+            let probability = match &branch.ends {
+                Some(ends) => Some((self.bound(&ends.low.0)?.expr(), self.bound(&ends.high.0)?.expr())),
+                None => (edge.branches.len() > 1).then(|| (Expr::number(low), Expr::number(high))),
+            };
+            branches.push(Branch {
+                place: self.place,
+                probability,
+                target: self.indices[branch.target],
+                updates: self.updates(branch)?,
+            });
         }
-        Ok(Edge { place: self.place, action, guard, path: Expr::truth(true), branches })
+        Ok(Edge::new(self.place, action, guard, branches))
     }
 
     fn updates(&mut self, branch: &model::Branch) -> Result<Vec<Update>> {
@@ -172,9 +254,7 @@ impl Lifter<'_> {
                 Expr::all(sides).limited(self.place)
             }
             Guard::Compare { clock, relation, bound, .. } => {
-                let coefficients =
-                    bound.parameters.iter().map(|(id, factor)| (Unknown::Parameter(*id), factor.clone()));
-                let bound = Linear { coefficients: coefficients.collect(), rest: self.expr(&bound.offset, false)? };
+                let bound = self.bound(bound)?;
                 match clock {
                     Some(clock) => Expr::clock(*clock).compare(*relation, bound.expr()),
                     None => bound.compared(relation.mirrored()),

@@ -9,6 +9,7 @@ mod imitator;
 mod imitator_terms;
 mod lift;
 mod prism;
+mod prism_measures;
 mod prism_text;
 mod product;
 mod steps;

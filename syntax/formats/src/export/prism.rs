@@ -1,12 +1,13 @@
-//! Writes a PRISM model: a `pta` if there are clocks or parameters, else an `mdp`.
+//! Writes a PRISM model: a `pta` if there are clocks or parameters, else an `mdp`, or a `dtmc` if that is what all
+//! the measures take it for.
 
 use std::collections::HashMap;
 
 use num_traits::{Signed, ToPrimitive};
-use pipta_model::{ActionId, AutomatonId, Rational, Relation, Urgency};
+use pipta_model::{ActionId, Aim, AutomatonId, ClockId, Prefix, Rational, Relation, Urgency};
 
 use super::fractions::{exact, is_double};
-use super::prism_text::Writer;
+use super::prism_text::{Kind, Writer};
 use super::table::{self, Table};
 use super::{product, steps};
 use crate::error::{Place, Result, refuse};
@@ -16,6 +17,7 @@ use crate::network::expr::{Expr, Op, whole};
 use crate::network::intervals::{self, Context, common_multiple, is_whole};
 use crate::network::linear::Linear;
 use crate::network::notation::{Language, Notation};
+use crate::network::questions::Per;
 use crate::network::updates::Update;
 use crate::network::{Branch, Domain, Edge, Network, Variable};
 use crate::passes::guards::clock_comparison;
@@ -29,6 +31,7 @@ const RESERVED: &str = "A array bool C ceil clock const csg ctmc ctmdp deadlock 
 pub(super) fn write(mut network: Network, fuel: &Fuel) -> Result<Exported> {
     let mut has_clock = false;
     network.automata.iter().for_each(|automaton| automaton.expressions(&mut |expr| has_clock |= expr.has_clock()));
+    has_clock |= network.timed;
     let timed = has_clock || !network.parameters.is_empty();
     check_intervals(&mut network, timed)?;
     if let Some((place, why)) = obstacle(&network) {
@@ -61,14 +64,17 @@ pub(super) fn write(mut network: Network, fuel: &Fuel) -> Result<Exported> {
         _ => out.push_str(table.name(leaf)),
     };
     let notation = Notation { language: Language::Prism, name: &name };
-    let text = Writer { network: &network, table: &table, notation, owners: owners(&network), timed }.model(unit);
-    let operator = if network.edges().any(has_interval) { "Pmaxmax" } else { "Pmax" };
-    let property = |name: &String| format!("{operator}=? [ F \"{name}\" ];\n");
-    Ok(Exported { text, properties: table.goals.iter().map(property).collect(), notes: table::notes(&network) })
-}
-
-fn has_interval(edge: &Edge) -> bool {
-    edge.branches.iter().filter_map(|branch| branch.probability.as_ref()).any(|(low, high)| low != high)
+    let measures = &network.questions.measures;
+    let kind = match timed {
+        true => Kind::Pta,
+        false if !measures.is_empty() && measures.iter().all(|measure| measure.uniform) => Kind::Dtmc,
+        false => Kind::Mdp,
+    };
+    let writer = Writer { network: &network, table: &table, notation, owners: owners(&network), kind, unit };
+    let mut notes = table::notes(&network);
+    let (text, measures) = (writer.model() + &writer.rewards(), writer.measures(&mut notes));
+    let property = |name: &String| format!("P{}=? [ F \"{name}\" ];\n", writer.aims(Prefix::both(Aim::Max)));
+    Ok(Exported { text, properties: table.goals.iter().map(property).collect(), measures, notes })
 }
 
 fn check_intervals(network: &mut Network, timed: bool) -> Result<()> {
@@ -76,7 +82,7 @@ fn check_intervals(network: &mut Network, timed: bool) -> Result<()> {
     let mut drawing: HashMap<ActionId, (AutomatonId, bool)> = HashMap::new();
     for (id, automaton) in AutomatonId::each(&network.automata) {
         for edge in automaton.edges().filter(|edge| edge.branches.len() > 1) {
-            let interval = has_interval(edge);
+            let interval = edge.has_interval();
             if timed && interval {
                 return refuse(
                     edge.place,
@@ -116,17 +122,20 @@ fn owners(network: &Network) -> HashMap<Op, Option<AutomatonId>> {
 
 fn obstacle(network: &Network) -> Option<(Place, &'static str)> {
     let (owners, participants) = (owners(network), network.participants());
+    let charges = network.questions.costs.iter().flat_map(|cost| &cost.charges);
+    let charged: Vec<_> =
+        charges.flat_map(|charge| if let Per::StepOn(on) = &charge.per { &on[..] } else { &[] }).collect();
     let shared = network.edges().find_map(|edge| {
         let is_joint = edge.action.is_some_and(|action| participants[action].len() > 1);
-        let why =
-            edge.updates().filter(|update| owners[&update.target.op()].is_none()).find_map(|update| {
-                match update.clock() {
-                    Some(_) => Some("in PRISM only one module can reset a clock"),
-                    None => {
-                        is_joint.then_some("in PRISM a joint step cannot write a variable that several modules write")
-                    }
-                }
-            })?;
+        let why = edge.updates().filter(|update| owners[&update.target.op()].is_none()).find_map(
+            |update| match update.clock() {
+                Some(_) => Some("in PRISM only one module can reset a clock"),
+                None if edge.action.is_some_and(|action| charged.contains(&&action)) => Some(
+                    "in PRISM a step with a reward on its action cannot write a variable that several modules write",
+                ),
+                None => is_joint.then_some("in PRISM a joint step cannot write a variable that several modules write"),
+            },
+        )?;
         Some((edge.place, why))
     });
     shared.or_else(|| Some((steps::interference(network, |_| true)?, steps::INTERFERENCE)))
@@ -156,7 +165,12 @@ fn stop_time_where_urgent(network: &mut Network) {
 /// PRISM's clock bounds are integers: the number of its time units in one of the model's.
 fn time_unit(network: &mut Network) -> Result<i64> {
     let (ranges, mut unit) = (intervals::declared(network), 1);
-    for (place, condition) in network.conditions() {
+    let deadlines = network
+        .questions
+        .time_bounds()
+        .map(|(place, bound)| (place, Expr::clock(ClockId(0)).compare(Relation::AtMost, bound.clone())));
+    let deadlines: Vec<_> = deadlines.collect();
+    for (place, condition) in network.conditions().chain(deadlines.iter().map(|(place, within)| (*place, within))) {
         let mut bounds = Vec::new();
         condition.visit(&mut |part| bounds.extend(clock_comparison(part).map(|(.., bound)| bound.clone())));
         match bounds.iter().map(|bound| Context::new(&ranges).denominator(bound)).fold(Some(unit), common_multiple) {
@@ -175,6 +189,13 @@ fn time_unit(network: &mut Network) -> Result<i64> {
 fn rounded(expr: Expr) -> Expr {
     let half = Expr::number(Rational::new(1.into(), 2.into()));
     if is_double(&expr) { expr.binary(Op::ADD, half).unary(Op::Floor) } else { expr }
+}
+
+/// A bound on time, in PRISM's units.
+fn in_units(bound: &Expr, unit: i64) -> Expr {
+    let scaled = Linear::of(bound).filter(|_| unit > 1).map(|bound| bound.scaled(&whole(unit)));
+    let scaled = scaled.map(|Linear { coefficients, rest }| Linear { coefficients, rest: rounded(rest) }.expr());
+    scaled.unwrap_or_else(|| rounded(bound.clone()))
 }
 
 /// Sets `inexact` if PRISM's floating point may change the value.
@@ -198,12 +219,7 @@ fn adapted(expr: &Expr, context: &Context, unit: i64, place: Place, inexact: &mu
         (Op::POWER, _) if least(1) < 0 => {
             return refuse(place, "PRISM has no powers of integers with a negative exponent");
         }
-        (Op::Compare(relation), [clock, bound]) if clock.has_clock() => {
-            let scaled = Linear::of(bound).filter(|_| unit > 1).map(|bound| bound.scaled(&whole(unit)));
-            let scaled =
-                scaled.map(|Linear { coefficients, rest }| Linear { coefficients, rest: rounded(rest) }.expr());
-            clock.compare(relation, scaled.unwrap_or_else(|| rounded(bound.clone())))
-        }
+        (Op::Compare(relation), [clock, bound]) if clock.has_clock() => clock.compare(relation, in_units(bound, unit)),
         _ => exactly(expr.with_operands(operands)),
     };
     let is_huge = |part: &Expr| {
@@ -228,11 +244,15 @@ fn adapt_numbers(network: &mut Network, unit: i64) -> Result<()> {
             [low, high].into_iter().try_for_each(|end| adapt(end, variable.place))?;
         }
     }
-    network.goals.iter_mut().try_for_each(|goal| adapt(&mut goal.condition, goal.place))?;
+    network.questions.expressions().try_for_each(|(place, expr)| adapt(expr, place))?;
+    network.questions.time_bounds().for_each(|(_, bound)| *bound = in_units(bound, unit));
     for location in network.locations_mut() {
         adapt(&mut location.invariant, location.place)?;
         for edge in &mut location.edges {
             adapt(&mut edge.guard, edge.place)?;
+            let ends =
+                edge.branches.iter_mut().flat_map(|branch| &mut branch.probability).flat_map(|(low, high)| [low, high]);
+            ends.filter(|end| end.has_variable()).try_for_each(|end| adapt(end, edge.place))?;
             for update in edge.branches.iter_mut().flat_map(|branch| &mut branch.updates) {
                 adapt(&mut update.value, edge.place)?;
                 update.value = rounded(update.value.clone());

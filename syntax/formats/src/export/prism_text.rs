@@ -15,16 +15,30 @@ pub(super) struct Writer<'a> {
     pub(super) notation: Notation<'a>,
     /// The one automaton that writes a clock or variable, or `None` if several do.
     pub(super) owners: HashMap<Op, Option<AutomatonId>>,
-    pub(super) timed: bool,
+    pub(super) kind: Kind,
+    /// PRISM's units of time in one of the model's.
+    pub(super) unit: i64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    Pta,
+    Mdp,
+    Dtmc,
 }
 
 impl Writer<'_> {
-    pub(super) fn model(&self, unit: i64) -> String {
+    pub(super) fn model(&self) -> String {
+        let unit = self.unit;
         let mut text = String::from("// Exported from pipta.\n");
         if unit > 1 {
             text += &format!("// Clocks count in units of 1/{unit}; parameters keep their values.\n");
         }
-        text += if self.timed { "\npta\n\n" } else { "\nmdp\n\n" };
+        text += match self.kind {
+            Kind::Pta => "\npta\n\n",
+            Kind::Mdp => "\nmdp\n\n",
+            Kind::Dtmc => "\ndtmc\n\n",
+        };
         text.extend(self.table.parameters.iter().map(|name| format!("const int {name};\n")));
 
         // The declarations of each module, and last the global ones. What nothing writes goes to the first module.
@@ -39,27 +53,27 @@ impl Writer<'_> {
             let (name, initial) = (&self.table.variables[id], self.show(&variable.initial));
             declarations[home(Op::Variable(id))].push(format!("{name} : {domain} init {initial};"));
         }
-        for (id, name) in ClockId::each(&self.table.clocks).filter(|_| self.timed) {
+        for (id, name) in ClockId::each(&self.table.clocks).filter(|_| self.kind == Kind::Pta) {
             declarations[home(Op::Clock(id))].push(format!("{name} : clock;"));
         }
         text.extend(declarations[modules].iter().map(|declaration| format!("global {declaration}\n")));
         text.truncate(text.trim_end().len() + 1);
         text.extend(AutomatonId::up_to(modules).map(|id| self.module(id, &declarations[id])));
-        text += if self.network.goals.is_empty() { "" } else { "\n" };
-        for (goal, name) in self.network.goals.iter().zip(&self.table.goals) {
+        text += if self.network.questions.goals.is_empty() { "" } else { "\n" };
+        for (goal, name) in self.network.questions.goals.iter().zip(&self.table.goals) {
             text += &format!("label \"{name}\" = {};\n", self.show(&goal.condition));
         }
         text
     }
 
-    fn show(&self, expr: &Expr) -> String {
+    pub(super) fn show(&self, expr: &Expr) -> String {
         self.notation.text(expr, Level::Choice)
     }
 
     /// A ratio of numbers beyond PRISM's 32-bit integers is written with doubles.
-    fn probability(&self, expr: &Expr) -> String {
-        let text = self.show(expr);
-        match text.split_once('/') {
+    pub(super) fn probability(&self, expr: &Expr) -> String {
+        let text = self.notation.text(expr, Level::Or);
+        match text.split_once('/').filter(|_| expr.op() == Op::Literal) {
             Some((above, below)) if below.trim().parse::<i32>().is_err() => {
                 format!("{}.0/{}.0", above.trim(), below.trim())
             }
@@ -81,8 +95,11 @@ impl Writer<'_> {
         }
         lines.extend_from_slice(declarations);
 
-        let bounded =
-            automaton.locations.iter().enumerate().filter(|(_, location)| self.timed && !location.invariant.is_true());
+        let bounded = automaton
+            .locations
+            .iter()
+            .enumerate()
+            .filter(|(_, location)| self.kind == Kind::Pta && !location.invariant.is_true());
         let implications: Vec<_> = bounded
             .map(|(index, location)| {
                 let invariant = self.notation.text(&location.invariant, Level::And);

@@ -35,25 +35,22 @@ pub(super) fn merge(network: &mut Network, place: Place, why: &str, fuel: &Fuel)
         }
         let invariant = Expr::all(parts.iter().map(|part| part.invariant.clone()));
         fuel.spend(invariant.size() + parts.len(), place)?;
+        let name = parts.iter().map(|part| part.name.as_str()).collect::<Vec<_>>().join("_");
+        let place = parts.iter().find(|part| !part.invariant.is_true()).map_or(place, |part| part.place);
         locations.push(Location {
-            name: parts.iter().map(|part| part.name.as_str()).collect::<Vec<_>>().join("_"),
-            place: parts.iter().find(|part| !part.invariant.is_true()).map_or(place, |part| part.place),
             urgency: parts.iter().map(|part| part.urgency).max().unwrap_or(Urgency::Normal),
             invariant,
             edges,
+            ..Location::new(name, place)
         });
     }
-    for goal in &mut network.goals {
-        fuel.spend(goal.condition.size() * tuples.len(), goal.place)?;
-        let case = |(index, tuple): (usize, &Vec<usize>)| {
-            let at = &mut |part: &Expr| {
-                if let Op::At(id, at) = part.op() { Some(Expr::truth(tuple[id] == at)) } else { None }
-            };
-            Expr::at(AutomatonId(0), index).and(goal.condition.rewritten(at))
-        };
-        if goal.condition.find(&|part| matches!(part.op(), Op::At(..))).is_some() {
-            goal.condition = Expr::any(tuples.iter().enumerate().map(case));
-        }
+    for (place, expr) in network.questions.expressions() {
+        fuel.spend(expr.size() * tuples.len(), place)?;
+        *expr = expr.rewritten(&mut |part| {
+            let Op::At(id, at) = part.op() else { return None };
+            let chosen = tuples.iter().enumerate().filter(|(_, tuple)| tuple[id] == at);
+            Some(Expr::any(chosen.map(|(index, _)| Expr::at(AutomatonId(0), index))))
+        });
     }
     network.automata.push(Automaton::new("System", place, locations));
     network.note(place, format!("the automata are merged into one, since {why}"));
@@ -85,7 +82,7 @@ fn steps<'a>(locations: &[&'a Location], participants: &[Vec<AutomatonId>], plac
 
 fn joint_edge(step: &Step, source: &[usize], index_of: &mut impl FnMut(Vec<usize>) -> usize) -> Result<Edge> {
     let Edge { place, action, .. } = *step[0].1;
-    let mut outcomes = vec![(source.to_vec(), Branch { probability: None, target: 0, updates: Vec::new() })];
+    let mut outcomes = vec![(source.to_vec(), Branch { place, probability: None, target: 0, updates: Vec::new() })];
     for &(id, edge) in step {
         check_cases(outcomes.len() * edge.branches.len(), place, "the outcomes of this joint step")?;
         let with = |(tuple, so_far): &(Vec<usize>, Branch), branch: &Branch| {
@@ -105,5 +102,5 @@ fn joint_edge(step: &Step, source: &[usize], index_of: &mut impl FnMut(Vec<usize
     }
     let branches = outcomes.into_iter().map(|(tuple, branch)| Branch { target: index_of(tuple), ..branch }).collect();
     let guard = Expr::all(step.iter().map(|(_, edge)| edge.guard.clone()));
-    Ok(Edge { place, action, guard, path: Expr::truth(true), branches })
+    Ok(Edge::new(place, action, guard, branches))
 }

@@ -14,6 +14,7 @@ pub(super) struct Table {
     /// For each automaton, a variable to hold its location.
     pub(super) counters: Vec<String>,
     pub(super) goals: Vec<String>,
+    pub(super) costs: Vec<String>,
 }
 
 impl Table {
@@ -28,8 +29,19 @@ impl Table {
         let locations =
             network.automata.iter().map(|automaton| space().assign(automaton.locations.iter().map(|it| &it.name)));
         let (actions, goals) =
-            (space().assign(&network.actions), space().assign(network.goals.iter().map(|goal| &goal.name)));
-        Self { parameters, clocks, variables, automata, actions, locations: locations.collect(), counters, goals }
+            (space().assign(&network.actions), space().assign(network.questions.goals.iter().map(|goal| &goal.name)));
+        let costs = space().assign(network.questions.costs.iter().map(|cost| &cost.name));
+        Self {
+            costs,
+            parameters,
+            clocks,
+            variables,
+            automata,
+            actions,
+            locations: locations.collect(),
+            counters,
+            goals,
+        }
     }
 
     /// Of a parameter, clock or variable.

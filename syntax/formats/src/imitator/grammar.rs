@@ -86,7 +86,11 @@ fn name<'a>(what: &'static str) -> Rule<'a, Word<'a>> {
 
 fn section<'a>(term: &TermRule<'a>) -> Rule<'a, Section<'a>> {
     let automaton = |parameters: Rule<'a, _>| {
+        let initially =
+            version_2::<_, ()>(unlisted(&["initially"]), "give each first location in `init`, as `loc[A] := l`")
+                .or_not();
         let actions = unlisted(&["actions", "synclabs"]).ignore_then(actions(term)).or_not();
+        let actions = actions.delimited_by(initially.clone(), initially);
         group((name("the name of an automaton"), parameters, actions, location(term).repeated().collect()))
             .map(|(name, parameters, actions, locations)| Automaton {
                 name,
@@ -99,6 +103,14 @@ fn section<'a>(term: &TermRule<'a>) -> Rule<'a, Section<'a>> {
     let controllable = unlisted(&["controllable", "uncontrollable"]).then(token("actions")).then(actions(term));
     let include = unlisted(&["#"]).then(token("include")).then(quoted("a file name in quotation marks"));
     choice((
+        version_2(
+            unlisted(&["var"]).then(unlisted(&["init"])).then(unlisted(&[":"])),
+            "remove `var init : region;`, and keep `init := …`",
+        ),
+        version_2(
+            unlisted(&["property", "projectresult", "minimize", "maximize"]).then(unlisted(&[":=", "("])),
+            "put `property := #synth AGnot(…);` in a file of its own, and name it with --property",
+        ),
         token("var").ignore_then(declarations(term).repeated().collect()).map(Section::Variables).boxed(),
         unlisted(&["synt_var"]).ignore_then(families(term).repeated().collect()).map(Section::Families).boxed(),
         function(term).map(Section::Function),
@@ -110,6 +122,11 @@ fn section<'a>(term: &TermRule<'a>) -> Rule<'a, Section<'a>> {
         include.then(unlisted(&[";"]).or_not()).map(|_| Section::Include),
     ))
     .boxed()
+}
+
+/// Refuses a construct of the syntax before version 3, and says what to write instead.
+fn version_2<'a, T: 'a, O: 'a>(construct: impl Reads<'a, T>, cure: &'static str) -> Rule<'a, O> {
+    refused(construct.map(move |_| cure), |cure| format!("this is the syntax of IMITATOR 2; since version 3, {cure}"))
 }
 
 const SORTS: &[(&str, Sort)] = &[
@@ -129,6 +146,8 @@ fn type_<'a>() -> Rule<'a, Type> {
     let length =
         select! { Token::Number(text) => text.parse().ok() }.labelled("a length").delimited_by(token("("), token(")"));
     let sort = meaning(SORTS).or(token("binary").then(length).to(Sort::Unsupported("binary words"))).labelled("a type");
+    let sort =
+        sort.or(version_2(unlisted(&["analog", "region"]), "clocks have the type `clock`, and there are no regions"));
     let container = meaning(&[("list", "lists"), ("stack", "stacks"), ("queue", "queues")]);
     let wrapper = unlisted(&["array"]).ignore_then(length).map(Ok).or(container.map(Err));
     let wrap = |mut of: Type, wrapper| {
@@ -148,6 +167,8 @@ fn typed_names<'a>() -> Rule<'a, Vec<(Word<'a>, Type)>> {
 /// `a, b = 2 : type;`
 fn declarations<'a>(term: &TermRule<'a>) -> Rule<'a, Vec<Declaration<'a>>> {
     let declared = name("a name").then(unlisted(&["="]).ignore_then(term.clone()).or_not());
+    let declared = declared
+        .or(version_2(unlisted(&["init"]).then(unlisted(&[":"])), "remove `init : region;`, and keep `init := …`"));
     list(declared, ":")
         .then(type_().then_ignore(token(";")))
         .map(|(names, of)| names.into_iter().map(|(name, value)| Declaration { name, of: of.clone(), value }).collect())

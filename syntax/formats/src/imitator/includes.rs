@@ -43,7 +43,7 @@ impl Loader<'_> {
             if self.done.contains(&identity(&included)) {
                 continue;
             }
-            if self.open.len() > INCLUDE_DEPTH || self.sources.file_count() >= FILES {
+            if self.open.len() > INCLUDE_DEPTH || self.sources.files().count() >= FILES {
                 return Err(refusal(format!(
                     "`#include` may go {INCLUDE_DEPTH} files deep, and to {FILES} files in all"
                 )));

@@ -12,7 +12,7 @@ mod tree;
 use std::ops::Range;
 
 pub(crate) use self::includes::load;
-use crate::error::Result;
+use crate::error::Refusals;
 use crate::limits::Fuel;
 use crate::passes::Draft;
 use crate::settings::Settings;
@@ -24,7 +24,7 @@ pub(crate) fn read(
     property: Option<Range<usize>>,
     settings: &Settings,
     fuel: &Fuel,
-) -> Result<Draft> {
+) -> Result<Draft, Refusals> {
     let model = grammar::model(text, files)?;
     let property = property.map(|range| property::parse(text, range)).transpose()?;
     translate::translate(&model, property.as_ref(), settings, fuel)

@@ -33,10 +33,12 @@ pub(super) fn parse(text: &str, range: Range<usize>) -> Result<Property<'_>> {
     let parameters = token("(").ignore_then(list(word("the name of a parameter", |_| false), ")"));
     let projection = unlisted(&["projectresult"]).then(parameters).map_with(|_, e| place(e)).then_ignore(semicolon);
     let property = group((kind, term.or_not(), semicolon, projection.or_not())).map_with(
-        |((kind, bounds), target, _, projection), e| {
+        move |((kind, bounds), target, _, projection), e| {
+            let span: SimpleSpan = e.span();
+            let text = text[span.into_range()].trim_end_matches(';');
             let target = target.unwrap_or_else(|| Term::leaf(place(e), Head::Truth(false)));
             let target = if kind == "AG" { target.negated() } else { target };
-            Property { place: place(e), never: kind.starts_with("AG"), target, bounds, projection }
+            Property { text, place: place(e), never: kind.starts_with("AG"), target, bounds, projection }
         },
     );
     combinators::parse(&head.ignore_then(property).boxed(), tokens(text, range, FileKind::Property)?)

@@ -6,12 +6,12 @@ use num_traits::One;
 use pipta_model::{ActionId, AutomatonId, ClockId, Urgency};
 
 use super::tree::{self, Declaration, Family, Instance, Model, Property, Sort};
-use crate::error::{Place, Result, refuse, shortened};
+use crate::error::{Place, Refusals, Result, refuse, shortened};
 use crate::format::Format;
 use crate::limits::Fuel;
 use crate::network::expr::Expr;
 use crate::network::scratch::Scratch;
-use crate::network::{Automaton, Domain, Edge, Goal, Location, Network, Variable};
+use crate::network::{Automaton, Domain, Edge, Location, Network, Variable};
 use crate::passes::Draft;
 use crate::passes::deadline::Observer;
 use crate::passes::setup::Setup;
@@ -19,6 +19,7 @@ use crate::passes::synchronise::Vector;
 use crate::reading::families::member;
 use crate::reading::scope::{Binding, Locals, Scope, Site, Typed, Value, array_length};
 use crate::reading::term::{Head, Term, Word};
+use crate::reading::undeclared::Undeclared;
 use crate::settings::Settings;
 
 pub(super) struct Translator<'a> {
@@ -42,7 +43,7 @@ pub(super) fn translate<'a>(
     property: Option<&'a Property<'a>>,
     settings: &Settings,
     fuel: &'a Fuel,
-) -> Result<Draft> {
+) -> std::result::Result<Draft, Refusals> {
     let (vectors, events, accepting) = Default::default();
     let setup = Setup { place: model.init.unwrap_or_default(), ..Setup::default() };
     let mut this = Translator { scope: Scope::new(Format::Imitator, fuel), vectors, events, accepting, setup };
@@ -62,6 +63,7 @@ pub(super) fn translate<'a>(
     for family in &model.families {
         this.declare_family(family, settings)?;
     }
+    check_names(&this.scope, model)?;
     for automaton in &model.automata {
         this.automaton(automaton.name, automaton, &Arguments::default())?;
     }
@@ -81,6 +83,26 @@ pub(super) fn translate<'a>(
         setup: this.setup,
         initial_constraint: Some(constraint),
     })
+}
+
+fn check_names<'a>(scope: &Scope<'a>, model: &Model<'a>) -> std::result::Result<(), Refusals> {
+    let mut undeclared = Undeclared::new(scope);
+    for function in &model.functions {
+        undeclared.locals = function.parameters.iter().map(|(name, _)| name.text).collect();
+        undeclared.statements(&function.body);
+        function.result.iter().for_each(|result| undeclared.term(result));
+    }
+    for automaton in model.automata.iter().chain(&model.templates) {
+        undeclared.locals = automaton.parameters.iter().map(|(name, _)| name.text).collect();
+        for location in &automaton.locations {
+            undeclared.term(&location.invariant);
+            for transition in &location.transitions {
+                undeclared.term(&transition.guard);
+                undeclared.block(&transition.updates);
+            }
+        }
+    }
+    undeclared.finish()
 }
 
 impl<'a> Translator<'a> {
@@ -267,11 +289,10 @@ impl<'a> Translator<'a> {
             edges.extend(self.scope.edges_running(edge, &transition.updates, locals)?);
         }
         Ok(Location {
-            name: location.name.text.to_owned(),
-            place: location.name.place,
             urgency: if location.urgent { Urgency::Urgent } else { Urgency::Normal },
             invariant: self.scope.guard(&location.invariant, site)?,
             edges,
+            ..Location::new(location.name.text, location.name.place)
         })
     }
 
@@ -290,12 +311,15 @@ impl<'a> Translator<'a> {
         let mut observer = Observer::default();
         if !property.bounds.is_empty() {
             observer = Observer::reading(global_time(&scope.network)?);
-            condition = condition.and(observer.within(scope, place, &property.bounds)?);
+            let bounds =
+                property.bounds.iter().map(|(relation, bound)| Ok((*relation, scope.number(bound, Site::GLOBAL)?)));
+            let bounds = bounds.collect::<Result<Vec<_>>>()?;
+            condition = condition.and(observer.within(&mut scope.network, place, &bounds, scope.fuel)?);
         }
         if let Some(place) = property.projection {
             scope.network.note(place, "`projectresult` is left out: the answer is over all the parameters");
         }
-        scope.network.goals.push(Goal { name: "property".into(), place, never: property.never, condition });
+        scope.network.ask(property.text, place, property.never, condition);
         Ok(observer.clock().cloned())
     }
 }

@@ -89,6 +89,7 @@ pub(super) struct Transition<'a> {
 }
 
 pub(super) struct Property<'a> {
+    pub(super) text: &'a str,
     pub(super) place: Place,
     /// IMITATOR's answer is where the target is not reached.
     pub(super) never: bool,

@@ -35,6 +35,8 @@ pub(crate) enum Op {
     Abs,
     Floor,
     Ceil,
+    /// Of constants only, and to the base of the second operand.
+    Logarithm,
 }
 
 impl Op {
@@ -364,6 +366,11 @@ impl Expr {
 
     pub(crate) fn has_variable(&self) -> bool {
         self.0.mentions & VARIABLE != 0
+    }
+
+    /// Reads nothing, though it may have no rational value.
+    pub(crate) fn is_closed(&self) -> bool {
+        self.0.mentions == 0
     }
 
     /// Mentions a clock or a parameter.

@@ -7,12 +7,15 @@ pub(crate) mod linear;
 pub(crate) mod names;
 pub(crate) mod notation;
 pub(crate) mod print;
+pub(crate) mod questions;
 pub(crate) mod scratch;
 pub(crate) mod updates;
 
-use pipta_model::{ActionId, AutomatonId, ClockId, ParameterId, Urgency, VariableId};
+use pipta_model::{ActionId, AutomatonId, ClockId, GoalId, ParameterId, Urgency, VariableId};
+use pipta_syntax::foreign::{Property, Reading};
 
 use self::expr::{Expr, Op};
+use self::questions::{Goal, Questions};
 use self::updates::Update;
 use crate::error::{Place, Remark, Result};
 
@@ -23,12 +26,23 @@ pub(crate) struct Network {
     pub(crate) parameters: Vec<String>,
     pub(crate) assumptions: Vec<(Place, Expr)>,
     pub(crate) clocks: Vec<String>,
+    /// The original does not have these, or has other values in them.
+    pub(crate) hidden_clocks: Vec<ClockId>,
     pub(crate) variables: Vec<Variable>,
     /// A reader's events, until [`crate::passes::synchronise`] makes them actions.
     pub(crate) actions: Vec<String>,
+    /// The events, from then on.
+    pub(crate) events: Vec<String>,
     pub(crate) automata: Vec<Automaton>,
-    pub(crate) goals: Vec<Goal>,
+    pub(crate) questions: Questions,
+    /// The other tool's properties, and the questions that answer them.
+    pub(crate) properties: Vec<(Place, Property)>,
+    /// Time passes even if no clock is read.
+    pub(crate) timed: bool,
+    /// What was left out, or means something else here.
     pub(crate) notes: Vec<Remark>,
+    /// What only a reader of the imported text needs to know.
+    pub(crate) notes_on_text: Vec<Remark>,
 }
 
 #[derive(Debug)]
@@ -50,6 +64,10 @@ pub(crate) struct Variable {
     /// The automaton to declare it in, if no other uses it.
     pub(crate) owner: Option<AutomatonId>,
     pub(crate) comment: Option<String>,
+    /// The original does not have it.
+    pub(crate) added: bool,
+    /// It holds this many times the original's value.
+    pub(crate) unit: i64,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -75,15 +93,30 @@ pub(crate) struct Automaton {
 pub(crate) struct Location {
     pub(crate) name: String,
     pub(crate) place: Place,
+    pub(crate) origin: Origin,
     pub(crate) urgency: Urgency,
     pub(crate) invariant: Expr,
     pub(crate) edges: Vec<Edge>,
+}
+
+/// What a location is in the original.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Origin {
+    Location,
+    /// All of a PRISM module.
+    Module,
+    /// A value of a module's state variable.
+    Value(VariableId, i64),
+    /// Nothing, and nor are its edges.
+    Added,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Edge {
     pub(crate) place: Place,
     pub(crate) action: Option<ActionId>,
+    /// What the original calls the action, once that is no longer an event.
+    pub(crate) event: Option<ActionId>,
     pub(crate) guard: Expr,
     /// Selects one path through the `if`s of an update. It is read when the edge's updates start, which in a sequential
     /// joint step is after those of earlier automata; [`crate::passes::sequence`] moves it to the guard.
@@ -93,6 +126,7 @@ pub(crate) struct Edge {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Branch {
+    pub(crate) place: Place,
     /// The least and greatest probability; `None` is certainty.
     pub(crate) probability: Option<(Expr, Expr)>,
     pub(crate) target: usize,
@@ -100,17 +134,25 @@ pub(crate) struct Branch {
     pub(crate) updates: Vec<Update>,
 }
 
-#[derive(Debug)]
-pub(crate) struct Goal {
-    pub(crate) name: String,
-    pub(crate) place: Place,
-    pub(crate) never: bool,
-    pub(crate) condition: Expr,
-}
-
 impl Variable {
     pub(crate) fn new(name: impl Into<String>, place: Place, domain: Domain, initial: Expr) -> Self {
-        Self { name: name.into(), place, length: None, domain, initial, owner: None, comment: None }
+        Self {
+            name: name.into(),
+            place,
+            length: None,
+            domain,
+            initial,
+            owner: None,
+            comment: None,
+            added: false,
+            unit: 1,
+        }
+    }
+
+    /// A variable that the original does not have.
+    pub(crate) fn added(name: impl Into<String>, place: Place, initial: Expr, comment: impl Into<String>) -> Self {
+        let domain = if initial.is_boolean() { Domain::Boolean } else { Domain::Unbounded };
+        Self { comment: Some(comment.into()), added: true, ..Self::new(name, place, domain, initial) }
     }
 }
 
@@ -133,13 +175,14 @@ impl Automaton {
         Ok(())
     }
 
-    /// Visits the invariants, the guards and both sides of the updates.
+    /// Visits the invariants, the guards, the probabilities and both sides of the updates.
     pub(crate) fn expressions(&self, visit: &mut impl FnMut(&Expr)) {
         for location in &self.locations {
             visit(&location.invariant);
             for edge in &location.edges {
                 visit(&edge.guard);
                 visit(&edge.path);
+                edge.ends().for_each(&mut *visit);
                 for update in edge.updates() {
                     visit(&update.target);
                     visit(&update.value);
@@ -151,11 +194,20 @@ impl Automaton {
 
 impl Location {
     pub(crate) fn new(name: impl Into<String>, place: Place) -> Self {
-        Self { name: name.into(), place, urgency: Urgency::Normal, invariant: Expr::truth(true), edges: Vec::new() }
+        let (origin, urgency) = (Origin::Location, Urgency::Normal);
+        Self { name: name.into(), place, origin, urgency, invariant: Expr::truth(true), edges: Vec::new() }
+    }
+
+    pub(crate) fn added(name: impl Into<String>, place: Place, urgency: Urgency, edges: Vec<Edge>) -> Self {
+        Self { origin: Origin::Added, urgency, edges, ..Self::new(name, place) }
     }
 }
 
 impl Edge {
+    pub(crate) fn new(place: Place, action: Option<ActionId>, guard: Expr, branches: Vec<Branch>) -> Self {
+        Self { place, action, event: None, guard, path: Expr::truth(true), branches }
+    }
+
     pub(crate) fn certain(
         place: Place,
         action: Option<ActionId>,
@@ -163,8 +215,16 @@ impl Edge {
         target: usize,
         updates: Vec<Update>,
     ) -> Self {
-        let branches = vec![Branch { probability: None, target, updates }];
-        Self { place, action, guard, path: Expr::truth(true), branches }
+        Self::new(place, action, guard, vec![Branch { place, probability: None, target, updates }])
+    }
+
+    /// Both ends of each probability.
+    pub(crate) fn ends(&self) -> impl Iterator<Item = &Expr> {
+        self.branches.iter().flat_map(|branch| &branch.probability).flat_map(|(low, high)| [low, high])
+    }
+
+    pub(crate) fn has_interval(&self) -> bool {
+        self.branches.iter().flat_map(|branch| &branch.probability).any(|(low, high)| low != high)
     }
 
     pub(crate) fn updates(&self) -> impl Iterator<Item = &Update> {
@@ -174,13 +234,28 @@ impl Edge {
     /// Steps of fuel that a copy costs.
     pub(crate) fn size(&self) -> usize {
         let updates: usize = self.updates().map(Update::size).sum();
-        self.guard.size() + self.path.size() + self.branches.len() + updates
+        self.guard.size()
+            + self.path.size()
+            + self.branches.len()
+            + updates
+            + self.ends().map(Expr::size).sum::<usize>()
     }
 }
 
 impl Network {
     pub(crate) fn note(&mut self, place: Place, message: impl Into<String>) {
         self.notes.push(Remark { place, message: message.into() });
+    }
+
+    pub(crate) fn note_on_text(&mut self, place: Place, message: impl Into<String>) {
+        self.notes_on_text.push(Remark { place, message: message.into() });
+    }
+
+    /// Adds the only property of an IMITATOR or TChecker model, which a goal answers.
+    pub(crate) fn ask(&mut self, text: &str, place: Place, never: bool, condition: Expr) {
+        let (name, goal) = (String::from("property"), GoalId::new(self.questions.goals.len()));
+        self.questions.goals.push(Goal { name: name.clone(), place, never, condition });
+        self.properties.push((place, Property::new(name, text, Some(goal), Reading::Goal(goal))));
     }
 
     /// `value` is a constant. The language names only numbers, so a truth value is used as it is.

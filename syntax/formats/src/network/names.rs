@@ -10,6 +10,10 @@ pub(crate) struct Spelling {
     pub(crate) liberal: bool,
 }
 
+impl Spelling {
+    pub(crate) const PIPTA: Self = Self { is_reserved: pipta_syntax::is_reserved, liberal: true };
+}
+
 /// One name space.
 pub(crate) struct Names<'a> {
     spelling: Spelling,

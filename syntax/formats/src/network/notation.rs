@@ -107,6 +107,7 @@ impl Notation<'_> {
             Op::Floor => self.call("floor", operands, out),
             Op::Ceil => self.call("ceil", operands, out),
             Op::POWER => self.call("pow", operands, out),
+            Op::Logarithm => self.call("log", operands, out),
             Op::Literal => self.literal(expr, out),
             Op::Element(_) => {
                 (self.name)(expr.op(), out);
@@ -147,7 +148,7 @@ impl Notation<'_> {
         Level::Atom
     }
 
-    fn relation(&self, relation: Relation) -> &'static str {
+    pub(crate) fn relation(&self, relation: Relation) -> &'static str {
         match relation {
             Relation::Equal => self.pick("==", "=", "="),
             Relation::NotEqual => self.pick("!=", "!=", "<>"),

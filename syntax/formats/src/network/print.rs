@@ -3,25 +3,34 @@
 use std::collections::HashMap;
 
 use itertools::Itertools;
-use pipta_model::{AutomatonId, ClockId, VariableId};
+use pipta_model::{Aim, AutomatonId, ClockId, Prefix, VariableId};
 
 use super::expr::{Expr, Op};
 use super::names::{Names, Spelling};
 use super::notation::{Language, Level, Notation};
+use super::questions::{Charge, Cost, Deadline, Measure, Per, Questions, Requirement};
 use super::{Branch, Domain, Edge, Location, Network, Variable};
 use crate::error::{Place, Result, refuse};
 use crate::limits::OUTPUT_BYTES;
 
-const SPELLING: Spelling = Spelling { is_reserved: pipta_syntax::is_reserved, liberal: true };
 const INDENT: &str = "    ";
 /// Where a list of names goes on in a new declaration.
 const WIDTH: usize = 100;
 
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Printed {
     pub(crate) text: String,
     /// From each offset on, the text comes from that place.
     pub(crate) origins: Vec<(usize, Place)>,
+    /// The clocks and variables, by their names in a goal.
+    pub(crate) members: HashMap<String, Op>,
+}
+
+impl Printed {
+    /// The entry of `origins` that covers an offset.
+    pub(crate) fn origin(&self, offset: u32) -> Option<usize> {
+        self.origins.partition_point(|(start, _)| *start <= offset as usize).checked_sub(1)
+    }
 }
 
 /// The final names of everything.
@@ -31,6 +40,8 @@ struct Table {
     automata: Vec<String>,
     locations: Vec<Vec<String>>,
     actions: Vec<String>,
+    /// A name for a clock that nothing reads.
+    spare_clock: String,
     /// The clocks and variables that each automaton declares, and under `None` the global ones.
     members: HashMap<Option<AutomatonId>, Vec<Op>>,
     /// Where each clock and variable is declared, and its name.
@@ -66,7 +77,7 @@ impl Table {
             let names = names.assign(members.clone().map(|member| network.name(*member)));
             declared.extend(members.zip(names).map(|(member, name)| (*member, (home, name))));
         };
-        let mut global = Names::new(SPELLING);
+        let mut global = Names::new(Spelling::PIPTA);
         let parameters = global.assign(&network.parameters);
         let constants = global.assign(network.constants.iter().map(|constant| &constant.name));
         declare(&mut global, None);
@@ -78,8 +89,10 @@ impl Table {
             // A location may share its name with something global, since no expression of its automaton can mean it.
             locations.push(local.detached().assign(automaton.locations.iter().map(|location| &location.name)));
         }
-        let actions = Names::new(SPELLING).assign(&network.actions);
-        Self { constants, parameters, automata, locations, actions, members, declared }
+        let actions = Names::new(Spelling::PIPTA).assign(&network.actions);
+        declared.values().for_each(|(_, name)| drop(global.fresh(name)));
+        let spare_clock = global.fresh("time");
+        Self { constants, parameters, automata, locations, actions, spare_clock, members, declared }
     }
 
     fn write_name(&self, op: Op, qualified: bool, out: &mut String) {
@@ -106,7 +119,8 @@ struct Printer<'a> {
     out: Printed,
 }
 
-pub(crate) fn print(network: &Network, heading: &str) -> Result<Printed> {
+/// The places from `main_end` on are in other files than the model itself.
+pub(crate) fn print(network: &Network, heading: &str, main_end: Place) -> Result<Printed> {
     let table = Table::new(network);
     let plain = |op, out: &mut String| table.write_name(op, false, out);
     let qualified = |op, out: &mut String| table.write_name(op, true, out);
@@ -118,19 +132,13 @@ pub(crate) fn print(network: &Network, heading: &str) -> Result<Printed> {
         printer.automaton(id)?;
     }
     printer.notation.name = &qualified;
-    printer.paragraph();
-    let goals = Names::new(SPELLING).assign(network.goals.iter().map(|goal| &goal.name));
-    for (goal, name) in network.goals.iter().zip(&goals) {
-        // A property is in a file of its own, so a location that it asks for stands in for it.
-        let located = goal.condition.find(&|part| matches!(part.op(), Op::At(..))).map(Expr::op);
-        printer.mark(match located {
-            Some(Op::At(automaton, location)) => network.automata[automaton].locations[location].place,
-            _ => goal.place,
-        });
-        let keyword = if goal.never { "goal never " } else { "goal " };
-        printer.line(0, &[keyword, name, ": ", &printer.show(&goal.condition), ";"]);
-    }
-    let mut printed = printer.out;
+    printer.questions(main_end);
+    let members = table.declared.keys().map(|&member| {
+        let mut name = String::new();
+        qualified(member, &mut name);
+        (name, member)
+    });
+    let mut printed = Printed { members: members.collect(), ..printer.out };
     printed.text.truncate(printed.text.trim_end().len() + 1);
     Ok(printed)
 }
@@ -182,6 +190,11 @@ impl Printer<'_> {
         }
         self.mark(Place::default());
         self.members(0, None);
+        let has_clock = table.declared.keys().any(|leaf| matches!(leaf, Op::Clock(_)));
+        if network.timed && !has_clock && !network.questions.measures.is_empty() {
+            self.line(0, &["/// Time passes only in a model with a clock."]);
+            self.line(0, &["clock ", &table.spare_clock, ";"]);
+        }
         self.mark(Place::default());
         let participants = network.participants();
         let used = table.actions.iter().zip(&participants).filter(|(_, automata)| !automata.is_empty());
@@ -275,9 +288,79 @@ impl Printer<'_> {
                 Some((low, high)) if low == high => self.show(low),
                 Some((low, high)) => format!("[{}, {}]", self.show(low), self.show(high)),
             };
+            self.mark(branch.place);
             self.line(3, &[&probability, " ", &self.outcome(branch, targets)]);
         }
         self.line(2, &["}"]);
+    }
+
+    fn questions(&mut self, main_end: Place) {
+        let (network, Questions { goals, costs, measures, requirements }) = (self.network, &self.network.questions);
+        // A property is in a file of its own, so a location or variable that it asks about stands in for it.
+        let place = |place: Place, condition: &Expr| {
+            let leaf = condition.find(&|part| matches!(part.op(), Op::At(..)) || part.variable_id().is_some());
+            match leaf.filter(|_| place >= main_end).map(Expr::op) {
+                Some(Op::At(automaton, location)) => network.automata[automaton].locations[location].place,
+                Some(Op::Variable(id) | Op::Element(id)) => network.variables[id].place,
+                _ => place,
+            }
+        };
+        let cost_names = Names::new(Spelling::PIPTA).assign(costs.iter().map(|cost| &cost.name));
+        costs.iter().zip(&cost_names).for_each(|(cost, name)| self.cost(cost, name));
+        self.paragraph();
+        for goal in goals {
+            self.mark(place(goal.place, &goal.condition));
+            let keyword = if goal.never { "goal never " } else { "goal " };
+            self.line(0, &[keyword, &goal.name, ": ", &self.show(&goal.condition), ";"]);
+        }
+        for measure in measures {
+            self.mark(place(measure.place, &measure.target));
+            self.line(0, &["measure ", &measure.name, ": ", &self.measure(measure, &cost_names), ";"]);
+        }
+        for Requirement { name, place: own, measure, relation, bound } in requirements {
+            let (measure, relation) = (&measures[*measure], self.notation.relation(*relation));
+            self.mark(place(*own, &measure.target));
+            self.line(0, &["require ", name, ": ", &measure.name, relation, &self.show(bound), ";"]);
+        }
+    }
+
+    fn measure(&self, measure: &Measure, costs: &[String]) -> String {
+        let word = |aim| if aim == Aim::Min { "min " } else { "max " };
+        let mut text = String::from(if measure.uniform { "uniform " } else { "" });
+        if let Some(Prefix { scheduler, implementation }) = measure.prefix {
+            text.extend([word(scheduler), if scheduler == implementation { "" } else { word(implementation) }]);
+        }
+        text += &measure.cost.map_or("probability of ".into(), |cost| format!("expected {} until ", costs[cost]));
+        text += &self.show(&measure.target);
+        match &measure.deadline {
+            Some(Deadline::Time { bound, strict }) => {
+                text.extend([if *strict { " before " } else { " within " }, &self.notation.text(bound, Level::Sum)]);
+            }
+            Some(Deadline::Steps(steps)) => text += &format!(" within {steps} steps"),
+            None => {}
+        }
+        if measure.stay.is_true() { text } else { text + " while " + &self.show(&measure.stay) }
+    }
+
+    fn cost(&mut self, cost: &Cost, name: &str) {
+        self.paragraph();
+        self.mark(cost.place);
+        self.line(0, &["cost ", name, if cost.charges.is_empty() { " {}" } else { " {" }]);
+        for Charge { place, amount, per, condition } in &cost.charges {
+            let per = match per {
+                Per::Time => "time".into(),
+                Per::Step => "step".into(),
+                Per::StepOn(actions) => {
+                    format!("step on {}", Vec::from_iter(actions.iter().map(|id| &*self.table.actions[*id])).join(", "))
+                }
+            };
+            let when = if condition.is_true() { String::new() } else { format!(" when {}", self.show(condition)) };
+            self.mark(*place);
+            self.line(1, &[&self.show(amount), " per ", &per, &when, ";"]);
+        }
+        if !cost.charges.is_empty() {
+            self.line(0, &["}"]);
+        }
     }
 
     fn outcome(&self, branch: &Branch, targets: &[String]) -> String {

@@ -4,7 +4,7 @@ use pipta_model::AutomatonId;
 
 use super::expr::Expr;
 use super::updates::Update;
-use super::{Domain, Network, Variable};
+use super::{Network, Variable};
 use crate::error::Place;
 
 /// The variables that one automaton uses to hold a value during an update. They are cleared at its end, so they add no
@@ -32,12 +32,8 @@ impl Scratch {
             variable.is_boolean() == value.is_boolean() && updates.iter().all(|update| update.target != **variable)
         };
         let target = self.variables.iter().find(is_free).cloned().unwrap_or_else(|| {
-            let domain = if value.is_boolean() { Domain::Boolean } else { Domain::Unbounded };
-            let id = network.add_variable(Variable {
-                owner: self.owner,
-                comment: Some("Holds a value during one update.".into()),
-                ..Variable::new("saved", place, domain, value.of_same_type(0))
-            });
+            let saved = Variable::added("saved", place, value.of_same_type(0), "Holds a value during one update.");
+            let id = network.add_variable(Variable { owner: self.owner, ..saved });
             self.variables.push(network.read(id));
             network.read(id)
         });

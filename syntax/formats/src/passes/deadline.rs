@@ -1,19 +1,18 @@
-//! Time bounds of properties. A goal cannot read a clock, so an observer stops time at any moment within the bounds,
-//! and the goal asks for that too. Runs in which the observer stays put are those of the model itself.
+//! Time bounds of goals. A goal cannot read a clock, so once in a run an observer may pause at a moment within the
+//! bounds, and the goal asks for that too. The observer can always go on, so it changes no other answer.
 
 use pipta_model::{AutomatonId, Relation, Urgency};
 
 use crate::error::{Place, Result, refuse};
+use crate::limits::Fuel;
 use crate::network::expr::Expr;
-use crate::network::{Automaton, Edge, Location};
-use crate::reading::scope::{Scope, Site};
-use crate::reading::term::Term;
+use crate::network::{Automaton, Edge, Location, Network};
 
 #[derive(Default)]
 pub(crate) struct Observer {
     /// Its automaton and clock, once a property needs them.
     parts: Option<(AutomatonId, Expr)>,
-    /// A clock of the model to tell the time by. It must never be assigned: steps go on once time is stopped.
+    /// A clock of the model to tell the time by. It must never be assigned: steps go on during the pause.
     borrowed: Option<Expr>,
 }
 
@@ -28,32 +27,34 @@ impl Observer {
     }
 
     /// A condition that can hold just when the time is within all of `bounds`.
-    pub(crate) fn within<'a>(
+    pub(crate) fn within(
         &mut self,
-        scope: &mut Scope<'a>,
+        network: &mut Network,
         place: Place,
-        bounds: &[(Relation, Term<'a>)],
+        bounds: &[(Relation, Expr)],
+        fuel: &Fuel,
     ) -> Result<Expr> {
-        let bounds = bounds.iter().map(|(relation, bound)| Ok((*relation, scope.number(bound, Site::GLOBAL)?)));
-        let bounds = bounds.collect::<Result<Vec<_>>>()?;
-        let network = &mut scope.network;
         if bounds.iter().any(|(_, bound)| bound.has_clock() || bound.has_variable()) {
             return refuse(place, "a time bound may use only constants and parameters");
         }
         let (id, clock) = self.parts.get_or_insert_with(|| {
-            let comment = Some("Stops time at any moment within the time bound of a property.");
-            let (id, waiting) = (network.next_automaton(), vec![Location::new("Waiting", place)]);
+            let comment = Some("May pause once, at any moment within the time bound of a property.");
+            let waiting =
+                ["Waiting", "Over"].map(|name| Location::added(name, place, Urgency::Normal, Vec::new())).into();
+            let id = network.next_automaton();
             network.automata.push(Automaton { comment, ..Automaton::new("Deadline", place, waiting) });
             (id, self.borrowed.clone().unwrap_or_else(|| network.add_clock("elapsed")))
         });
+        network.hidden_clocks.extend(clock.clock_id().filter(|_| self.borrowed.is_none()));
         let guard = Expr::all(bounds.iter().map(|(relation, bound)| clock.compare(*relation, bound.clone())));
         let locations = &mut network.automata[*id].locations;
-        scope.fuel.spend(locations.len() * guard.size(), place)?;
-        let known = locations[0].edges.iter().position(|edge| edge.guard == guard).map(|edge| edge + 1);
+        fuel.spend(locations.len() * guard.size(), place)?;
+        let known = locations[0].edges.iter().position(|edge| edge.guard == guard).map(|edge| edge + 2);
         let target = known.unwrap_or(locations.len());
         if known.is_none() {
             locations[0].edges.push(Edge::certain(place, None, guard, target, Vec::new()));
-            locations.push(Location { urgency: Urgency::Urgent, ..Location::new("InTime", place) });
+            let onwards = Edge::certain(place, None, Expr::truth(true), 1, Vec::new());
+            locations.push(Location::added("InTime", place, Urgency::Urgent, vec![onwards]));
         }
         Ok(Expr::at(*id, target))
     }

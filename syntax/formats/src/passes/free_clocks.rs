@@ -14,7 +14,7 @@ use crate::limits::Fuel;
 use crate::network::expr::Expr;
 use crate::network::linear::{Inequality, Linear, Unknown, eliminate, implies};
 use crate::network::updates::{Update, before};
-use crate::network::{Domain, Edge, Network, Variable};
+use crate::network::{Edge, Network, Variable};
 
 /// A comparison of a clock, and where it stands.
 type Read = (Place, Relation, Expr);
@@ -255,10 +255,9 @@ fn allow_negative(network: &mut Network, setup: &mut Setup, clocks: &[ClockId], 
     };
     let start = vec![Update { target: Expr::clock(clock), value: floor }];
     setup.restarts.last_mut().into_iter().for_each(|restart| restart.clone_from(&start));
-    let flag = network.add_variable(Variable {
-        comment: Some(format!("The clock `{name}` started below 0, and is still below all its bounds.")),
-        ..Variable::new(format!("{name}_negative"), setup.place, Domain::Boolean, Expr::truth(true))
-    });
+    let comment = format!("The clock `{name}` started below 0, and is still below all its bounds.");
+    let flag =
+        network.add_variable(Variable::added(format!("{name}_negative"), setup.place, Expr::truth(true), comment));
     let flag = network.read(flag);
     let rewrite = |condition: &Expr| {
         condition.rewritten(&mut |part| match clock_comparison(part).filter(|(compared, ..)| *compared == clock)? {

@@ -57,7 +57,7 @@ fn block_at_the_ends(network: &mut Network, fuel: &Fuel) -> Result<()> {
     if let Some(place) = ranges::guard_the_ends(network, |id| declared[id], fuel)? {
         let message = "an assignment outside a variable's range is not executable in TChecker; \
                        edges such as this one get a guard that says so";
-        network.note(place, message);
+        network.note_on_text(place, message);
     }
     Ok(())
 }

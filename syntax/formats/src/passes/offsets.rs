@@ -9,7 +9,7 @@ use crate::limits::Fuel;
 use crate::network::expr::{Expr, Op};
 use crate::network::linear::Linear;
 use crate::network::updates::Update;
-use crate::network::{Domain, Network, Variable};
+use crate::network::{Network, Variable};
 
 /// Different values with parameters that one clock may be set to.
 const MAX_CASES: usize = 64;
@@ -59,6 +59,7 @@ pub(super) fn reset_only_to_zero(network: &mut Network, fuel: &Fuel) -> Result<(
 fn offset(network: &mut Network, clock: ClockId, settings: &[(Place, AutomatonId, Expr)]) -> Result<Option<Offset>> {
     let Some(&(place, owner, _)) = settings.first() else { return Ok(None) };
     let name = shortened(&network.clocks[clock]);
+    network.hidden_clocks.push(clock);
     let mut cases = settings.iter().any(|(.., value)| value.has_parameter()).then(|| vec![Expr::integer(0)]);
     for (place, _, value) in settings {
         let Some(cases) = cases.as_mut().filter(|cases| !cases.contains(value)) else { continue };
@@ -75,11 +76,8 @@ fn offset(network: &mut Network, clock: ClockId, settings: &[(Place, AutomatonId
         None => format!("What `{name}` was last set to; the clock itself counts from there."),
         Some(_) => format!("Which of its values `{name}` was last set to; the clock itself counts from there."),
     };
-    let variable = network.add_variable(Variable {
-        owner: Some(owner),
-        comment: Some(comment),
-        ..Variable::new(format!("{name}_offset"), place, Domain::Unbounded, Expr::integer(0))
-    });
+    let variable = Variable::added(format!("{name}_offset"), place, Expr::integer(0), comment);
+    let variable = network.add_variable(Variable { owner: Some(owner), ..variable });
     Ok(Some(Offset { variable: network.read(variable), cases }))
 }
 

@@ -15,7 +15,7 @@ pub(super) fn write_out(network: &mut Network) -> Result<()> {
         network.constants.iter_mut().map(|constant| (constant.place, &mut constant.value)).collect();
     others.extend(network.assumptions.iter_mut().map(|(place, assumption)| (*place, assumption)));
     others.extend(network.variables.iter_mut().map(|variable| (variable.place, &mut variable.initial)));
-    others.extend(network.goals.iter_mut().map(|goal| (goal.place, &mut goal.condition)));
+    others.extend(network.questions.expressions());
     for (place, expr) in others {
         *expr = rewritten(expr, &anywhere, place)?;
     }

@@ -31,7 +31,7 @@ pub(crate) struct Setup {
 }
 
 impl Setup {
-    pub(super) fn is_needed(&self) -> bool {
+    pub(crate) fn is_needed(&self) -> bool {
         !(self.alternatives.is_empty()
             && self.choices.is_empty()
             && self.restarts.is_empty()
@@ -52,7 +52,7 @@ impl Setup {
             let edges =
                 targets.into_iter().map(|target| Edge::certain(place, start, always(), target, Vec::new())).collect();
             automaton.initial = automaton.locations.len();
-            automaton.locations.push(Location { edges, ..Location::new("Waiting", place) });
+            automaton.locations.push(Location::added("Waiting", place, Urgency::Normal, edges));
         }
 
         let mut locations = Vec::new();
@@ -66,12 +66,12 @@ impl Setup {
         let restarts = self.restarts.into_iter().filter(|_| needs_restarts);
         let mut edges: Vec<_> = restarts.map(|updates| Edge::certain(place, None, always(), ready, updates)).collect();
         edges.push(Edge::certain(place, start, Expr::all(self.conditions), running, self.updates));
-        locations.push(Location { urgency, edges, ..Location::new("Ready", place) });
+        locations.push(Location::added("Ready", place, urgency, edges));
         let edges = self.later.into_iter().map(|(guard, updates)| Edge::certain(place, None, guard, running, updates));
-        locations.push(Location { edges: edges.collect(), ..Location::new("Running", place) });
+        locations.push(Location::added("Running", place, Urgency::Normal, edges.collect()));
 
         let started = Expr::at(network.next_automaton(), running);
-        for goal in network.goals.iter_mut().filter(|goal| !needs_a_location(&goal.condition)) {
+        for goal in network.questions.goals.iter_mut().filter(|goal| !needs_a_location(&goal.condition)) {
             goal.condition = goal.condition.and(started.clone());
         }
         let comment = Some("Chooses one of the initial states of the original, then starts the other automata.");
@@ -101,6 +101,10 @@ fn choice(network: &Network, variable: VariableId, next: usize, fuel: &Fuel) -> 
         let value = target.of_same_type(value);
         Edge::certain(declared.place, None, Expr::truth(true), next, vec![Update { target: target.clone(), value }])
     };
-    let location = Location::new(format!("Choose_{}", declared.name), declared.place);
-    Ok(Location { urgency: Urgency::Urgent, edges: (low..=high).map(edge).collect(), ..location })
+    Ok(Location::added(
+        format!("Choose_{}", declared.name),
+        declared.place,
+        Urgency::Urgent,
+        (low..=high).map(edge).collect(),
+    ))
 }

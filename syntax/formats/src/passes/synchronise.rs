@@ -7,6 +7,7 @@ use std::collections::{HashMap, HashSet};
 
 use crate::error::{Place, Result, shortened};
 use crate::limits::Fuel;
+use crate::network::questions::Per;
 use crate::network::{Automaton, Edge, Network};
 
 /// One way to move: each member takes an edge on its event.
@@ -34,7 +35,8 @@ pub(super) fn make_actions(network: &mut Network, vectors: Vec<Vector>, fuel: &F
     let events = std::mem::take(&mut network.actions);
     let mut serves: HashMap<_, Vec<_>> = HashMap::new();
     let mut joints = Vec::new();
-    for Vector { name, place, members } in vectors {
+    let mut made = HashMap::new();
+    for (vector, Vector { name, place, members }) in ActionId::each(vectors) {
         if let Some(&(absent, event)) = members.iter().find(|member| !offered.contains(member)) {
             if members.iter().any(|member| offered.contains(member)) {
                 let (absent, event) = (shortened(&network.automata[absent].name), shortened(&events[event]));
@@ -50,9 +52,13 @@ pub(super) fn make_actions(network: &mut Network, vectors: Vec<Vector>, fuel: &F
             network.add_action(name)
         });
         members.into_iter().for_each(|member| serves.entry(member).or_default().push(action));
+        made.extend(action.map(|action| (vector, action)));
     }
+    network.events = events;
+    charge_on(network, |vector| made.get(&vector).copied());
     for (id, automaton) in AutomatonId::each(&mut network.automata) {
         automaton.replace_edges(|edge, out| {
+            let edge = Edge { event: edge.action, ..edge };
             let actions = edge.action.map_or(&[None][..], |event| serves.get(&(id, event)).map_or(&[], Vec::as_slice));
             if let Some((&last, others)) = actions.split_last() {
                 fuel.spend(others.len() * edge.size(), edge.place)?;
@@ -71,4 +77,16 @@ pub(super) fn drop_blocked(network: &mut Network, joints: &[Joint]) {
     let participants = network.participants();
     let is_complete = |action: ActionId| participants[action].len() == joints[action].members.len();
     network.locations_mut().for_each(|location| location.edges.retain(|edge| edge.action.is_none_or(is_complete)));
+    charge_on(network, |action| is_complete(action).then_some(action));
+}
+
+/// Replaces the actions that costs are charged on, and drops a charge that is left with none.
+fn charge_on(network: &mut Network, replace: impl Fn(ActionId) -> Option<ActionId>) {
+    for cost in &mut network.questions.costs {
+        cost.charges.retain_mut(|charge| {
+            let Per::StepOn(actions) = &mut charge.per else { return true };
+            *actions = actions.iter().copied().filter_map(&replace).collect();
+            !actions.is_empty()
+        });
+    }
 }

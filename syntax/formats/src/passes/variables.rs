@@ -8,11 +8,8 @@ use super::{counters, ranges};
 use crate::error::{Result, refuse, shortened};
 use crate::limits::Fuel;
 use crate::network::expr::{Expr, Op};
-use crate::network::intervals::{self, Context, HUGE, Interval, common_multiple};
-use crate::network::{Domain, Network};
-
-/// How far a chosen range reaches on a side where no bound is found.
-const REACH: i64 = 32_767;
+use crate::network::intervals::{self, Context, Interval, common_multiple};
+use crate::network::{Domain, Edge, Network};
 
 pub(super) fn bound(network: &mut Network, fuel: &Fuel) -> Result<()> {
     if open(network).is_empty() {
@@ -72,12 +69,12 @@ fn closure(mut pending: Vec<VariableId>, next: &[HashSet<VariableId>]) -> HashSe
     found
 }
 
-/// The variables that some guard, invariant or goal depends on.
-fn relevant(network: &Network, flows: &[HashSet<VariableId>]) -> HashSet<VariableId> {
-    let goals = network.goals.iter().map(|goal| &goal.condition);
-    let conditions = network.conditions().map(|(_, condition)| condition).chain(goals);
+/// The variables that some guard, invariant, probability or question depends on.
+fn relevant(network: &mut Network, flows: &[HashSet<VariableId>]) -> HashSet<VariableId> {
     let mut read = Vec::new();
-    conditions.for_each(|condition| condition.collect_variables(&mut read));
+    network.questions.expressions().for_each(|(_, expr)| expr.collect_variables(&mut read));
+    let conditions = network.conditions().map(|(_, condition)| condition);
+    conditions.chain(network.edges().flat_map(Edge::ends)).for_each(|expr| expr.collect_variables(&mut read));
     closure(read, flows)
 }
 
@@ -145,7 +142,10 @@ fn scale(network: &mut Network, units: &[Option<i64>]) {
         return;
     }
     network.replace_conditions(read);
-    network.goals.iter_mut().for_each(|goal| goal.condition = read(&goal.condition));
+    network.questions.expressions().for_each(|(_, expr)| *expr = read(expr));
+    for (low, high) in network.branches_mut().flat_map(|branch| &mut branch.probability) {
+        (*low, *high) = (read(low), read(high));
+    }
     for update in network.branches_mut().flat_map(|branch| &mut branch.updates) {
         update.value =
             unit(&update.target).unwrap_or_else(|| Expr::integer(1)).binary(Op::MULTIPLY, read(&update.value));
@@ -154,26 +154,24 @@ fn scale(network: &mut Network, units: &[Option<i64>]) {
     for &(id, unit) in &scaled {
         let variable = &mut network.variables[id];
         variable.initial = Expr::integer(unit).binary(Op::MULTIPLY, variable.initial.clone());
+        variable.unit = unit;
         variable.comment =
             Some(format!("{} In units of 1/{unit}.", variable.comment.take().unwrap_or_default()).trim().to_owned());
         let (place, name) = (variable.place, shortened(&variable.name));
-        network.note(place, format!("variables are whole in pipta, so `{name}` holds {unit} times its value"));
+        network.note_on_text(place, format!("variables are whole in pipta, so `{name}` holds {unit} times its value"));
     }
 }
 
 fn declare(network: &mut Network, id: VariableId, found: Interval) {
-    let initial = Interval::of_constant(&network.variables[id].initial);
-    let low = if found.low == -HUGE { initial.low.min(0) - REACH } else { found.low };
-    let high = if found.high == HUGE { initial.high.max(0) + REACH } else { found.high };
     // Beyond 32 bits the other tools' integers wrap.
-    let [low, high] = [low, high].map(|end| end.clamp(i32::MIN.into(), i32::MAX.into()));
+    let [low, high] = [found.low, found.high].map(|end| end.clamp(i32::MIN.into(), i32::MAX.into()));
     let variable = &mut network.variables[id];
     variable.domain = Domain::Range(Expr::integer(low), Expr::integer(high));
     if found != (Interval { low, high }) {
         let (place, name) = (variable.place, shortened(&variable.name));
-        network.note(
+        network.note_on_text(
             place,
-            format!("no bound is evident for `{name}`, so it gets the range {low}..{high}; leaving it is an error"),
+            format!("no bound is evident for `{name}`, so it gets 32 bits; needing more is an error"),
         );
     }
 }

@@ -8,18 +8,40 @@ use super::tree::System;
 use crate::error::{Place, Result, refuse, shortened};
 use crate::limits::{Fuel, check_cases};
 use crate::network::Network;
+use crate::network::expr::Expr;
 use crate::passes::synchronise::Vector;
 
 /// The ways to take each visible action, and under `None` the hidden ones. A way lists automata and their events.
 type Moves<'n> = BTreeMap<Option<&'n str>, Vec<Vec<(AutomatonId, ActionId)>>>;
 
+pub(super) struct Composition {
+    /// The first so many automata are modules.
+    pub(super) modules: usize,
+    pub(super) vectors: Vec<Vector>,
+    /// The action of each vector as rewards see it: after renaming, and `None` if it is hidden.
+    pub(super) labels: Vec<Option<String>>,
+}
+
+impl Composition {
+    /// No command can be taken. Each module is still one location.
+    pub(super) fn deadlock(&self, network: &Network) -> Expr {
+        let offers = |automaton: AutomatonId, event| {
+            let edges = network.automata[automaton].edges().filter(|edge| edge.action == event);
+            Expr::any(edges.map(|edge| edge.guard.clone()))
+        };
+        let joint = |vector: &Vector| Expr::all(vector.members.iter().map(|&(id, event)| offers(id, Some(event))));
+        let alone = AutomatonId::up_to(self.modules).map(|id| offers(id, None));
+        Expr::any(alone.chain(self.vectors.iter().map(joint))).negated()
+    }
+}
+
 /// `alphabets` has the events of each module.
-pub(super) fn vectors(
+pub(super) fn compose(
     network: &Network,
     alphabets: &[BTreeSet<ActionId>],
     system: Option<&System>,
     fuel: &Fuel,
-) -> Result<Vec<Vector>> {
+) -> Result<Composition> {
     let mut composer = Composer { network, alphabets, fuel, seen: HashSet::new() };
     let moves = match system {
         Some(system) => composer.moves(system)?,
@@ -37,10 +59,11 @@ pub(super) fn vectors(
     for (action, members) in moves.into_iter().flat_map(|(action, ways)| ways.into_iter().map(move |way| (action, way)))
     {
         let name = Some(action.unwrap_or(&network.actions[members[0].1]).to_owned());
-        vectors.push(Vector { name, place: network.automata[members[0].0].place, members });
+        vectors.push((Vector { name, place: network.automata[members[0].0].place, members }, action.map(Into::into)));
     }
-    vectors.sort_by_key(|vector| vector.members[0].1);
-    Ok(vectors)
+    vectors.sort_by_key(|(vector, _)| vector.members[0].1);
+    let (vectors, labels) = vectors.into_iter().unzip();
+    Ok(Composition { modules: alphabets.len(), vectors, labels })
 }
 
 struct Composer<'n> {

@@ -4,13 +4,13 @@ use pipta_model::ParameterId;
 
 use std::collections::{HashMap, HashSet};
 
-use super::tree::{Constant, Model};
+use super::tree::{Constant, Model, Type};
 use crate::error::{Place, Result, refuse, shortened};
 use crate::network::Network;
 use crate::network::expr::{Expr, Op};
 use crate::network::linear::Linear;
 use crate::reading::scope::{Binding, Scope, Site, Typed, Value};
-use crate::reading::term::Term;
+use crate::reading::term::{Head, Term};
 use crate::settings::Settings;
 
 /// The share of the stack that a constant takes while it waits for another, counted in operators.
@@ -21,12 +21,21 @@ struct Definer<'s, 'a> {
     timed: bool,
     pending: HashMap<&'a str, &'a Constant<'a>>,
     formulas: HashMap<&'a str, &'a Term<'a>>,
+    constants: Constants,
+}
+
+/// The constants without a value.
+#[derive(Default)]
+pub(super) struct Constants {
+    undefined: Vec<String>,
+    /// Those that are seen to need a value, so that one message can ask for them all.
+    needed: Vec<String>,
     /// Where each parameter is declared.
     places: Vec<Place>,
 }
 
-/// Declares the constants and formulas, and returns the place of each parameter.
-pub(super) fn declare<'a>(scope: &mut Scope<'a>, model: &'a Model<'a>, settings: &Settings) -> Result<Vec<Place>> {
+/// Declares the constants and formulas.
+pub(super) fn declare<'a>(scope: &mut Scope<'a>, model: &'a Model<'a>, settings: &Settings) -> Result<Constants> {
     for (name, body) in &model.formulas {
         scope.declare(*name, Binding::Formula(body))?;
     }
@@ -35,9 +44,16 @@ pub(super) fn declare<'a>(scope: &mut Scope<'a>, model: &'a Model<'a>, settings:
     }
     let pending = model.constants.iter().map(|constant| (constant.name.text, constant)).collect();
     let formulas = model.formulas.iter().map(|(name, body)| (name.text, body)).collect();
-    let mut definer = Definer { settings, timed: model.timed, pending, formulas, places: Vec::new() };
+    let undefined = model.constants.iter().filter(|it| it.value.is_none() && !settings.has(it.name.text));
+    let mut constants =
+        Constants { undefined: undefined.map(|it| it.name.text.into()).collect(), ..Default::default() };
+    let clocks = model.variables().filter(|it| matches!(it.of, Type::Clock)).map(|clock| clock.name.text).collect();
+    let updates = model.outcomes().flat_map(|outcome| &outcome.updates);
+    let values = updates.filter(|(name, _)| !HashSet::contains(&clocks, name.text)).map(|(_, value)| value);
+    constants.needed = constants.reached_from(model, model.terms().into_iter().chain(values).collect(), &clocks);
+    let mut definer = Definer { settings, timed: model.timed, pending, formulas, constants };
     model.constants.iter().try_for_each(|constant| definer.define(scope, constant.name.text))?;
-    Ok(definer.places)
+    Ok(definer.constants)
 }
 
 impl<'a> Definer<'_, 'a> {
@@ -67,76 +83,125 @@ impl<'a> Definer<'_, 'a> {
                 Ok(value) if value.is_boolean() != boolean => {
                     return refuse(term.place, "this value has another type than its constant");
                 }
-                Ok(value) if value.value().is_some() || value.has_parameter() => value,
-                Ok(_) => return Ok(Binding::Unusable(format!("`{name}` has no rational value"))),
-                // Perhaps only a reward uses it.
+                Ok(value) if value.is_closed() || value.has_parameter() => value,
+                Ok(_) => return Ok(Binding::Unusable(format!("the constant `{name}` reads a variable"))),
+                // Perhaps nothing uses it.
                 Err(remark) => return Ok(Binding::Unusable(remark.message)),
             },
             (None, None) if self.timed && !boolean => {
-                self.places.push(name.place);
+                self.constants.places.push(name.place);
                 scope.network.add_parameter(name.text)
             }
-            (None, None) => return Ok(Binding::Unusable(advice(name.text))),
+            (None, None) => return Ok(Binding::Unusable(self.constants.advice(name.text))),
         };
         let value = Value::Scalar(scope.network.add_constant(name.text, name.place, value));
         Ok(Binding::Value(Typed::new(value, false)))
     }
 }
 
-fn advice(name: &str) -> String {
-    let name = shortened(name);
-    format!("the constant `{name}` has no value; give it one with `--set {name}=VALUE`")
-}
-
-/// Refuses an expression with an undefined constant, which stands where no parameter can.
-pub(super) fn require_values(network: &Network, expr: Expr, place: Place) -> Result<Expr> {
-    match expr.parameters().first() {
-        Some(&id) => {
-            refuse(place, format!("{}, since it does more than bound clocks", advice(&network.parameters[id])))
+impl Constants {
+    /// The undefined constants that the terms use, less those that bound time in a PTA.
+    fn reached_from<'t, 'a>(
+        &self,
+        model: &'t Model<'a>,
+        mut terms: Vec<&'t Term<'a>>,
+        clocks: &HashSet<&str>,
+    ) -> Vec<String> {
+        if self.undefined.is_empty() {
+            return Vec::new();
         }
-        None => Ok(expr),
-    }
-}
-
-/// Checks what the undefined constants are compared with, and keeps those that are used as parameters.
-pub(super) fn keep_parameters(network: &mut Network, places: &[Place]) -> Result<()> {
-    let mut comparisons = Vec::new();
-    for (place, condition) in network.conditions() {
-        condition.visit(&mut |part| {
-            if part.has_parameter() && matches!(part.op(), Op::Compare(_)) && !part.operands()[0].is_boolean() {
-                comparisons.push((place, part.clone()));
+        let values = model.constants.iter().filter_map(|it| Some((it.name.text, it.value.as_ref()?)));
+        let bodies: HashMap<_, _> = model.formulas.iter().map(|(name, body)| (name.text, body)).chain(values).collect();
+        let mut seen = HashSet::new();
+        while let Some(term) = terms.pop() {
+            let is_clock = |head: &Head| matches!(head, Head::Name(name) if clocks.contains(name));
+            match term.head {
+                Head::Name(name) if seen.insert(name) => terms.extend(bodies.get(name)),
+                Head::Apply(Op::Compare(_)) if term.find(&is_clock).is_some() => {}
+                Head::Temporal(_, bounds) if model.timed => terms.extend(term.operands.iter().rev().skip(bounds.len())),
+                _ => terms.extend(&term.operands),
             }
-        });
+        }
+        self.undefined.iter().filter(|name| seen.contains(name.as_str())).cloned().collect()
     }
-    let bounding: HashSet<_> =
-        comparisons.iter().filter(|(_, it)| it.has_clock()).flat_map(|(_, it)| it.parameters()).collect();
-    for (place, comparison) in comparisons {
-        let has_choice = comparison.find(&|part| part.op() == Op::If).is_some();
-        let counts = comparison.has_variable() && !comparison.parameters().iter().all(|id| bounding.contains(id));
-        if counts || !(has_choice || Linear::of_comparison(&comparison).is_some()) {
-            require_values(network, comparison, place)?;
+
+    /// Asks for a value of `name`, and of the other constants that need one.
+    fn advice(&self, name: &str) -> String {
+        let wanted = self.undefined.iter().filter(|it| *it == name || self.needed.contains(it));
+        let names: Vec<_> = wanted.take(20).map(|name| shortened(name)).collect();
+        let option = format!("`--set {}=VALUE`", names.join("=VALUE,"));
+        match names.split_last() {
+            Some((last, others @ [_, ..])) => {
+                format!(
+                    "the constants `{}` and `{last}` have no value; give them one with {option}",
+                    others.join("`, `")
+                )
+            }
+            _ => format!("the constant `{}` has no value; give it one with {option}", shortened(name)),
         }
     }
 
-    let mut used = Vec::new();
-    network.automata.iter().for_each(|automaton| automaton.expressions(&mut |expr| used.extend(expr.parameters())));
-    used.sort_unstable();
-    used.dedup();
-    let renumber = |expr: &Expr| {
-        expr.rewritten(&mut |part| {
-            used.binary_search(&part.parameter_id()?).ok().map(ParameterId::new).map(Expr::parameter)
-        })
-    };
-    network.replace_conditions(renumber);
-    network
-        .branches_mut()
-        .flat_map(|branch| &mut branch.updates)
-        .for_each(|update| update.value = renumber(&update.value));
-    let names = std::mem::take(&mut network.parameters);
-    for &id in &used {
-        network.add_parameter(&names[id]);
-        let name = shortened(&names[id]);
-        network.note(places[id], format!("`{name}` has no value, so it becomes a parameter: any rational from 0 up"));
+    /// The advice for a term that uses an undefined constant.
+    pub(super) fn advice_for<'a>(&self, model: &Model<'a>, term: &Term<'a>) -> Option<String> {
+        self.reached_from(model, vec![term], &HashSet::new()).first().map(|name| self.advice(name))
     }
-    Ok(())
+
+    /// Refuses an expression with an undefined constant, which stands where no parameter can.
+    pub(super) fn require_values(&self, network: &Network, expr: Expr, place: Place) -> Result<Expr> {
+        match expr.parameters().first() {
+            Some(&id) => refuse(
+                place,
+                format!("{}; only a bound on a clock can be a parameter", self.advice(&network.parameters[id])),
+            ),
+            None => Ok(expr),
+        }
+    }
+
+    /// Checks what the undefined constants are compared with, and keeps those that are used as parameters.
+    pub(super) fn keep_parameters(&self, network: &mut Network) -> Result<()> {
+        let mut comparisons = Vec::new();
+        for (place, condition) in network.conditions() {
+            condition.visit(&mut |part| {
+                if part.has_parameter() && matches!(part.op(), Op::Compare(_)) && !part.operands()[0].is_boolean() {
+                    comparisons.push((place, part.clone()));
+                }
+            });
+        }
+        let bounding: HashSet<_> =
+            comparisons.iter().filter(|(_, it)| it.has_clock()).flat_map(|(_, it)| it.parameters()).collect();
+        for (place, comparison) in comparisons {
+            let has_choice = comparison.find(&|part| part.op() == Op::If).is_some();
+            let counts = comparison.has_variable() && !comparison.parameters().iter().all(|id| bounding.contains(id));
+            if counts || !(has_choice || Linear::of_comparison(&comparison).is_some()) {
+                self.require_values(network, comparison, place)?;
+            }
+        }
+
+        let mut used = Vec::new();
+        network.automata.iter().for_each(|automaton| automaton.expressions(&mut |expr| used.extend(expr.parameters())));
+        network.questions.time_bounds().for_each(|(_, bound)| used.extend(bound.parameters()));
+        used.sort_unstable();
+        used.dedup();
+        let renumber = |expr: &Expr| {
+            expr.rewritten(&mut |part| {
+                used.binary_search(&part.parameter_id()?).ok().map(ParameterId::new).map(Expr::parameter)
+            })
+        };
+        network.replace_conditions(renumber);
+        network.questions.time_bounds().for_each(|(_, bound)| *bound = renumber(bound));
+        network
+            .branches_mut()
+            .flat_map(|branch| &mut branch.updates)
+            .for_each(|update| update.value = renumber(&update.value));
+        let names = std::mem::take(&mut network.parameters);
+        for &id in &used {
+            network.add_parameter(&names[id]);
+            let name = shortened(&names[id]);
+            network.note(
+                self.places[id],
+                format!("`{name}` has no value, so it becomes a parameter: any rational from 0 up"),
+            );
+        }
+        Ok(())
+    }
 }

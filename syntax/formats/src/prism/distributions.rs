@@ -1,14 +1,15 @@
-//! Makes every probability a constant between 0 and 1.
+//! PRISM's rules for distributions: a sum may be off by its rounding, and an update with probability 0 is not looked at.
 
 use std::collections::{BTreeSet, HashMap};
 
 use num_traits::{One, Signed};
 use pipta_model::{Rational, Relation, VariableId};
+use pipta_syntax::show_number;
 
-use crate::error::{Place, Result, refuse};
-use crate::limits::{CASES, Fuel};
+use crate::error::{Result, refuse};
+use crate::limits::Fuel;
 use crate::network::expr::{Expr, Op};
-use crate::network::intervals::Interval;
+use crate::network::intervals::{self, Context, Interval};
 use crate::network::{Branch, Edge, Network};
 
 type Probabilities = Vec<(Expr, Expr)>;
@@ -18,7 +19,10 @@ fn tolerance() -> Rational {
     Rational::new(1.into(), 100_000.into())
 }
 
-/// An edge whose probabilities depend on variables becomes one edge for each distribution that they come to.
+/// Up to this many values of the variables, the rules are applied to each distribution that they come to.
+const MAX_VALUATIONS: i64 = 256;
+
+/// The edges that stand for a command.
 pub(super) fn settle(network: &mut Network, edge: Edge, fuel: &Fuel) -> Result<Vec<Edge>> {
     let Some(probabilities) = edge.branches.iter().map(|branch| branch.probability.clone()).collect::<Option<Vec<_>>>()
     else {
@@ -27,13 +31,12 @@ pub(super) fn settle(network: &mut Network, edge: Edge, fuel: &Fuel) -> Result<V
     let mut variables = BTreeSet::new();
     probabilities.iter().flat_map(|(low, high)| [low, high]).for_each(|end| end.collect_variables(&mut variables));
     if variables.is_empty() {
-        return match are_valid(&probabilities) {
-            true => Ok(vec![with_probabilities(network, edge, probabilities)]),
-            false => refuse(edge.place, "the probabilities of this command are not rational numbers between 0 and 1"),
-        };
+        edge.branches.iter().try_for_each(check_constant)?;
+        return Ok(vec![with_probabilities(network, edge, probabilities)]);
     }
+    let Some(valuations) = valuations(network, &variables) else { return Ok(vec![varying(network, edge)]) };
     let (mut cases, mut indices): (Vec<(_, Vec<_>)>, _) = (Vec::new(), HashMap::new());
-    for valuation in valuations(network, &variables, edge.place)? {
+    for valuation in valuations {
         fuel.spend(
             edge.guard.size() + probabilities.iter().map(|(low, high)| low.size() + high.size()).sum::<usize>(),
             edge.place,
@@ -59,27 +62,25 @@ pub(super) fn settle(network: &mut Network, edge: Edge, fuel: &Fuel) -> Result<V
         let edge = Edge { guard: edge.guard.and(Expr::any(conditions)), ..edge.clone() };
         match numbers {
             Some(numbers) => with_probabilities(network, edge, numbers),
-            None => faulty(network, edge),
+            // Should the edge ever fire, the checker says what is wrong and in which state.
+            None => varying(network, edge),
         }
     };
     Ok(cases.into_iter().map(case).collect())
 }
 
-fn valuations(network: &Network, variables: &BTreeSet<VariableId>, place: Place) -> Result<Vec<Vec<(Expr, Expr)>>> {
+fn valuations(network: &Network, variables: &BTreeSet<VariableId>) -> Option<Vec<Vec<(Expr, Expr)>>> {
     let mut valuations = vec![Vec::new()];
     for &id in variables {
         let (variable, Interval { low, high }) = (network.read(id), Interval::of_variable(&network.variables[id]));
-        if (high - low + 1).saturating_mul(valuations.len() as i64) > CASES as i64 || variables.len() > 64 {
-            return refuse(
-                place,
-                format!("probabilities that depend on more than {CASES} values of variables are not supported"),
-            );
+        if (high - low + 1).saturating_mul(valuations.len() as i64) > MAX_VALUATIONS || variables.len() > 64 {
+            return None;
         }
 
         let extended = |known: &Vec<_>, next| [&known[..], &[(variable.clone(), variable.of_same_type(next))]].concat();
         valuations = valuations.iter().flat_map(|known| (low..=high).map(|next| extended(known, next))).collect();
     }
-    Ok(valuations)
+    Some(valuations)
 }
 
 fn are_valid(probabilities: &[(Expr, Expr)]) -> bool {
@@ -87,13 +88,35 @@ fn are_valid(probabilities: &[(Expr, Expr)]) -> bool {
     probabilities.iter().all(|(low, high)| low.value().zip(high.value()).is_some_and(is_valid))
 }
 
-/// PRISM reports such a command only if it can be taken, and so does the consistency check.
-fn faulty(network: &mut Network, edge: Edge) -> Edge {
-    let message =
-        "for some values of the variables these are no probabilities; there the edge is faulty, should it ever fire";
-    network.note(edge.place, message);
-    let probability = Some((Expr::integer(0), Expr::integer(0)));
-    Edge { branches: vec![Branch { probability, target: 0, updates: Vec::new() }], ..edge }
+fn check_constant(Branch { place, probability, .. }: &Branch) -> Result<()> {
+    let Some((low, high)) = probability.clone().filter(|ends| !are_valid(std::slice::from_ref(ends))) else {
+        return Ok(());
+    };
+    let problem = match (low.value(), high.value()) {
+        (Some(low), Some(high)) if low == high => format!("is {}, outside 0..1", show_number(low)),
+        (Some(low), Some(high)) => format!("would be at least {} and at most {}", show_number(low), show_number(high)),
+        _ => "divides by zero".into(),
+    };
+    refuse(*place, format!("this probability {problem}"))
+}
+
+/// Leaves the probabilities to be computed in each state. An update that could fail is skipped where they are 0.
+fn varying(network: &Network, mut edge: Edge) -> Edge {
+    let ranges = intervals::declared(network);
+    let mut context = Context::new(&ranges);
+    context.assume(&edge.guard);
+    for Branch { probability, updates, .. } in &mut edge.branches {
+        let Some((_, high)) = probability else { continue };
+        for update in updates {
+            let Some(id) = update.target.variable_id() else { continue };
+            let (value, range) = (context.evaluate(&update.value), ranges[id]);
+            let divides = update.value.find(&|part| matches!(part.op(), Op::DIVIDE | Op::MODULO)).is_some();
+            if divides || value.meet(range) != value {
+                update.value = high.equals(0).choose(update.target.clone(), update.value.clone());
+            }
+        }
+    }
+    edge
 }
 
 fn with_probabilities(network: &mut Network, mut edge: Edge, mut probabilities: Probabilities) -> Edge {

@@ -15,6 +15,13 @@ pub(super) fn name<'a>(what: &'static str) -> Rule<'a, Word<'a>> {
 }
 
 pub(super) fn term<'a>() -> Rule<'a, Term<'a>> {
+    extended(|_| (Vec::new(), Vec::new()))
+}
+
+/// Expressions with more operands and operators, whose rules may use the result.
+pub(super) fn extended<'a>(
+    more: impl FnOnce(&Rule<'a, Term<'a>>) -> (Vec<Rule<'a, Term<'a>>>, Vec<Operator<'a>>),
+) -> Rule<'a, Term<'a>> {
     let term = recursive(|term| {
         let term: Rule<Term> = term.boxed();
         let sides = term.clone().then_ignore(token(":")).then(term.clone()).map(|(then, otherwise)| [then, otherwise]);
@@ -26,7 +33,9 @@ pub(super) fn term<'a>() -> Rule<'a, Term<'a>> {
             mixfix(CHOICE, unlisted(&["?"]).ignore_then(nested(sides)), Head::Apply(Op::If)),
             unary(EQUALITY, &[("!", Op::Not)]),
         ];
-        expression(operand(&term), [junctions(), logic, with_powers()].concat())
+        let (mut operands, operators) = more(&term);
+        operands.push(operand(&term));
+        expression(choice(operands).boxed(), [junctions(), logic, with_powers(), operators].concat())
     });
     term.boxed()
 }

@@ -7,20 +7,21 @@ use chumsky::prelude::*;
 use super::expression::{name, term};
 use super::lexer::tokens;
 use super::tree::*;
-use crate::error::{Place, Remark, Result, refuse};
+use crate::error::{Place, Result, refuse};
 use crate::reading::combinators::*;
 use crate::reading::term::{Term, Word};
 
 type TermRule<'a> = Rule<'a, Term<'a>>;
 
 pub(super) enum Item<'a> {
-    Kind(Place, &'a str),
+    Kind(&'a str),
     Constant(Constant<'a>),
     Formula((Word<'a>, Term<'a>)),
     Label((Word<'a>, Term<'a>)),
     Global(Declaration<'a>),
     Module((Word<'a>, Definition<'a>)),
-    Rewards(Place),
+    Rewards(Rewards<'a>),
+    Property(Property<'a>),
     Init(Place, Term<'a>),
     System(Place, System<'a>),
 }
@@ -37,8 +38,8 @@ impl<'a> Model<'a> {
     pub(super) fn add(&mut self, item: Item<'a>) -> Result<()> {
         let is_clock = |variable: &Declaration| matches!(variable.of, Type::Clock);
         match item {
-            Item::Kind(_, "pta" | "ipta") => self.timed = true,
-            Item::Kind(place, "dtmc" | "probabilistic" | "idtmc") => self.chain = Some(place),
+            Item::Kind("pta" | "ipta") => self.timed = true,
+            Item::Kind("dtmc" | "probabilistic" | "idtmc") => self.chain = true,
             Item::Kind(..) => {}
             Item::Constant(constant) => self.constants.push(constant),
             Item::Formula(formula) => self.formulas.push(formula),
@@ -51,7 +52,8 @@ impl<'a> Model<'a> {
                 self.timed |= matches!(&module.1, Definition::Own(own) if own.variables.iter().any(is_clock));
                 self.modules.push(module);
             }
-            Item::Rewards(place) => self.notes.push(Remark { place, message: "rewards are left out".into() }),
+            Item::Rewards(rewards) => self.rewards.push(rewards),
+            Item::Property(property) => self.properties.push(property),
             Item::Init(place, _) if self.init.is_some() => {
                 return refuse(place, "a model may have only one `init` block");
             }
@@ -66,13 +68,13 @@ impl<'a> Model<'a> {
 fn item<'a>(term: &TermRule<'a>) -> Rule<'a, Item<'a>> {
     const KINDS: &[&str] = &["pta", "ipta", "mdp", "nondeterministic", "imdp", "lts", "dtmc", "probabilistic", "idtmc"];
     const OTHERS: &[&str] = &["ctmc", "stochastic", "ctmdp", "pomdp", "popta", "smg", "csg", "tptg", "stpg"];
-    let rewards = any().and_is(token("endrewards").not()).repeated().then(token("endrewards"));
+
     choice((
-        unlisted(KINDS).map_with(|kind, e| Item::Kind(place(e), kind)),
+        unlisted(KINDS).map(Item::Kind),
         definition(term),
         token("global").ignore_then(declaration(term)).map(Item::Global),
         module(term).map(Item::Module),
-        token("rewards").then(rewards).map_with(|_, e| Item::Rewards(place(e))),
+        rewards(term).map(Item::Rewards),
         term.clone().delimited_by(token("init"), token("endinit")).map_with(|init, e| Item::Init(place(e), init)),
         system().delimited_by(token("system"), token("endsystem")).map_with(|system, e| Item::System(place(e), system)),
         refused(token("system").then(quoted("the name of a module")), |_| SEVERAL_SYSTEMS.into()),
@@ -168,6 +170,21 @@ fn command<'a>(term: &TermRule<'a>) -> Rule<'a, Command<'a>> {
             Command { place, action, guard, outcomes }
         })
         .boxed()
+}
+
+fn rewards<'a>(term: &TermRule<'a>) -> Rule<'a, Rewards<'a>> {
+    let action = name("the name of an action").or_not().delimited_by(token("["), token("]"));
+    let item = group((action.or_not(), term.clone(), term.clone().delimited_by(token(":"), token(";"))));
+    let item =
+        token("endrewards").not().ignore_then(item).map(|(action, guard, amount)| Reward { action, guard, amount });
+    group((
+        token("rewards"),
+        quoted("a name in quotation marks").or_not(),
+        item.repeated().collect(),
+        token("endrewards"),
+    ))
+    .map_with(|(_, name, items, _), e| Rewards { place: place(e), name, items })
+    .boxed()
 }
 
 fn system<'a>() -> Rule<'a, System<'a>> {

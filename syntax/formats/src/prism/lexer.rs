@@ -18,6 +18,6 @@ enum Lexeme<'a> {
     Token(Token<'a>),
 }
 
-pub(super) fn tokens(text: &str, range: Range<usize>) -> Result<Tokens<'_>> {
+pub(crate) fn tokens(text: &str, range: Range<usize>) -> Result<Tokens<'_>> {
     lex(text, range, "_", |Lexeme::Token(token)| token)
 }

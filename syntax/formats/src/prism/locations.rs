@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::limits::Fuel;
 use crate::network::expr::{Expr, Op};
 use crate::network::intervals::Interval;
-use crate::network::{Domain, Edge, Location, Network};
+use crate::network::{Domain, Edge, Location, Network, Origin};
 use crate::passes::setup::Setup;
 
 const MAX_LOCATIONS: i64 = 2000;
@@ -42,14 +42,14 @@ pub(super) fn unfold(network: &mut Network, setup: &Setup, fuel: &Fuel) -> Resul
             }
         }
     }
-    for goal in &mut network.goals {
-        goal.condition = over_locations(&goal.condition, &states, &|steps| fuel.spend(steps, goal.place))?;
-    }
-
     // Guards cannot ask for a location, so a state variable that another module reads stays beside the locations.
     let mut read = HashSet::new();
+    for (place, expr) in network.questions.expressions() {
+        *expr = over_locations(expr, &states, &|steps| fuel.spend(steps, place))?;
+        expr.collect_variables(&mut read);
+    }
     let inputs = network.edges().flat_map(Edge::updates).map(|update| &update.value);
-    let others = network.goals.iter().map(|goal| &goal.condition).chain(&setup.conditions);
+    let others = network.edges().flat_map(Edge::ends).chain(&setup.conditions);
     network
         .conditions()
         .map(|(_, condition)| condition)
@@ -119,6 +119,7 @@ fn locations(network: &Network, automaton: AutomatonId, state: State, fuel: &Fue
     fuel.spend(size, whole.place)?;
     let at = |expr: &Expr, value: i64| expr.substituted(Op::Variable(variable), &Expr::integer(value));
     let location = |value| Location {
+        origin: Origin::Value(variable, value),
         invariant: at(&whole.invariant, value),
         ..Location::new(format!("{}_{value}", network.variables[variable].name), whole.place)
     };

@@ -4,17 +4,19 @@ mod composition;
 mod constants;
 mod distributions;
 mod expression;
-mod goals;
+mod formulas;
 mod grammar;
-mod lexer;
+pub(crate) mod lexer;
 mod locations;
 mod properties;
+mod questions;
+mod rewards;
 mod translate;
 mod tree;
 
 use std::ops::Range;
 
-use crate::error::Result;
+use crate::error::Refusals;
 use crate::limits::Fuel;
 use crate::passes::Draft;
 use crate::settings::Settings;
@@ -25,11 +27,10 @@ pub(crate) fn read(
     properties: Option<Range<usize>>,
     settings: &Settings,
     fuel: &Fuel,
-) -> Result<Draft> {
+) -> Result<Draft, Refusals> {
     let mut model = grammar::model(text, file)?;
-    let properties = match properties {
-        Some(range) => properties::parse(text, range, &mut model)?,
-        None => Vec::new(),
-    };
-    translate::translate(&model, &properties, settings, fuel)
+    if let Some(range) = properties {
+        properties::parse(text, range, &mut model)?;
+    }
+    translate::translate(&model, settings, fuel)
 }

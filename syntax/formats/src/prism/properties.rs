@@ -1,119 +1,150 @@
-//! The grammar of a properties file. What is not a question of reachability is skipped, with a note.
+//! The grammar of a properties file.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use chumsky::prelude::*;
-use pipta_model::Relation;
+use pipta_model::Aim::{self, Max, Min};
+use pipta_model::Relation::{self, AtLeast, AtMost, Equal, Greater, Less};
 
-use super::expression::{sum, term};
-use super::grammar::definition;
+use super::expression::{extended, name, sum};
+use super::grammar::{Item, definition};
 use super::lexer::tokens;
-use super::tree::Model;
-use crate::error::{Place, Remark, Result, refuse};
+use super::tree::{Definition, Model, Property};
+use crate::error::Result;
 use crate::reading::combinators::{self, *};
-use crate::reading::term::Term;
+use crate::reading::term::{Head, Query, Term};
 use crate::reading::tokens::{Token, Tokens};
 
-pub(super) struct Property<'a> {
-    pub(super) name: Option<&'a str>,
-    pub(super) place: Place,
-    /// It asks for a probability, or compares one.
-    pub(super) quantitative: bool,
-    /// It wants a condition to hold for ever, and the target is the opposite.
-    pub(super) safety: bool,
-    /// The `p` of `P<=p [ F c ]`.
-    pub(super) ceiling: Option<Term<'a>>,
-    pub(super) target: Term<'a>,
-    /// On the time, or the number of steps.
-    pub(super) bounds: Vec<(Relation, Term<'a>)>,
+type TermRule<'a> = Rule<'a, Term<'a>>;
+
+const AIMS: &[(&str, &[Aim])] = &[
+    ("min", &[Min]),
+    ("max", &[Max]),
+    ("minmin", &[Min, Min]),
+    ("minmax", &[Min, Max]),
+    ("maxmin", &[Max, Min]),
+    ("maxmax", &[Max, Max]),
+];
+
+/// Adds the file's constants, labels and properties to `model`.
+pub(super) fn parse<'a>(text: &'a str, range: Range<usize>, model: &mut Model<'a>) -> Result<()> {
+    let path = extended(|path| (operands(path), temporal(path)));
+    let state = extended(|_| (operands(&path), Vec::new()));
+    let formula =
+        state.clone().map_with(move |formula, e: &mut Parsed<'a, '_>| (formula, &text[e.span().into_range()]));
+    let property = quoted("a name").then_ignore(token(":")).or_not().then(formula);
+    let property = property.map(|(name, (formula, text))| Item::Property(Property { name, text, formula }));
+    let is_definition = unlisted(&["const", "formula", "label"]);
+    let item = definition(&state).or(is_definition.not().ignore_then(property)).labelled("a property");
+    let file = item.padded_by(unlisted(&[";"]).repeated()).repeated().collect::<Vec<_>>().boxed();
+    let items = combinators::parse(&file, with_operators(tokens(text, range)?, model))?;
+    items.into_iter().try_for_each(|item| model.add(item))
 }
 
-/// Adds the file's constants, labels and names of properties to `model`.
-pub(super) fn parse<'a>(text: &'a str, range: Range<usize>, model: &mut Model<'a>) -> Result<Vec<Property<'a>>> {
-    let (Tokens { list, end }, term) = (tokens(text, range)?, term());
-    let (definition, property) = (definition(&term), property(&term));
-    let (mut properties, mut rest) = (Vec::new(), &list[..]);
-    while let [(first, span), ..] = rest {
-        let is_definition = matches!(first, Token::Word("const" | "rate" | "prob" | "formula" | "label"));
-        let length = match first {
-            Token::Symbol(";") => 1,
-            _ if is_definition => {
-                rest.iter().position(|(token, _)| *token == Token::Symbol(";")).map_or(rest.len(), |last| last + 1)
+/// Makes symbols of the letters that are operators, and two tokens of `Pmax`. PRISM reserves these words, but a model
+/// that declares one keeps it wherever it is not plainly an operator.
+fn with_operators<'a>(Tokens { list: written, end }: Tokens<'a>, model: &Model<'a>) -> Tokens<'a> {
+    let mut declared: HashSet<_> = model.variables().map(|variable| variable.name.text).collect();
+    declared.extend(model.constants.iter().map(|it| it.name.text).chain(model.formulas.iter().map(|it| it.0.text)));
+    for (_, module) in &model.modules {
+        if let Definition::Copy { renaming, .. } = module {
+            declared.extend(renaming.iter().map(|(_, new)| new.text));
+        }
+    }
+    let text = |index: usize| written.get(index).map_or("", |(token, _)| token.text());
+    let mut list = Vec::new();
+    for (index, &(token, span)) in written.iter().enumerate() {
+        let word = if let Token::Word(word) = token { word } else { "" };
+        let (before, next) = (text(index.wrapping_sub(1)), text(index + 1));
+        if matches!(before, "const" | "int" | "double" | "bool" | "formula") {
+            declared.insert(word);
+        }
+        let is_plain = matches!((before, word), ("[", "F" | "G"))
+            || matches!((next, text(index + 2)), ("[" | "{", _) | ("=", "?"));
+        match word.split_at_checked(1).filter(|_| is_plain || !declared.contains(word)) {
+            Some((letter, "")) if "PRSEAXFGUW".contains(letter) => list.push((Token::Symbol(letter), span)),
+            Some((letter @ ("P" | "R"), aims)) if AIMS.iter().any(|(known, _)| *known == aims) => {
+                list.extend([(Token::Symbol(letter), span), (Token::Word(aims), span)]);
             }
-            _ => property_length(rest, text, end)?,
-        };
-        let tokens = Tokens { list: rest[..length].to_vec(), end };
-        if let [(Token::Quoted(name), _), (Token::Symbol(":"), _), ..] = rest {
-            model.property_names.insert(name);
-        }
-        if is_definition {
-            model.add(combinators::parse(&definition, tokens)?)?;
-        } else if let Ok(property) = combinators::parse(&property, tokens) {
-            properties.push(property);
-        } else if *first != Token::Symbol(";") {
-            let message = "this property is left out: it is not one of reachability".into();
-            model.notes.push(Remark { place: Place::at(span.start), message });
-        }
-        rest = &rest[length..];
-    }
-    Ok(properties)
-}
-
-/// A property ends at its `;`, or else between two things that cannot go together. Within a line two names can, as in
-/// `P max`.
-fn property_length(tokens: &[(Token, SimpleSpan)], text: &str, end: usize) -> Result<usize> {
-    let mut depth = 0usize;
-    for (index, &(last, span)) in tokens.iter().enumerate() {
-        match last {
-            Token::Symbol("(" | "[" | "{") => depth += 1,
-            Token::Symbol(")" | "]" | "}") => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        let (next, ahead) = tokens.get(index + 1).copied().unwrap_or((Token::Symbol(";"), (end..end).into()));
-        let ends_operand = matches!(last, Token::Symbol(")" | "]")) || !matches!(last, Token::Symbol(_));
-        let starts_operand = matches!(next, Token::Symbol("(" | "!")) || !matches!(next, Token::Symbol(_));
-        let is_break = last == Token::Symbol("]")
-            || matches!(next, Token::Word("const" | "label"))
-            || text[span.start..ahead.start].contains('\n');
-        if next == Token::Symbol(";") && depth > 0 {
-            let found = if index + 1 < tokens.len() { "`;`" } else { "the end" };
-            return refuse(Place::at(ahead.start), format!("expected a closing bracket, found {found}"));
-        } else if next == Token::Symbol(";") || (depth == 0 && ends_operand && starts_operand && is_break) {
-            return Ok(index + 1);
+            _ => list.push((token, span)),
         }
     }
-    Ok(tokens.len())
+    Tokens { list, end }
 }
 
-fn property<'a>(term: &Rule<'a, Term<'a>>) -> Rule<'a, Property<'a>> {
-    use Relation::{AtLeast, AtMost, Equal, Less};
-    let relation = meaning(ORDERS).or(meaning(&[("=", Equal)]));
-    let name = quoted("a name").then_ignore(token(":")).map(|name| name.text);
-    let probability = unlisted(&["P", "Pmin", "Pmax", "Pminmin", "Pminmax", "Pmaxmin", "Pmaxmax"])
-        .then(unlisted(&["min", "max"]).or_not())
-        .ignore_then(relation.then(token("?").to(None).or(sum(term).map(Some))));
-    let interval = term.clone().then_ignore(token(",")).then(term.clone()).delimited_by(token("["), token("]"));
-    let bounds = interval
-        .map(|(from, to)| vec![(AtLeast, from), (AtMost, to)])
-        .or(relation.then(sum(term)).map(|bound| vec![bound]));
-    let path = |operator: Rule<'a, bool>| {
-        group((operator, bounds.clone().or_not(), term.clone())).delimited_by(token("["), token("]")).boxed()
-    };
-    let eventually = token("F").or(token("true").ignore_then(token("U"))).to(false).boxed();
-    let always = token("G").to(true).boxed();
-    let query = choice((
-        probability.map(Some).then(path(eventually.clone().or(always.clone()).boxed())),
-        token("E").to(None).then(path(eventually)),
-        token("A").to(None).then(path(always)),
-    ));
-    let property = name.or_not().then(query).map_with(|(name, (comparison, (always, bounds, target))), e| {
-        let quantitative = comparison.is_some();
-        let bound = comparison.and_then(|(relation, bound)| Some((relation, bound?)));
-        // An upper bound on `G c` is a lower one on `F !c`.
-        let safety = always && !matches!(bound, Some((Less | AtMost, _)));
-        let ceiling = bound.filter(|(relation, _)| *relation == AtMost && !always).map(|(_, bound)| bound);
-        let target = if always { target.negated() } else { target };
-        Property { name, place: place(e), quantitative, safety, ceiling, target, bounds: bounds.unwrap_or_default() }
-    });
-    property.boxed()
+fn operator<'a>(letters: &'static str) -> impl Reads<'a, char> + Copy {
+    select! { Token::Symbol(letter) if letters.contains(letter) => char::from(letter.as_bytes()[0]) }
+}
+
+fn unsupported<'a>(what: &'static str, operands: impl Reads<'a, Vec<Term<'a>>>) -> TermRule<'a> {
+    operands.map_with(move |operands, e| Term::new(place(e), Head::Unsupported(what), operands)).boxed()
+}
+
+/// `{…}`, around a reward structure's name or number, or around a filter.
+fn braces<'a>(term: &TermRule<'a>) -> TermRule<'a> {
+    unlisted(&["{"]).ignore_then(nested(term.clone().then_ignore(token("}")))).boxed()
+}
+
+fn operands<'a>(path: &TermRule<'a>) -> Vec<TermRule<'a>> {
+    let function = name("the kind of filter").ignored().or(unlisted(&["+", "&", "|"]).ignored()).then(token(","));
+    let call = |name| unlisted(name).then(unlisted(&["("]));
+    vec![
+        query(path),
+        unsupported("`filter`", call(&["filter"]).then(function).ignore_then(nested(list(path.clone(), ")")))),
+        unsupported("`multi`", call(&["multi"]).ignore_then(nested(list(path.clone(), ")")))),
+    ]
+}
+
+fn query<'a>(path: &TermRule<'a>) -> TermRule<'a> {
+    let asks = token("=").then(token("?")).to(None);
+    let relation = meaning(ORDERS).or(meaning(&[("=", Equal)])).labelled("a bound such as `>=0.5`");
+    let comparison = asks.or(relation.then(nested(sum(path))).map(Some));
+    let ratio = unlisted(&["/"]).then(braces(path)).or_not().map(|ratio| ratio.is_some());
+    let head = group((braces(path).then(ratio).or_not(), meaning(AIMS).or_not(), comparison));
+    let bound = unlisted(&["<=", "="]).ignore_then(path.clone()).or_not().map(Vec::from_iter);
+    let total = unlisted(&["C", "I", "S"]).ignore_then(bound).then_ignore(token("]").rewind());
+    let total = unsupported("a reward other than that until a target (`F`)", total);
+    let filter = braces(path).then_ignore(token("{").then(unlisted(&["min", "max"])).then(token("}")).repeated());
+    let inside = total.or(path.clone()).then(filter.or_not()).delimited_by(token("["), token("]")).boxed();
+    let quantitative = operator("PRS").then(nested(head.then(inside.clone())));
+    let qualitative = operator("EA").then(nested(inside.map(|inside| ((None, None, None), inside))));
+    let query =
+        quantitative.or(qualitative).map_with(|(operator, ((rewards, aims, comparison), (formula, filter))), e| {
+            let ((relation, bound), (rewards, is_ratio)) = (comparison.unzip(), rewards.unzip());
+            let query = Query { operator, aims: aims.unwrap_or_default(), relation, rewards };
+            let head = match operator {
+                'S' => Head::Unsupported("the long run (`S`)"),
+                _ if is_ratio == Some(true) => Head::Unsupported("a ratio of rewards"),
+                _ if filter.is_some() => Head::Unsupported("a filter"),
+                _ => Head::Query(Box::new(query)),
+            };
+            Term::new(place(e), head, [formula].into_iter().chain(bound).chain(filter).collect())
+        });
+    query.boxed()
+}
+
+/// The relations and the bounds after a temporal operator. A bound on rewards has no relation.
+type Bounds<'a> = (&'static [Relation], Vec<Term<'a>>);
+
+fn temporal<'a>(path: &TermRule<'a>) -> Vec<Operator<'a>> {
+    const RELATIONS: &[(&str, &[Relation])] =
+        &[("<", &[Less]), ("<=", &[AtMost]), ("=", &[Equal]), (">=", &[AtLeast]), (">", &[Greater])];
+    let single = meaning(RELATIONS).then(nested(sum(path)).map(|bound| vec![bound])).boxed();
+    let interval = path.clone().then_ignore(token(",")).then(path.clone()).then_ignore(token("]"));
+    let interval =
+        unlisted(&["["]).ignore_then(nested(interval)).map(|(from, to)| (&[AtLeast, AtMost][..], vec![from, to]));
+    let inner = unlisted(&["^"]).then(token("{")).then(token("rew")).then(braces(path)).ignore_then(single.clone());
+    let on_rewards = braces(path).ignore_then(single.clone()).or(inner.then_ignore(token("}")));
+    let bounds = choice((single, interval, on_rewards.map(|(_, bounds)| (&[][..], bounds))));
+    let bounds: Rule<Bounds> = bounds.or_not().map(Option::unwrap_or_default).boxed();
+    fn apply<'a>((letter, (relations, bounds)): (char, Bounds<'a>), formulas: Vec<Term<'a>>) -> Term<'a> {
+        let is_plain = relations.len() == bounds.len();
+        let head = if is_plain { Head::Temporal(letter, relations) } else { Head::Unsupported("a bound on rewards") };
+        Term::new(formulas[0].place, head, [formulas, bounds].concat())
+    }
+    vec![
+        prefix(TEMPORAL, operator("XFG").then(bounds.clone()), |_, operator, formula| apply(operator, vec![formula])),
+        left(UNTIL, operator("UWR").then(bounds), |a, operator, b| apply(operator, vec![a, b])),
+    ]
 }

@@ -3,22 +3,26 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use pipta_model::{ActionId, AutomatonId, Relation, VariableId};
+use pipta_syntax::show_number;
 
-use super::constants::{self, require_values};
-use super::properties::Property;
+use super::composition::Composition;
+use super::constants::{self, Constants};
+use super::formulas::Reader;
 use super::tree::{Command, Declaration, Definition, Model, Module, Outcome, Type};
-use super::{composition, distributions, goals, locations};
-use crate::error::{Result, refuse};
+use super::{composition, distributions, locations, questions};
+use crate::error::{Place, Refusals, Result, refuse, shortened};
 use crate::format::Format;
 use crate::limits::Fuel;
 use crate::network::expr::{Expr, Op};
+use crate::network::intervals::Interval;
 use crate::network::updates::Update;
-use crate::network::{Automaton, Branch, Domain, Edge, Location, Network, Variable};
+use crate::network::{Automaton, Branch, Domain, Edge, Location, Network, Origin, Variable};
 use crate::passes::setup::Setup;
 use crate::passes::synchronise::Vector;
 use crate::passes::{Draft, simultaneous};
-use crate::reading::scope::{Scope, Site, Value};
-use crate::reading::term::{Term, Word};
+use crate::reading::scope::{Binding, Scope, Site, Typed, Value};
+use crate::reading::term::{Head, Term, Word};
+use crate::reading::undeclared::Undeclared;
 use crate::settings::Settings;
 
 /// A module, or a copy of one.
@@ -30,41 +34,104 @@ struct Instance<'a> {
 
 struct Translator<'a> {
     scope: Scope<'a>,
+    constants: Constants,
     events: HashMap<&'a str, ActionId>,
 }
 
 pub(super) fn translate<'a>(
     model: &'a Model<'a>,
-    properties: &[Property<'a>],
+
     settings: &Settings,
     fuel: &'a Fuel,
-) -> Result<Draft> {
-    let mut this = Translator { scope: Scope::new(Format::Prism, fuel), events: HashMap::new() };
-    this.scope.network.notes.clone_from(&model.notes);
-    let parameters = constants::declare(&mut this.scope, model, settings)?;
+) -> std::result::Result<Draft, Refusals> {
+    let mut scope = Scope::new(Format::Prism, fuel);
+    scope.network.timed = model.timed;
+    let constants = constants::declare(&mut scope, model, settings)?;
+    let mut this = Translator { scope, constants, events: HashMap::new() };
     let instances = instances(model, fuel)?;
     model.globals.iter().try_for_each(|global| this.declare(global, None))?;
     for (id, instance) in AutomatonId::each(&instances) {
         this.scope.renaming.clone_from(&instance.renaming);
         instance.body.variables.iter().try_for_each(|variable| this.declare(variable, Some(id)))?;
     }
+    declare_labels(&mut this.scope, model)?;
+    check_names(&this.scope, model)?;
     let alphabets = instances.into_iter().map(|instance| this.module(instance)).collect::<Result<Vec<_>>>()?;
     this.scope.renaming.clear();
     let setup = model.init.as_ref().map(|init| this.initial_states(init)).transpose()?.unwrap_or_default();
-    goals::add(&mut this.scope, model, properties)?;
+    let mut composition = composition::compose(&this.scope.network, &alphabets, model.system.as_ref(), fuel)?;
+    define_built_in_labels(&mut this.scope, model, &composition)?;
+    let reader =
+        Reader { scope: &mut this.scope, model, constants: &this.constants, several_starts: setup.is_needed() };
+    questions::add(reader, &mut composition)?;
 
-    let mut network = this.scope.network;
-    if let Some(place) = model.chain {
-        let message = "where several commands are enabled a DTMC takes each with equal probability; \
-                       here that is a free choice, which reaches the same goals";
-        network.note(place, message);
-    }
-    let vectors = composition::vectors(&network, &alphabets, model.system.as_ref(), fuel)?;
+    let (mut network, vectors) = (this.scope.network, composition.vectors);
     note_joint_intervals(&mut network, &vectors);
     locations::unfold(&mut network, &setup, fuel)?;
     simultaneous::put_in_order(&mut network, fuel)?;
-    constants::keep_parameters(&mut network, &parameters)?;
+    this.constants.keep_parameters(&mut network)?;
     Ok(Draft { network, vectors, setup, initial_constraint: None })
+}
+
+/// In quotation marks, the names of properties look like labels.
+fn declare_labels<'a>(scope: &mut Scope<'a>, model: &'a Model<'a>) -> Result<()> {
+    for (name, body) in &model.labels {
+        if scope.labels.insert(name.text, Binding::Formula(body)).is_some() {
+            return refuse(name.place, format!("the label \"{name}\" is defined twice"));
+        }
+    }
+    let others = model.properties.iter().filter_map(|property| Some((property.name?.text, "it uses another property")));
+    for (name, why) in ["deadlock", "init"]
+        .map(|name| (name, "\"deadlock\" and \"init\" are not supported in a PTA"))
+        .into_iter()
+        .chain(others)
+    {
+        scope.labels.entry(name).or_insert(Binding::Unusable(why.into()));
+    }
+    Ok(())
+}
+
+fn define_built_in_labels<'a>(scope: &mut Scope<'a>, model: &'a Model<'a>, composition: &Composition) -> Result<()> {
+    for name in ["deadlock", "init"].into_iter().filter(|_| !model.timed) {
+        let is_it = |head: &Head| matches!(head, Head::Label(label) if *label == name);
+        let Some(used) = model.terms().into_iter().find_map(|term| term.find(&is_it)) else { continue };
+        let network = &scope.network;
+        let initial =
+            |(id, variable): (_, &Variable)| network.read(id).compare(Relation::Equal, variable.initial.clone());
+        let condition = match (name, &model.init) {
+            ("deadlock", _) => {
+                scope.fuel.spend(composition.vectors.len() * network.edges().count() / 16, used.place)?;
+                composition.deadlock(network)
+            }
+            (_, None) => Expr::all(VariableId::each(&network.variables).map(initial)),
+            (_, Some(init)) => scope.guard(init, Site::GLOBAL)?,
+        };
+        scope.labels.insert(name, Binding::Value(Typed::new(Value::Scalar(condition), false)));
+    }
+    Ok(())
+}
+
+fn check_names<'a>(scope: &Scope<'a>, model: &Model<'a>) -> std::result::Result<(), Refusals> {
+    let mut undeclared = Undeclared::new(scope);
+    let rewards = model.rewards.iter().flat_map(|it| &it.items).flat_map(|item| [&item.guard, &item.amount]);
+    let definitions =
+        model.formulas.iter().map(|(_, body)| body).chain(model.constants.iter().flat_map(|it| &it.value));
+    model.terms().into_iter().chain(rewards).chain(definitions).for_each(|term| undeclared.term(term));
+    for (name, value) in model.outcomes().flat_map(|outcome| &outcome.updates) {
+        undeclared.term(&Term::named(*name));
+        undeclared.term(value);
+    }
+    let mut pending: Vec<_> = model.properties.iter().map(|property| &property.formula).collect();
+    while let Some(term) = pending.pop() {
+        pending.extend(&term.operands);
+        if let Head::Query(query) = &term.head
+            && let Some(Term { head: Head::Label(name), place, .. }) = query.rewards
+            && !model.rewards.iter().any(|rewards| rewards.name.is_some_and(|it| it.text == name))
+        {
+            undeclared.report(place, format!("there are no rewards \"{}\"", shortened(name)));
+        }
+    }
+    undeclared.finish()
 }
 
 fn instances<'a>(model: &'a Model<'a>, fuel: &Fuel) -> Result<Vec<Instance<'a>>> {
@@ -102,13 +169,14 @@ fn instances<'a>(model: &'a Model<'a>, fuel: &Fuel) -> Result<Vec<Instance<'a>>>
 }
 
 fn note_joint_intervals(network: &mut Network, vectors: &[Vector]) {
-    let has_interval = |edge: &&Edge| {
-        edge.branches.iter().filter_map(|branch| branch.probability.as_ref()).any(|(low, high)| low != high)
-    };
     let mut uncertain = HashMap::new();
     for (id, automaton) in AutomatonId::each(&network.automata) {
-        uncertain
-            .extend(automaton.edges().filter(has_interval).filter_map(|edge| Some(((id, edge.action?), edge.place))));
+        uncertain.extend(
+            automaton
+                .edges()
+                .filter(|edge| edge.has_interval())
+                .filter_map(|edge| Some(((id, edge.action?), edge.place))),
+        );
     }
     if let Some(place) =
         vectors.iter().find_map(|vector| vector.members.iter().filter_map(|member| uncertain.get(member)).nth(1))
@@ -124,8 +192,7 @@ impl<'a> Translator<'a> {
     /// A value that no undefined constant enters.
     fn defined(&mut self, term: &Term<'a>) -> Result<Expr> {
         let value = self.scope.scalar(term, Site::GLOBAL)?;
-        self.scope.fuel.spend(value.size(), term.place)?;
-        require_values(&self.scope.network, value, term.place)
+        self.constants.require_values(&self.scope.network, self.scope.settled(value, term)?, term.place)
     }
 
     fn whole_constant(&mut self, term: &Term<'a>) -> Result<Expr> {
@@ -153,15 +220,18 @@ impl<'a> Translator<'a> {
             }
         };
         let initial = given.unwrap_or(least);
-        let fits = match &domain {
-            Domain::Range(low, high) => {
-                initial.as_integer().is_some() && (low.value()..=high.value()).contains(&initial.value())
-            }
-            Domain::Boolean => initial.as_truth().is_some(),
-            _ => initial.as_integer().is_some(),
+        let problem = match (&domain, initial.value()) {
+            (_, None) => Some("is not a constant".into()),
+            (Domain::Boolean, _) => (!initial.is_boolean()).then(|| "is a number, not `true` or `false`".into()),
+            _ if initial.is_boolean() => Some("is a truth value, not a number".into()),
+            (_, Some(value)) if !value.is_integer() => Some(format!("is {}, not a whole number", show_number(value))),
+            (Domain::Range(low, high), Some(value)) => low.value().zip(high.value()).and_then(|(low, high)| {
+                (value < low || value > high).then(|| format!("is {value}, outside its range {low}..{high}"))
+            }),
+            _ => None,
         };
-        if !fits {
-            return refuse(name.place, format!("the initial value of `{name}` is not a constant in its range"));
+        if let Some(problem) = problem {
+            return refuse(name.place, format!("the initial value of `{name}` {problem}"));
         }
         let id = self
             .scope
@@ -173,7 +243,7 @@ impl<'a> Translator<'a> {
     /// Adds a module as an automaton with one location, and returns its events.
     fn module(&mut self, Instance { name, body, renaming }: Instance<'a>) -> Result<BTreeSet<ActionId>> {
         self.scope.renaming = renaming;
-        let mut location = Location::new("Main", name.place);
+        let mut location = Location { origin: Origin::Module, ..Location::new("Main", name.place) };
         if let Some(invariant) = &body.invariant {
             (location.place, location.invariant) = (invariant.place, self.scope.guard(invariant, Site::GLOBAL)?);
         }
@@ -193,11 +263,14 @@ impl<'a> Translator<'a> {
         let name = command.action.map(|action| self.scope.renamed(action.text));
         let action = name.map(|name| *self.events.entry(name).or_insert_with(|| self.scope.network.add_action(name)));
         let guard = self.scope.guard(&command.guard, Site::GLOBAL)?;
-        let branches = command.outcomes.iter().map(|outcome| self.branch(outcome)).collect::<Result<_>>()?;
-        let edge = Edge { place: command.place, action, guard, path: Expr::truth(true), branches };
+        let branches =
+            command.outcomes.iter().map(|outcome| self.branch(outcome, command.place)).collect::<Result<_>>()?;
+        let edge = Edge::new(command.place, action, guard, branches);
         let is_global = |id: VariableId| self.scope.network.variables[id].owner.is_none();
         if action.is_some() && edge.updates().filter_map(|update| update.target.variable_id()).any(is_global) {
-            return refuse(command.place, "a command with an action cannot update a global variable");
+            let message = "PRISM refuses a command that has an action and updates a global variable; \
+                           here that is an error only if two modules write different values in one step";
+            self.scope.network.note(command.place, message);
         }
         Ok(edge)
     }
@@ -207,7 +280,7 @@ impl<'a> Translator<'a> {
         if value.is_boolean() || value.has_clock() { refuse(term.place, "expected a probability") } else { Ok(value) }
     }
 
-    fn branch(&mut self, outcome: &Outcome<'a>) -> Result<Branch> {
+    fn branch(&mut self, outcome: &Outcome<'a>, command: Place) -> Result<Branch> {
         let mut probability = None;
         if let Some((low, high)) = &outcome.probability {
             let low = self.probability(low)?;
@@ -226,7 +299,7 @@ impl<'a> Translator<'a> {
             let target = self.scope.scalar(&Term::named(*name), Site::GLOBAL)?;
             let value = if target.has_clock() { self.scope.scalar(term, Site::GLOBAL)? } else { self.defined(term)? };
             self.scope.check_assignment(&target, &value, name.place)?;
-            self.scope.fuel.spend(value.size(), name.place)?;
+            let value = self.scope.settled(value, term)?;
             let owner = target.variable_id().and_then(|id| self.scope.network.variables[id].owner);
             if owner.is_some_and(|owner| owner != self.scope.network.next_automaton()) {
                 return Word { text: self.scope.renamed(name.text), ..*name }.refuse("belongs to another module");
@@ -236,7 +309,8 @@ impl<'a> Translator<'a> {
             }
             updates.push(Update { target, value });
         }
-        Ok(Branch { probability, target: 0, updates })
+        let place = outcome.probability.as_ref().map_or(command, |(low, _)| low.place);
+        Ok(Branch { place, probability, target: 0, updates })
     }
 
     /// `init … endinit`. The variables that it does not fix are chosen in the set-up phase.
@@ -251,7 +325,18 @@ impl<'a> Translator<'a> {
                 _ => (part, Expr::truth(true)),
             };
             match variable.op() {
-                Op::Variable(id) if fixed.insert(id) => network.variables[id].initial = value,
+                Op::Variable(id) if fixed.insert(id) => {
+                    let (range, given) = (Interval::of_variable(&network.variables[id]), Interval::of_constant(&value));
+                    if range.meet(given) != given {
+                        let (name, Interval { low, high }) = (shortened(&network.variables[id].name), range);
+                        let value = value.value().map(show_number).unwrap_or_default();
+                        return refuse(
+                            init.place,
+                            format!("the initial value of `{name}` is {value}, outside its range {low}..{high}"),
+                        );
+                    }
+                    network.variables[id].initial = value;
+                }
                 Op::Clock(_) if value.is_zero() => {}
                 _ if part.is_timed() => return refuse(init.place, "`init` may only say of a clock that it is 0"),
                 _ => setup.conditions.push(part.clone()),

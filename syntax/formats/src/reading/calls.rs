@@ -31,6 +31,12 @@ impl<'a> Scope<'a> {
             (Format::Prism, "round", [a]) => {
                 self.number(a, site)?.binary(Op::ADD, Expr::number(Rational::new(1.into(), 2.into()))).unary(Op::Floor)
             }
+            (Format::Prism, "log", [_, _]) => match Expr::apply(Op::Logarithm, self.numbers(arguments, site)?) {
+                logarithm if logarithm.has_variable() || logarithm.has_clock() => {
+                    return refuse(term.place, "the function `log` is supported only for constants");
+                }
+                logarithm => logarithm,
+            },
             (Format::Prism, "mod", [_, _]) => Expr::apply(Op::MODULO, self.numbers(arguments, site)?),
             (_, "pow", [base, exponent]) => {
                 let exponent = self.number(exponent, if self.format == Format::Prism { site } else { integer })?;

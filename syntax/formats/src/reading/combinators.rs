@@ -198,17 +198,19 @@ pub(crate) fn binary<'a>(power: u16, table: &'static [(&'static str, Op)]) -> Op
 }
 
 // Binding powers, loosest first. Only PRISM tells `EQUALITY` from `COMPARISON`.
-pub(crate) const CHOICE: u16 = 1;
-pub(crate) const IMPLIES: u16 = 2;
-pub(crate) const IFF: u16 = 3;
-pub(crate) const OR: u16 = 4;
-pub(crate) const AND: u16 = 5;
-pub(crate) const EQUALITY: u16 = 6;
-pub(crate) const COMPARISON: u16 = 7;
-pub(crate) const SUM: u16 = 8;
-pub(crate) const PRODUCT: u16 = 9;
-pub(crate) const POWER: u16 = 10;
-pub(crate) const SIGN: u16 = 11;
+pub(crate) const UNTIL: u16 = 1;
+pub(crate) const TEMPORAL: u16 = 2;
+pub(crate) const CHOICE: u16 = 3;
+pub(crate) const IMPLIES: u16 = 4;
+pub(crate) const IFF: u16 = 5;
+pub(crate) const OR: u16 = 6;
+pub(crate) const AND: u16 = 7;
+pub(crate) const EQUALITY: u16 = 8;
+pub(crate) const COMPARISON: u16 = 9;
+pub(crate) const SUM: u16 = 10;
+pub(crate) const PRODUCT: u16 = 11;
+pub(crate) const POWER: u16 = 12;
+pub(crate) const SIGN: u16 = 13;
 
 pub(crate) const ORDERS: &[(&str, Relation)] = &[("<", Less), ("<=", AtMost), (">=", AtLeast), (">", Greater)];
 pub(crate) const UNEQUAL: &[(&str, Relation)] = &[("!=", NotEqual), ("<>", NotEqual)];

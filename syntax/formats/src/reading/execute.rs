@@ -67,7 +67,7 @@ impl<'a> Scope<'a> {
             self.block(statements, vec![Path { aliases: locals.len(), ..Path::new(locals.clone()) }], edge.place)?;
         let finish = |Path { condition, mut updates, .. }| {
             self.scratch.clear(&mut updates);
-            let branches = vec![Branch { updates, probability: None, target: edge.branches[0].target }];
+            let branches = vec![Branch { updates, ..edge.branches[0].clone() }];
             Edge { path: condition, branches, guard: edge.guard.clone(), ..edge }
         };
         Ok(paths.into_iter().map(finish).collect())

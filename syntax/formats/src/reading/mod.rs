@@ -5,6 +5,8 @@ pub(crate) mod combinators;
 pub(crate) mod execute;
 pub(crate) mod families;
 mod mismatch;
+mod reals;
 pub(crate) mod scope;
 pub(crate) mod term;
 pub(crate) mod tokens;
+pub(crate) mod undeclared;

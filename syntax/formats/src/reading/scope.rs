@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use pipta_model::{AutomatonId, Rational, Relation, VariableId};
 
+use super::reals;
 use super::term::{Function, Head, Term, Word};
 use crate::error::{Place, Result, refuse, shortened};
 use crate::format::Format;
@@ -77,7 +78,7 @@ pub(crate) struct Scope<'a> {
     pub(crate) fuel: &'a Fuel,
     pub(crate) bindings: HashMap<&'a str, Binding<'a>>,
     /// PRISM's labels, which only properties see.
-    pub(crate) labels: HashMap<&'a str, &'a Term<'a>>,
+    pub(crate) labels: HashMap<&'a str, Binding<'a>>,
     /// Of the PRISM module being copied. It applies once formulas are written out.
     pub(crate) renaming: HashMap<&'a str, &'a str>,
     /// Of the automaton being read.
@@ -153,7 +154,22 @@ impl<'a> Scope<'a> {
         if guard.find(&|part| matches!(part.op(), Op::At(..))).is_some() {
             return refuse(term.place, "only a property can ask for a location");
         }
-        self.fuel.spend(guard.size(), term.place).map(|()| guard)
+        self.settled(guard, term)
+    }
+
+    /// The value of `term`, to be written out in the network. Refuses a root or logarithm that is left in it.
+    pub(crate) fn settled(&self, expr: Expr, term: &Term<'a>) -> Result<Expr> {
+        self.fuel.spend(expr.size(), term.place)?;
+        let is_real = |expr: &Expr| expr.is_closed() && expr.value().is_none();
+        let Some(part) = expr.find(&|part| matches!(part.op(), Op::POWER | Op::Logarithm) && is_real(part)) else {
+            return Ok(expr);
+        };
+        let mut culprit = Word { text: if part.op() == Op::POWER { "pow" } else { "log" }, place: term.place };
+        term.names(&mut |name| match self.bindings.get(name.text) {
+            Some(Binding::Value(Typed { value: Value::Scalar(value), .. })) if is_real(value) => culprit = name,
+            _ => {}
+        });
+        culprit.refuse("has no rational value here, or one too large to compute with")
     }
 
     pub(crate) fn number(&mut self, term: &Term<'a>, site: Site<'_, 'a>) -> Result<Expr> {
@@ -174,11 +190,16 @@ impl<'a> Scope<'a> {
             Head::Apply(op) => scope.operation(*op, &term.operands, site).map(Value::Scalar),
             Head::Call(name) => scope.call(name, term, site),
             Head::Index => scope.index(term, site),
+            Head::Query(_) | Head::Temporal(..) | Head::Unsupported(_) => refuse(term.place, "expected an expression"),
             Head::List => {
                 term.operands.iter().map(|item| scope.value(item, site)).collect::<Result<_>>().map(Value::List)
             }
         })?;
         match value {
+            Value::Scalar(expr) if expr.is_closed() && expr.value().is_none() => {
+                self.fuel.spend(16 * expr.size(), term.place)?;
+                reals::exact(&expr).unwrap_or(expr).limited(term.place).map(Value::Scalar)
+            }
             Value::Scalar(expr) => expr.limited(term.place).map(Value::Scalar),
             array => Ok(array),
         }
@@ -207,8 +228,10 @@ impl<'a> Scope<'a> {
 
     fn label(&mut self, name: &str, place: Place) -> Result<Expr> {
         match self.labels.get(name) {
-            Some(body) => self.condition(body, Site::GLOBAL),
-            None => refuse(place, format!("there is no label \"{}\"", shortened(name))),
+            Some(&Binding::Formula(body)) => self.condition(body, Site::GLOBAL),
+            Some(Binding::Value(Typed { value: Value::Scalar(condition), .. })) => Ok(condition.clone()),
+            Some(Binding::Unusable(reason)) => refuse(place, reason.clone()),
+            _ => refuse(place, format!("there is no label \"{}\"", shortened(name))),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use pipta_model::Rational;
+use pipta_model::{Aim, Rational, Relation};
 
 use crate::error::{Place, Result, refuse, shortened};
 use crate::limits::DEPTH;
@@ -51,6 +51,23 @@ pub(crate) enum Head<'a> {
     Call(&'a str),
     Index,
     List,
+    /// PRISM's `P`, `R`, `E` or `A`; the operands are the path formula and, with a relation, the bound.
+    Query(Box<Query<'a>>),
+    /// PRISM's `X`, `F`, `G`, `U`, `W` or `R`; the operands are its formulas, then a bound for each relation.
+    Temporal(char, &'static [Relation]),
+    /// A part of PRISM's properties that has no meaning here, and what to call it.
+    Unsupported(&'static str),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Query<'a> {
+    pub(crate) operator: char,
+    /// As in `Pmaxmin`.
+    pub(crate) aims: &'static [Aim],
+    /// `None` for `=?`.
+    pub(crate) relation: Option<Relation>,
+    /// A reward structure's name, as a label, or its number.
+    pub(crate) rewards: Option<Term<'a>>,
 }
 
 impl<'a> Term<'a> {
@@ -103,6 +120,10 @@ impl<'a> Term<'a> {
             Head::Name(text) => Some(Word { text, place: self.place }),
             _ => None,
         }
+    }
+
+    pub(crate) fn find(&self, wanted: &impl Fn(&Head<'a>) -> bool) -> Option<&Self> {
+        if wanted(&self.head) { Some(self) } else { self.operands.iter().find_map(|operand| operand.find(wanted)) }
     }
 
     /// Visits every name, in any position.

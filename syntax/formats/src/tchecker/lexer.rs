@@ -5,7 +5,7 @@ use std::ops::Range;
 use logos::Logos;
 
 use crate::error::Result;
-use crate::reading::tokens::{Token, Tokens, lex};
+use crate::reading::tokens::{Token, Tokens, lex, take_until};
 
 #[derive(Logos)]
 #[logos(error = &'static str)]
@@ -30,4 +30,16 @@ pub(super) fn layout(text: &str, range: Range<usize>) -> Result<Tokens<'_>> {
 
 pub(super) fn code(text: &str, range: Range<usize>) -> Result<Tokens<'_>> {
     lex(text, range, "_.$", |Code::Token(token)| token)
+}
+
+#[derive(Logos)]
+#[logos(error = &'static str, skip "[^A-Za-z_$#]", skip("#", |lexer| take_until(lexer, |next| next == '\n')))]
+enum Words<'a> {
+    #[regex("[A-Za-z_$]", |lexer| Token::Word(lexer.slice()))]
+    Token(Token<'a>),
+}
+
+/// The names and keywords of a whole file.
+pub(crate) fn words(text: &str, range: Range<usize>) -> Result<Tokens<'_>> {
+    lex(text, range, "_.$", |Words::Token(token)| token)
 }

@@ -1,7 +1,7 @@
 //! TChecker's `.tck` files.
 
 mod grammar;
-mod lexer;
+pub(crate) mod lexer;
 mod translate;
 
 pub(crate) use self::translate::read;

@@ -11,12 +11,13 @@ use crate::format::Format;
 use crate::limits::Fuel;
 use crate::network::expr::Expr;
 use crate::network::scratch::Scratch;
-use crate::network::{Automaton, Domain, Edge, Goal, Location, Network, Variable};
+use crate::network::{Automaton, Domain, Edge, Location, Network, Variable};
 use crate::passes::Draft;
 use crate::passes::setup::Setup;
 use crate::passes::synchronise::Vector;
 use crate::reading::scope::{Scope, Site, Value, array_length};
 use crate::reading::term::Word;
+use crate::reading::undeclared::Undeclared;
 
 /// Names of one kind, numbered in order.
 #[derive(Default)]
@@ -206,6 +207,9 @@ impl<'a> Reader<'a> {
                 _ => self.ignore(key),
             }
         }
+        let mut undeclared = Undeclared::new(&self.scope);
+        undeclared.statements(&statements);
+        undeclared.finish().map_err(|mut all| all.0.remove(0))?;
         let edge = Edge::certain(
             place,
             Some(ActionId::new(self.events.get(event, "event")?)),
@@ -284,12 +288,7 @@ impl<'a> Reader<'a> {
             labelled.or_else(|| location(name)).ok_or(name.as_str())
         };
         let (places, parts): (Vec<_>, Vec<_>) = wanted.iter().map(condition).collect::<std::result::Result<_, _>>()?;
-        self.scope.network.goals.push(Goal {
-            name: "property".into(),
-            place: places[0],
-            never: false,
-            condition: Expr::all(parts),
-        });
+        self.scope.network.ask(&wanted.join(","), places[0], false, Expr::all(parts));
         Ok(())
     }
 }
