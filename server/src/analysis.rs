@@ -47,7 +47,7 @@ impl LimitOptions {
 /// A search that has no partial answer to give met a limit before it found `what`.
 pub(crate) fn stopped(stop: LimitReached, what: &str) -> Failure {
     let advice = Audience::Terminal.advice(stop);
-    Failure { status: Status::Unknown, ..Failure::usage(format!("{stop} before {what} was found. {advice}")) }
+    Failure { status: Status::Unknown, ..Failure::usage(format!("{stop} before {what} was found. {advice}.")) }
 }
 
 /// A new flag that Ctrl-C raises, or has raised already. A second Ctrl-C ends the process.

@@ -188,6 +188,7 @@ pub(crate) fn summary(input: &Input, runs: bool, colour: Colour) -> String {
     }
     if let Progress::Stopped(stop) = report.progress {
         let states = report::count(report.statistics.states, "state");
+        let stop = if report::is_given_up(findings) { "the search was given up".into() } else { stop.to_string() };
         text += &format!("  {} {stop} after {states}\n", colour.strong(Some(AnsiColor::Yellow), "partial:"));
     }
     text

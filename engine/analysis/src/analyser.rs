@@ -36,7 +36,7 @@ pub fn consistency(model: &Arc<Model>, limits: &Limits) -> Result<Answer, ModelE
     let mut answer = explain::nothing_yet(&problem, domain.clone(), &domain_budget(model, &budget)).consistency;
     let search = || -> Result<(), Interruption> {
         let graph = Graph::new(model, domain, Variant::LuAbstracted, &budget)?;
-        let mut driver = Driver::new(&problem, graph, &[], limits.first_round);
+        let mut driver = Driver::new(&problem, graph, &[], limits);
         loop {
             let round = driver.round(&budget);
             let claims = driver.claims()?;
@@ -143,7 +143,7 @@ impl Analysis<'_> {
                     .filter(|&goal| self.limits.asks(QuestionId::Goal(goal)))
                     .map(Question::Goal)
                     .collect();
-                Driver::new(self.problem, graph, &goals, self.limits.first_round)
+                Driver::new(self.problem, graph, &goals, self.limits)
             }
             Err(limit) => return (self.report(Progress::Stopped(limit)), None),
         };

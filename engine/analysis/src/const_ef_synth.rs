@@ -20,18 +20,12 @@ use crate::report::Choice;
 pub(crate) struct ConstEFSynth {
     pub ignoring_consistency: Reachability,
     respecting_consistency: Reachability,
-    /// By goal: where the first search has shown that no run reaches it. Elsewhere that search may have stopped looking.
-    pub unreached: Vec<SetId>,
 }
 
 impl ConstEFSynth {
     pub fn new(problem: &Problem, goals: &[GoalId]) -> Self {
         let search = Reachability::new(problem, &problem.supports.possible, Target::Goals(goals.to_vec()));
-        Self {
-            ignoring_consistency: search.clone(),
-            respecting_consistency: search,
-            unreached: vec![SetId::NONE; problem.model.goals.len()],
-        }
+        Self { ignoring_consistency: search.clone(), respecting_consistency: search }
     }
 
     /// Finds shortest runs, at the price of more states.
@@ -39,7 +33,6 @@ impl ConstEFSynth {
         Self {
             ignoring_consistency: self.ignoring_consistency.breadth_first(),
             respecting_consistency: self.respecting_consistency.breadth_first(),
-            ..self
         }
     }
 
@@ -55,7 +48,7 @@ impl ConstEFSynth {
     ) -> Result<Option<LimitReached>, Interruption> {
         let (goals, mut limit) = (known.goals(), None);
         let (consistent, safe) = (const_synth.good(graph, ROOT)?, const_synth.safe(graph, ROOT)?);
-        known.fail_goals_where_inconsistent(graph.space())?;
+        known.deduce(graph.space(), problem.picks_matter())?;
         for (search, respects) in [(&mut self.ignoring_consistency, false), (&mut self.respecting_consistency, true)] {
             let mut open = Vec::new();
             for &goal in &goals {
@@ -76,7 +69,7 @@ impl ConstEFSynth {
                 let fails = search.exhausted(graph, missed)?;
                 known.learn(graph.space(), Question::Goal(goal), Proved { holds, fails })?;
                 if !respects {
-                    self.unreached[goal.index()] = graph.space().or(self.unreached[goal.index()], fails)?;
+                    known.learn(graph.space(), Question::Reachable(goal), Proved { holds: found, fails })?;
                 }
             }
         }

@@ -1,7 +1,7 @@
 //! The domain of a model, or the error that leaves it none.
 
 use pipta_model::Model;
-use pipta_polyhedra::{Budget, Polyhedron, Rational};
+use pipta_polyhedra::{Budget, Polyhedron, Rational, SetId, Space};
 use pipta_semantics::{NoDomain, domain};
 
 use crate::report::{ModelError, Run, RuntimeError};
@@ -14,7 +14,8 @@ pub(crate) fn model_domain(model: &Model, budget: &Budget) -> Result<Polyhedron,
     found.map_err(|why| match why {
         NoDomain::Empty(constraint) => ModelError::EmptyDomain(constraint),
         NoDomain::Fails(failure, valuations) => {
-            let run = Run::along(valuations.sample().iter().map(Rational::to_big).collect(), Vec::new());
+            let witness = Space::new(valuations).with_whole(model.whole_dimensions()).witness(SetId::ALL);
+            let run = Run::along(witness.iter().map(Rational::to_big).collect(), Vec::new());
             ModelError::Runtime(RuntimeError { kind: failure.kind, site: failure.site, run }.into())
         }
     })

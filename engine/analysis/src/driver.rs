@@ -2,54 +2,54 @@
 //! pools what they prove.
 
 use pipta_polyhedra::{Budget, LimitReached, SetId};
+use pipta_semantics::Footprints;
 
 use crate::causes::{CauseSet, cause_sets};
+use crate::endless;
 use crate::graph::Graph;
 use crate::interruption::Interruption;
-use crate::method::{
-    Acceleration, Boxes, Corner, Evidence, Extremes, Method, Pieces, RoundValuation, Slice, Structures, Untimed,
-};
+use crate::limits::Limits;
+use crate::method::{Evidence, METHODS, Method, Slice, Turn};
 use crate::monotone::{cone, with_cones};
 use crate::problem::Problem;
 use crate::question::{Knowledge, Proved, Question};
+use crate::report::Growth;
 use crate::search::Search;
 
 /// Expansions per question in the first round, and per method at least.
 const FIRST_QUOTA: usize = 32;
 
-/// Each of the later methods gets this fraction of a round.
+/// Each of the late methods gets this fraction of a round.
 const SHARE: usize = 16;
 
-/// The methods that go before the main search in every round.
-fn early_methods() -> Vec<Box<dyn Method>> {
-    vec![Box::new(Untimed::default())]
-}
+/// From this many parameters on, a single valuation is decided before the main search starts, in so many expansions.
+const CROWD: usize = 8;
+const CROWDED_QUOTA: usize = 4096;
 
-/// The methods that go after it, once it has run long enough to be worth their set-up.
-fn later_methods(problem: &Problem) -> Vec<Box<dyn Method>> {
-    vec![
-        Box::new(Extremes::default()),
-        Box::new(Corner::new(problem)),
-        Box::new(Acceleration::default()),
-        Box::new(RoundValuation),
-        Box::new(Structures::new(problem)),
-        Box::new(Pieces),
-        Box::new(Boxes::new(problem)),
-    ]
-}
+/// Beside a loop the main search is unlikely to end, so a method gets a head start: many checks of the budget for each
+/// expansion of a round, up to a bound. After that it gets about the time of a late method.
+const CHECKS_AHEAD: usize = 2048;
+const HEAD_START: usize = 1 << 20;
+const CHECKS: usize = 8;
+
+/// The quota from which a counter that only grows is taken as a reason to stop.
+const HOPELESS_QUOTA: usize = 4096;
 
 pub(crate) struct Driver<'a> {
     pub problem: &'a Problem<'a>,
     /// The graph of the main search, which is kept for explanations and for the next edit. Every set is in its space.
     pub graph: Graph,
     pub search: Search,
-    early: Vec<Box<dyn Method>>,
-    later: Vec<Box<dyn Method>>,
+    /// Each of [`METHODS`], from its first turn on.
+    methods: [Option<Box<dyn Method>>; METHODS.len()],
+    pub alone: Option<&'static str>,
     /// All that the main search and the methods have proved.
-    known: Knowledge,
+    pub known: Knowledge,
     /// The causes of the inconsistencies that the methods found.
     causes: Vec<CauseSet>,
     pub needs_history: bool,
+    /// The methods for loops are at work.
+    pub looping: bool,
     /// Expansions by the methods.
     pub explored: usize,
     first_quota: usize,
@@ -58,15 +58,16 @@ pub(crate) struct Driver<'a> {
 
 impl<'a> Driver<'a> {
     /// Always asks about run-time errors and consistency, on which the `further` questions rest.
-    pub fn new(problem: &'a Problem<'a>, graph: Graph, further: &[Question], first_round: Option<usize>) -> Self {
+    pub fn new(problem: &'a Problem<'a>, graph: Graph, further: &[Question], limits: &Limits) -> Self {
         let questions = [Question::ErrorFreedom, Question::Consistency].into_iter().chain(further.iter().copied());
-        let (search, quota) = (Search::new(problem, questions), first_round.unwrap_or(FIRST_QUOTA).max(1));
+        let (search, quota) = (Search::new(problem, questions), limits.first_round.unwrap_or(FIRST_QUOTA).max(1));
         Self {
             known: search.known.clone(),
-            early: early_methods(),
-            later: Vec::new(),
+            methods: Default::default(),
+            alone: limits.alone,
             causes: Vec::new(),
             needs_history: false,
+            looping: limits.alone.is_some(),
             explored: 0,
             first_quota: quota,
             quota,
@@ -80,67 +81,83 @@ impl<'a> Driver<'a> {
     pub fn round(&mut self, budget: &Budget) -> Result<bool, Interruption> {
         // If time ran out on the domain, this graph's may be too large.
         budget.check_now()?;
-        self.graph.set_budget(&budget.beside(self.methods_bytes()));
-        // Without parameters the main search always ends.
-        let may_be_endless = self.problem.model.parameters > 0;
-        if may_be_endless {
-            self.run_methods(|driver| &mut driver.early, budget, self.quota)?;
+        self.graph.set_budget(&budget.beside(self.methods.iter().flatten().map(|method| method.bytes()).sum()));
+        let (model, quota) = (self.problem.model, self.quota);
+        if model.parameters > 0 {
+            self.take_turns(Turn::Early, budget, quota)?;
+        }
+        if model.parameters >= CROWD {
+            self.take_turns(Turn::Crowded, budget, CROWDED_QUOTA)?;
         }
         let error_free = Proved::holds(self.known.get(Question::ErrorFreedom).holds);
         if error_free.holds == SetId::ALL {
             self.search.known.learn(self.graph.space(), Question::ErrorFreedom, error_free)?;
         }
-        let limit = self.search.round(&mut self.graph, self.problem, self.quota)?;
+        let limit = self.search.round(&mut self.graph, self.problem, if self.alone.is_some() { 0 } else { quota })?;
+        let limit = limit.or(self.alone.map(|_| LimitReached::States));
         if self.search.known.undecided(self.graph.space())? == SetId::NONE {
             self.known = self.search.known.clone();
             return Ok(true);
         }
-        let mut exact = self.pool()?;
+        self.pool()?;
         // Each method compiles the model anew, which should stay small beside the search.
-        let worthwhile =
-            limit.is_some() || self.quota >= 4 * self.problem.model.edges.len() * self.first_quota / FIRST_QUOTA;
-        if !exact && may_be_endless && worthwhile {
-            if self.later.is_empty() {
-                self.later = later_methods(self.problem);
-            }
-            let quota = if limit.is_some() { self.quota } else { (self.quota / SHARE).max(FIRST_QUOTA) };
-            self.run_methods(|driver| &mut driver.later, budget, quota)?;
-            exact = self.pool()?;
+        let worthwhile = limit.is_some() || quota >= 4 * model.edges.len() * self.first_quota / FIRST_QUOTA;
+        let share = if limit.is_some() { quota } else { (quota / SHARE).max(FIRST_QUOTA) };
+        self.looping = self.looping || endless::goes_round(&self.graph) || worthwhile && self.has_groups();
+        if self.looping && !self.problem.varies {
+            self.take_turns(Turn::Looping, budget, if model.whole.is_empty() { share } else { quota })?;
         }
-        self.quota = self.quota.saturating_mul(2);
+        if self.looping && !model.whole.is_empty() {
+            self.take_turns(Turn::Whole, budget, quota)?;
+        }
+        // Without parameters the main search always ends.
+        if worthwhile && model.parameters > 0 {
+            self.take_turns(Turn::Late, budget, share)?;
+        }
+        let exact = self.pool()?;
+        self.quota = quota.saturating_mul(2);
+        let limit = if !exact && self.is_hopeless()? { Some(LimitReached::States) } else { limit };
         limit.filter(|_| !exact).map_or(Ok(exact), |limit| Err(limit.into()))
     }
 
-    fn methods_bytes(&self) -> usize {
-        self.early.iter().chain(&self.later).map(|method| method.bytes()).sum()
+    fn has_groups(&self) -> bool {
+        let labels = Footprints::new(self.problem.model).components();
+        labels.iter().any(|&label| label != labels[0])
     }
 
-    fn run_methods(
-        &mut self,
-        list: fn(&mut Self) -> &mut Vec<Box<dyn Method>>,
-        budget: &Budget,
-        quota: usize,
-    ) -> Result<(), Interruption> {
-        let mut methods = std::mem::take(list(self));
-        let result = methods.iter_mut().try_for_each(|method| {
-            let budget = budget.beside(self.graph.bytes());
-            let mut slice = Slice {
-                problem: self.problem,
-                known: &self.known,
-                space: self.graph.space(),
-                budget,
-                quota,
-                explored: 0,
-            };
-            let found = method.run(&mut slice);
+    /// Whether only run-time errors are left to rule out, and a counter that nothing stops is far from its end.
+    fn is_hopeless(&mut self) -> Result<bool, LimitReached> {
+        let goals = self.known.goals().into_iter().map(Question::Goal);
+        for question in goals.chain([Question::Consistency]) {
+            if self.quota <= HOPELESS_QUOTA || self.known.open(self.graph.space(), question)? != SetId::NONE {
+                return Ok(false);
+            }
+        }
+        let growth = endless::find_loop(&self.graph, self.problem.model).and_then(|found| found.growth);
+        Ok(matches!(growth, Some(Growth::Variable { unchecked: true, .. })))
+    }
+
+    fn take_turns(&mut self, turn: Turn, budget: &Budget, quota: usize) -> Result<(), Interruption> {
+        let checks = self.quota.max(FIRST_QUOTA).saturating_mul(CHECKS_AHEAD).min(HEAD_START)
+            + self.quota.saturating_mul(CHECKS);
+        for (index, &(name, _, new)) in METHODS.iter().enumerate().filter(|(_, method)| method.1 == turn) {
+            if self.alone.is_some_and(|alone| alone != name) || self.known.undecided(self.graph.space())? == SetId::NONE
+            {
+                continue;
+            }
+            let _span = tracing::debug_span!("method", name, quota).entered();
+            let (problem, budget, checks) =
+                (self.problem, budget.beside(self.graph.bytes()), checks.try_into().unwrap_or(u32::MAX));
+            let mut slice =
+                Slice { problem, known: &self.known, space: self.graph.space(), budget, quota, explored: 0, checks };
+            let found = self.methods[index].get_or_insert_with(|| new(problem)).run(&mut slice);
             self.explored += slice.explored;
             match found {
-                Err(Interruption::Limit(LimitReached::States | LimitReached::Memory)) => Ok(()),
-                found => Ok(found?.into_iter().try_for_each(|evidence| self.accept(evidence))?),
+                Err(Interruption::Limit(LimitReached::States | LimitReached::Memory)) => {}
+                found => found?.into_iter().try_for_each(|evidence| self.accept(evidence))?,
             }
-        });
-        *list(self) = methods;
-        result
+        }
+        Ok(())
     }
 
     /// Records what evidence about a variant proves of the model.
@@ -162,7 +179,7 @@ impl<'a> Driver<'a> {
             self.known.learn(space, *question, Proved::fails(fails))?;
         }
         self.needs_history |= evidence.needs_history;
-        self.known.fail_goals_where_inconsistent(space)
+        self.known.deduce(space, self.problem.picks_matter())
     }
 
     /// Adds what the main search knows, and all that follows by monotonicity. Tells whether every answer is exact.
@@ -173,7 +190,7 @@ impl<'a> Driver<'a> {
             let grown = with_cones(space, self.problem, question, self.known.get(question))?;
             self.known.learn(space, question, grown)?;
         }
-        self.known.fail_goals_where_inconsistent(space)?;
+        self.known.deduce(space, self.problem.picks_matter())?;
         Ok(self.known.undecided(space)? == SetId::NONE)
     }
 
@@ -193,7 +210,7 @@ impl<'a> Driver<'a> {
         all.extend(self.causes.iter().cloned());
         if self.known.get(Question::Consistency) != self.search.known.get(Question::Consistency) {
             for cause in &mut all {
-                cause.when = cone(self.graph.space(), &self.problem.classification.parameters, cause.when, false)?;
+                cause.when = cone(self.graph.space(), &self.problem.kinds, cause.when, false)?;
             }
         }
         Ok(all)

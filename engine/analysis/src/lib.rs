@@ -10,12 +10,14 @@
 //! - Everything in a report is proved. A search that meets a limit returns what it has proved so far.
 
 mod analyser;
+mod backward;
 mod causes;
 mod classify;
 mod const_ef_synth;
 mod const_synth;
 mod domain;
 mod driver;
+mod endless;
 mod explain;
 mod graph;
 mod inspection;
@@ -24,6 +26,7 @@ mod limits;
 mod measure;
 mod method;
 mod monotone;
+mod periodic;
 mod problem;
 mod question;
 mod reachability;
@@ -41,6 +44,7 @@ pub use analyser::{Analyser, analyse, consistency};
 pub use classify::classify;
 pub use inspection::*;
 pub use limits::Limits;
+pub use method::method_names;
 pub use pipta_model::ErrorKind;
 pub use pipta_semantics::{DomainConstraint, at_valuation};
 pub use reconstruct::implement;

@@ -16,6 +16,8 @@ pub struct Limits {
     pub only: Option<Vec<QuestionId>>,
     /// Expansions per question in the first round. Tests shorten it, so that searches take turns on small models too.
     pub first_round: Option<usize>,
+    /// For tests: the name of one method, which gets one round without the main search.
+    pub alone: Option<&'static str>,
 }
 
 impl Limits {

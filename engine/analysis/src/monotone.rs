@@ -17,11 +17,12 @@ pub(crate) fn with_cones(
 ) -> Result<Proved, LimitReached> {
     let holds_with_less = match question {
         Question::ErrorFreedom | Question::Consistency => true,
+        Question::Reachable(_) => false,
         // With no faulty edge a goal is plain reachability, which is monotone too.
         Question::Goal(_) if problem.faults.is_empty() => false,
         Question::Goal(_) => return Ok(proved),
     };
-    let kinds = &problem.classification.parameters;
+    let kinds = &problem.kinds;
     Ok(Proved {
         holds: cone(space, kinds, proved.holds, holds_with_less)?,
         fails: cone(space, kinds, proved.fails, !holds_with_less)?,

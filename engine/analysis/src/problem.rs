@@ -2,20 +2,23 @@
 
 use std::sync::Arc;
 
-use pipta_model::{Distribution, EdgeId, GoalId, Model, errors_possible};
+use pipta_model::{Distribution, EdgeId, Fallible, GoalId, Model, errors_possible};
 use pipta_polyhedra::{Budget, LimitReached, Polyhedron};
 use pipta_semantics::{Formula, Layout, Variant};
 
 use crate::classify::classify;
 use crate::graph::{Graph, LabelId, NodeId};
 use crate::interruption::Interruption;
-use crate::report::{Classification, Valuation};
+use crate::report::{Classification, ParameterKind, Valuation};
 use crate::supports::Supports;
 
 /// What the intervals and goals say, which no graph records. All of it holds for every variant of the model.
 pub(crate) struct Problem<'a> {
     pub model: &'a Arc<Model>,
     pub classification: Classification,
+    /// The directions in which a proof carries over to other valuations. A whole parameter has none, since searches
+    /// skip what happens only between its values.
+    pub kinds: Vec<ParameterKind>,
     pub supports: Supports,
     /// The edges that are faulty, or that may be because their probabilities read variables.
     pub faults: Vec<EdgeId>,
@@ -24,17 +27,23 @@ pub(crate) struct Problem<'a> {
     /// The declared ranges leave room for a run-time error.
     pub errors_possible: bool,
     goals: Vec<Formula>,
+    layout: Layout,
 }
 
 impl<'a> Problem<'a> {
     pub fn new(model: &'a Arc<Model>) -> Self {
         let (supports, layout) = (Supports::new(model), Layout::new(model));
+        let classification = classify(model);
+        let mut kinds = classification.parameters.clone();
+        model.whole.iter().for_each(|(parameter, _)| kinds[parameter.index()] = ParameterKind::Both);
         Self {
-            classification: classify(model),
+            classification,
+            kinds,
             faults: model.edge_ids().filter(|&edge| supports.is_faulty(edge) || model.edge(edge).varies()).collect(),
             varies: model.edges.iter().any(pipta_model::Edge::varies),
             errors_possible: errors_possible(model),
             goals: model.goals.iter().map(|goal| Formula::new(&goal.condition, model, &layout)).collect(),
+            layout,
             supports,
             model,
         }
@@ -50,10 +59,21 @@ impl<'a> Problem<'a> {
         GoalId::range(0..self.goals.len() as u32)
     }
 
+    /// Whether a discrete state satisfies a goal's condition.
+    #[inline]
+    pub fn holds_in(&self, goal: GoalId, state: &[u64]) -> Fallible<bool> {
+        self.goals[goal.index()].holds(state, &self.layout)
+    }
+
+    /// Whether an implementation may have to give 0 to a branch that can be positive.
+    pub fn picks_matter(&self) -> bool {
+        !self.faults.is_empty() && self.supports.has_picks()
+    }
+
     /// Whether a node satisfies a goal's condition.
     #[inline]
     pub fn satisfies(&self, goal: GoalId, graph: &Graph, node: NodeId) -> Result<bool, Interruption> {
-        let holds = self.goals[goal.index()].holds(graph.state(node), &graph.network().layout);
+        let holds = self.holds_in(goal, graph.state(node));
         holds.map_err(|failure| graph.runtime_error(*failure, node, graph.valuations(node)))
     }
 

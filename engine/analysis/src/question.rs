@@ -14,6 +14,8 @@ pub(crate) enum Question {
     Consistency,
     /// Some implementation reaches the goal with positive probability.
     Goal(GoalId),
+    /// Some run along branches that can be positive reaches the goal. Asked only for the sake of that goal.
+    Reachable(GoalId),
 }
 
 impl Question {
@@ -24,6 +26,8 @@ impl Question {
             // A pick that is safe among more runs is safe among fewer.
             (Self::ErrorFreedom | Self::Consistency, Runs::More) => (true, false),
             (Self::ErrorFreedom | Self::Consistency, Runs::Fewer) => (false, true),
+            (Self::Reachable(_), Runs::More) => (false, true),
+            (Self::Reachable(_), Runs::Fewer) => (true, false),
             // More runs may force a goal's branch to 0, and fewer may hide the fault that does.
             (Self::Goal(_), Runs::More | Runs::Fewer) => (false, false),
         }
@@ -50,7 +54,8 @@ impl Proved {
 
     pub fn undecided(self, space: &mut Space) -> Result<SetId, LimitReached> {
         let rest = space.minus(SetId::ALL, self.holds)?;
-        space.minus(rest, self.fails)
+        let rest = space.minus(rest, self.fails)?;
+        space.whole_part(rest)
     }
 }
 
@@ -60,11 +65,20 @@ pub(crate) struct Knowledge(BTreeMap<Question, Proved>);
 
 impl Knowledge {
     pub fn new(questions: impl IntoIterator<Item = Question>) -> Self {
-        Self(questions.into_iter().map(|question| (question, Proved::NOTHING)).collect())
+        let with_means = |question| match question {
+            Question::Goal(goal) => [question, Question::Reachable(goal)],
+            _ => [question; 2],
+        };
+        Self(questions.into_iter().flat_map(with_means).map(|question| (question, Proved::NOTHING)).collect())
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Question, Proved)> {
         self.0.iter().map(|(&question, &proved)| (question, proved))
+    }
+
+    /// The questions whose answers the user wants.
+    fn asked(&self) -> impl Iterator<Item = (Question, Proved)> {
+        self.iter().filter(|(question, _)| !matches!(question, Question::Reachable(_)))
     }
 
     pub fn goals(&self) -> Vec<GoalId> {
@@ -86,7 +100,7 @@ impl Knowledge {
 
     /// Where any question is open.
     pub fn undecided(&self, space: &mut Space) -> Result<SetId, LimitReached> {
-        self.0.values().try_fold(SetId::NONE, |undecided, proved| {
+        self.asked().try_fold(SetId::NONE, |undecided, (_, proved)| {
             let open = proved.undecided(space)?;
             space.or(undecided, open)
         })
@@ -100,19 +114,27 @@ impl Knowledge {
         Ok(())
     }
 
-    /// Records that without an implementation every goal fails.
-    pub fn fail_goals_where_inconsistent(&mut self, space: &mut Space) -> Result<(), LimitReached> {
-        let inconsistent = Proved::fails(self.get(Question::Consistency).fails);
-        self.goals().into_iter().try_for_each(|goal| self.learn(space, Question::Goal(goal), inconsistent))
+    /// Records what follows for the goals. Without an implementation each fails, and if no pick matters every
+    /// implementation can have every run.
+    pub fn deduce(&mut self, space: &mut Space, picks_matter: bool) -> Result<(), LimitReached> {
+        let consistency = self.get(Question::Consistency);
+        for goal in self.goals() {
+            let reachable = self.get(Question::Reachable(goal));
+            let holds = if picks_matter { SetId::NONE } else { space.and(reachable.holds, consistency.holds)? };
+            let fails = space.or(reachable.fails, consistency.fails)?;
+            self.learn(space, Question::Goal(goal), Proved { holds, fails })?;
+        }
+        Ok(())
     }
 
     /// What may be told to the user: only an inconsistency stands whether or not a run-time error turns up.
     pub fn claims(&self, space: &mut Space) -> Result<Self, LimitReached> {
-        let (mut claims, error_free) = (self.clone(), self.get(Question::ErrorFreedom).holds);
+        let error_free = self.get(Question::ErrorFreedom).holds;
         let vouched = space.or(error_free, self.get(Question::Consistency).fails)?;
-        for proved in claims.0.values_mut() {
-            *proved = Proved { holds: space.and(proved.holds, error_free)?, fails: space.and(proved.fails, vouched)? };
-        }
-        Ok(claims)
+        let claim = |(question, proved): (Question, Proved)| {
+            let (holds, fails) = (space.and(proved.holds, error_free)?, space.and(proved.fails, vouched)?);
+            Ok((question, Proved { holds: space.whole_hull(holds)?, fails: space.whole_hull(fails)? }))
+        };
+        self.asked().map(claim).collect::<Result<_, _>>().map(Self)
     }
 }

@@ -36,7 +36,12 @@ pub fn implement(
     let budget = limits.budget();
     let domain = model_domain(model, &budget).map_err(NoImplementation::Error)?;
     let point: Vec<_> = valuation.iter().map(Into::into).collect();
-    if valuation.len() != model.parameters || valuation.iter().any(Signed::is_negative) || !domain.contains(&point) {
+    let is_whole = || model.whole.iter().all(|(parameter, _)| valuation[parameter.index()].is_integer());
+    if valuation.len() != model.parameters
+        || !is_whole()
+        || valuation.iter().any(Signed::is_negative)
+        || !domain.contains(&point)
+    {
         return Err(NoImplementation::OutsideDomain);
     }
     let (problem, valuation) = (Problem::new(model), valuation.to_vec());
@@ -49,11 +54,8 @@ pub fn implement(
         }
         if search.known.get(Question::Consistency).fails != SetId::NONE {
             let counterexample = explain::find_counterexample(&mut graph, &problem, &problem.faults, usize::MAX)?;
-            let (edge, steps) = counterexample.into_iter().next().expect("an inconsistency has a cause");
-            return Ok(Err(NoImplementation::Inconsistent {
-                edge,
-                run: Run { valuation: valuation.clone(), steps, repeats: Vec::new() },
-            }));
+            let (edge, run) = counterexample.into_iter().next().expect("an inconsistency has a cause");
+            return Ok(Err(NoImplementation::Inconsistent { edge, run: Run { valuation: valuation.clone(), ..run } }));
         }
         match goal.map_or(Some(Vec::new()), |goal| search.run_to(&graph, goal, &[])) {
             Some(run) => reconstruct(&mut graph, &problem, &mut search.const_synth, run).map(Ok),

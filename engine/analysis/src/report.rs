@@ -3,7 +3,9 @@
 use std::ops::Range;
 use std::time::Duration;
 
-use pipta_model::{BranchId, Distribution, EdgeId, ErrorKind, Interval, LocationId, ParameterId, Rational, Site};
+use pipta_model::{
+    BranchId, ClockId, Distribution, EdgeId, ErrorKind, Interval, LocationId, ParameterId, Rational, Site, VariableId,
+};
 pub use pipta_model::{Forced, Move};
 use pipta_polyhedra::{Description, LimitReached, Polyhedron, Region};
 use pipta_semantics::DomainConstraint;
@@ -93,6 +95,25 @@ pub struct Findings {
     /// Proved only while consistency is unknown: at no valuation is there an implementation that keeps the model's
     /// structure, with one support per edge. This is what the paper's Equation 1 shows.
     pub needs_history: bool,
+    /// Once a limit has ended the search: where some question is still open, and the loop that kept the search going.
+    pub open: Option<Valuations>,
+    pub endless: Option<Loop>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Loop {
+    /// In the order in which they fire.
+    pub edges: Vec<EdgeId>,
+    /// What is new in each round. `None` if that is how the clocks stand to one another.
+    pub growth: Option<Growth>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Growth {
+    /// The loop does not reset this clock.
+    Clock(ClockId),
+    /// `unchecked`: nothing reads the variable that could end the loop, and the end of its range is beyond any search.
+    Variable { variable: VariableId, site: Site, unchecked: bool },
 }
 
 /// A set of valuations within the domain, and how to write it.
@@ -135,6 +156,8 @@ pub struct GoalAnswer {
     pub answer: Answer,
     /// A run to the goal that an implementation can follow, at a valuation in `holds`.
     pub run: Option<Run>,
+    /// A run meets the goal, which counts once run-time errors are ruled out.
+    pub met: bool,
     /// Why the goal is never reached, where that is known.
     pub obstacle: Option<Obstacle>,
 }
@@ -174,10 +197,13 @@ impl Run {
     }
 
     pub(crate) fn along(valuation: Valuation, path: Vec<Choice>) -> Self {
-        let step = |choice: Choice| RunStep {
-            moves: choice.into_iter().map(|branch| Move { branch, forced: None }).collect(),
-        };
-        Self { valuation, steps: path.into_iter().map(step).collect(), repeats: Vec::new() }
+        Self { valuation, steps: path.iter().map(RunStep::of).collect(), repeats: Vec::new() }
+    }
+}
+
+impl RunStep {
+    pub(crate) fn of(choice: &Choice) -> Self {
+        Self { moves: choice.iter().map(|&branch| Move { branch, forced: None }).collect() }
     }
 }
 

@@ -99,6 +99,11 @@ pub struct Goal {
 }
 
 impl Model {
+    /// The numbers of the parameters that take whole values only.
+    pub fn whole_dimensions(&self) -> Vec<usize> {
+        self.whole.iter().map(|(parameter, _)| parameter.index()).collect()
+    }
+
     pub fn location(&self, id: LocationId) -> &Location {
         &self.locations[id.index()]
     }

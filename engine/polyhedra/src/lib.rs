@@ -21,4 +21,4 @@ pub use polyhedron::Polyhedron;
 pub use projection::Direction;
 pub use rational::Rational;
 pub use region::Region;
-pub use space::{PolyId, SetId, Space, TermId};
+pub use space::{PolyId, SetId, Space, TermId, halves};

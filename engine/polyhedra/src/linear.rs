@@ -56,6 +56,12 @@ impl Linear {
         Self { coefficients: self.coefficients.clone(), constant: &self.constant + amount }
     }
 
+    /// The term over so many dimensions, of which those that are new or `dropped` have the coefficient 0.
+    pub fn resized(&self, dimensions: usize, dropped: impl Fn(usize) -> bool) -> Self {
+        let coefficient = |index| self.coefficients.get(index).filter(|_| !dropped(index)).cloned().unwrap_or_default();
+        Self::new((0..dimensions).map(coefficient), self.constant.clone())
+    }
+
     fn map(&self, change: impl Fn(&Rational) -> Rational) -> Self {
         Self::new(self.coefficients.iter().map(&change), change(&self.constant))
     }
@@ -140,7 +146,7 @@ impl Constraint {
         satisfies(self.term.evaluate(point).sign(), self.strict)
     }
 
-    pub(crate) fn weak(term: Linear) -> Self {
+    pub fn weak(term: Linear) -> Self {
         Self { term, strict: false }
     }
 

@@ -16,7 +16,7 @@ impl From<Polyhedron> for Region {
 }
 
 impl Region {
-    pub(crate) fn new(dimensions: usize, pieces: Vec<Polyhedron>) -> Self {
+    pub fn new(dimensions: usize, pieces: Vec<Polyhedron>) -> Self {
         Self { dimensions, pieces }
     }
 

@@ -27,7 +27,7 @@ impl Region {
 impl Space {
     /// A round valuation in a set that is not empty, or any valuation in it if the budget is spent.
     pub fn witness(&self, set: SetId) -> Vec<Rational> {
-        let region = self.region(set);
+        let region = self.region(set).whole_section(self.whole());
         region.witness(self.budget()).ok().flatten().unwrap_or_else(|| region.pieces()[0].sample())
     }
 }

@@ -9,6 +9,7 @@ mod game;
 pub mod generator;
 mod graph;
 mod measures;
+pub mod periodic;
 mod protocols;
 mod reference;
 mod region;

@@ -1,6 +1,6 @@
 use num_traits::Zero;
 use pipta_model::{Expr, Failure, Fallible, Guard, LocationId, Model};
-use pipta_polyhedra::{Budget, Constraint, LimitReached, Polyhedron};
+use pipta_polyhedra::{Budget, Constraint, LimitReached, Polyhedron, SetId, Space};
 
 use crate::condition::{linear, sides};
 use crate::layout::Layout;
@@ -25,10 +25,17 @@ pub fn domain(model: &Model, budget: &Budget) -> Result<Result<Polyhedron, NoDom
     let initial = model.automata.iter().map(|automaton| automaton.initial);
     let invariants = initial.map(|id| (DomainConstraint::Invariant(id), &model.location(id).invariant));
     let mut domain = Polyhedron::orthant(model.parameters);
-    for (origin, guard) in assumptions.chain(invariants) {
+    for (number, (origin, guard)) in assumptions.chain(invariants).enumerate() {
         let mut constraints = Vec::new();
         let holds = at_time_zero(guard, model, &layout, &mut constraints);
-        match (domain.restricted(&constraints, budget)?, holds) {
+        let mut rest = domain.restricted(&constraints, budget)?;
+        // The ranges of the whole parameters come first.
+        if let Some(bounded) = rest.clone().filter(|_| !model.whole.is_empty() && number >= model.whole.len()) {
+            let mut space = Space::new(bounded).with_whole(model.whole_dimensions());
+            space.set_budget(budget.clone());
+            rest = rest.filter(|_| space.whole_part(SetId::ALL) != Ok(SetId::NONE));
+        }
+        match (rest, holds) {
             (None, _) | (_, Ok(false)) => return Ok(Err(NoDomain::Empty(origin))),
             (Some(rest), Ok(true)) => domain = rest,
             (Some(rest), Err(failure)) => return Ok(Err(NoDomain::Fails(failure, rest))),

@@ -5,8 +5,10 @@
 //! - Its [`Variant`] says how it differs from the model, and whether that gives it more runs, fewer or the same.
 //! - A [`Stepper`] computes successors in one store of zones. Each search or thread has its own.
 
+mod abstraction;
 mod condition;
 mod domain;
+mod footprint;
 mod formula;
 mod geometry;
 mod layout;
@@ -18,12 +20,14 @@ mod steps;
 mod system;
 mod valuation;
 
+pub use abstraction::Abstraction;
 pub use domain::{DomainConstraint, NoDomain, domain};
+pub use footprint::Footprints;
 pub use formula::Formula;
 pub use geometry::Geometry;
 pub use layout::Layout;
 pub use lu_bounds::{ActiveClocks, constants};
 pub use network::Network;
-pub use stepper::{Firing, Stepper};
+pub use stepper::{Firing, ListedStep, Stepper};
 pub use system::{Runs, TransitionSystem, Variant};
 pub use valuation::{at_extremes, at_valuation};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use pipta_model::{EdgeId, Failure, Fallible, Interval, Model};
+use pipta_model::{ClockId, EdgeId, Failure, Fallible, Interval, Model};
 use pipta_polyhedra::{Budget, LimitReached, Rational, SetId, Space};
 use pipta_zones::{Arrival, Atom, Dbms, ParametricZones, Untimed, ZoneId, Zones};
 
@@ -19,6 +19,14 @@ pub enum Firing {
     Fires(SetId),
     /// The step's guards hold at these valuations, and it meets a run-time error.
     Fails(Box<Failure>, SetId),
+}
+
+/// What a step asks and does, whatever the zone. Atoms number clocks as the model does, plus 1.
+pub struct ListedStep {
+    pub edges: Vec<EdgeId>,
+    pub guard: Vec<Atom>,
+    /// The discrete state and the resets of each outcome, or the run-time error that is met where the guard holds.
+    pub outcomes: Fallible<Vec<(Vec<u64>, Vec<ClockId>)>>,
 }
 
 /// A store of zones for one transition system, with buffers so that computing a successor allocates nothing.
@@ -57,7 +65,7 @@ impl Stepper {
             Variant::True | Variant::Widened | Variant::Accelerated => Box::new(ParametricZones::default()),
             _ => quickest_store(constants.as_ref(), model.clocks),
         };
-        let mut geometry = Geometry::new(zones, Space::new(system.domain.clone()));
+        let mut geometry = Geometry::new(zones, Space::new(system.domain.clone()).with_whole(model.whole_dimensions()));
         geometry.space.set_budget(budget.clone());
         let lu_table = LuTable::new(model, &mut geometry)?;
         let lu_table = match system.variant {
@@ -153,13 +161,41 @@ impl Stepper {
             None => self.system.network.outcomes(&self.state, &self.edges, geometry, &mut self.outcomes),
         };
         let Geometry { zones, space, .. } = geometry;
-        match allowed {
-            Err(failure) => return Ok(Firing::Fails(failure, zones.valuations(space))),
-            Ok(false) => return Ok(Firing::Disabled),
-            Ok(true) => self.source.localise(&self.outcomes.folded, &mut self.atoms),
+        if let Ok(true) = allowed {
+            self.source.localise(&self.outcomes.folded, &mut self.atoms);
         }
-        let fires = self.atoms.is_empty() || zones.constrain(space, &self.atoms)?;
-        Ok(if fires { Firing::Fires(zones.valuations(space)) } else { Firing::Disabled })
+        if matches!(allowed, Ok(false))
+            || allowed.is_ok() && !self.atoms.is_empty() && !zones.constrain(space, &self.atoms)?
+        {
+            return Ok(Firing::Disabled);
+        }
+        let valuations = zones.valuations(space);
+        Ok(match allowed {
+            _ if space.whole_part(valuations)? == SetId::NONE => Firing::Disabled,
+            Ok(_) => Firing::Fires(valuations),
+            Err(failure) => Firing::Fails(failure, valuations),
+        })
+    }
+
+    /// One of the listed steps, unless the variables falsify an invariant after it.
+    pub fn listed(&mut self, step: usize) -> Option<ListedStep> {
+        let allowed = match self.steps.get(step, &mut self.edges, &mut self.guard) {
+            Some(failure) => Err(Box::new(failure.clone())),
+            None => self.system.network.outcomes(&self.state, &self.edges, &mut self.geometry, &mut self.outcomes),
+        };
+        let outcome = |number| self.outcomes.get(number);
+        let outcomes = (0..self.outcomes.len()).map(outcome).map(|it| (it.state.to_vec(), it.resets.to_vec()));
+        let (guard, outcomes) = match allowed {
+            Ok(false) => return None,
+            Ok(true) => (self.full_guard(), Ok(outcomes.collect())),
+            Err(failure) => (self.guard.clone(), Err(failure)),
+        };
+        Some(ListedStep { edges: self.edges.clone(), guard, outcomes })
+    }
+
+    /// The clocks that matter in the state entered.
+    pub fn active(&self) -> &ActiveClocks {
+        &self.source
     }
 
     /// The edges of the step that fired.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use pipta_model::{Model, Rational};
 use pipta_polyhedra::{Budget, LimitReached, Polyhedron};
 
+use crate::abstraction::Abstraction;
 use crate::network::Network;
 use crate::valuation::at_extremes;
 
@@ -26,6 +27,8 @@ pub enum Variant {
     Accelerated,
     /// Every comparison of clocks and parameters holds.
     Untimed,
+    /// LU-abstracted, without some clocks and automata.
+    Abstracted(Abstraction),
 }
 
 /// The runs of a variant, against those of the model at the same valuation.
@@ -42,7 +45,7 @@ impl Variant {
         match self {
             Self::True | Self::Widened | Self::LuAbstracted | Self::AtValuation(_) => Runs::Same,
             Self::AtExtremes(_) | Self::Accelerated => Runs::Fewer,
-            Self::Untimed => Runs::More,
+            Self::Untimed | Self::Abstracted(_) => Runs::More,
         }
     }
 }
@@ -51,7 +54,7 @@ pub struct TransitionSystem {
     pub variant: Variant,
     pub network: Network,
     /// The model as the variant has changed it, with the same ids.
-    pub(crate) model: Arc<Model>,
+    pub model: Arc<Model>,
     pub(crate) domain: Polyhedron,
 }
 
@@ -70,6 +73,7 @@ impl TransitionSystem {
         let (model, domain) = match &variant {
             Variant::AtValuation(values) => fixed(&values.iter().cloned().map(Some).collect::<Vec<_>>()),
             Variant::AtExtremes(values) => fixed(values),
+            Variant::Abstracted(abstraction) => (Arc::new(abstraction.apply(model)), domain),
             _ => (model.clone(), domain),
         };
         Ok(Self { variant, network: Network::new(&model, budget)?, model, domain })

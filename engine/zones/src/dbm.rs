@@ -8,7 +8,7 @@ use num_traits::{AsPrimitive, PrimInt, Signed};
 use pipta_polyhedra::{Budget, LimitReached, Linear, Rational, SetId, Space};
 
 use crate::bounds::{Atom, Bound, LuBound};
-use crate::store::{Arrival, ZoneId, Zones};
+use crate::store::{Arrival, EnvelopeId, ZoneId, Zones};
 
 /// From this size on, closing a matrix takes long enough to look at the budget.
 const MANY_CLOCKS: usize = 256;
@@ -158,6 +158,8 @@ pub struct Dbms<W> {
     scale: Rational,
     largest: i64,
     stored: Vec<Stored>,
+    /// The least entries, then the greatest. Keys and weights grow with the entries.
+    envelopes: Vec<[Stored; 2]>,
     entries: Vec<W>,
     firing: Matrix<W>,
     candidate: Matrix<W>,
@@ -180,6 +182,7 @@ impl<W: Word + Default> Dbms<W> {
             scale,
             largest,
             stored: Vec::new(),
+            envelopes: Vec::new(),
             entries: Vec::new(),
             firing: Matrix::default(),
             candidate: Matrix::default(),
@@ -205,6 +208,26 @@ impl<W: Word> Dbms<W> {
         columns.extend(first_row.iter().zip(floors).map(column));
     }
 
+    #[inline]
+    fn is_above(&self, stored: Stored) -> bool {
+        self.weight <= stored.weight && at_most(&self.key, &self.entries[stored.start..][..self.key.len()])
+    }
+
+    #[inline]
+    fn is_below(&mut self, stored: Stored) -> bool {
+        if stored.weight > self.weight {
+            return false;
+        }
+        let size = self.candidate.size;
+        let entries = &self.entries[stored.start..][..size * size];
+        Self::set_columns(&mut self.columns, &entries[..size], &self.floors);
+        let rows = entries.chunks_exact(size).zip(self.key.chunks_exact(size));
+        rows.zip(&self.rows).all(|((row, key), &lu_bound)| {
+            let cells = row.iter().zip(key).zip(&self.columns);
+            cells.fold(true, |all, ((&entry, &key), &column)| all & (entry.min(column + lu_bound) <= key))
+        })
+    }
+
     fn set_key(&mut self) {
         let Matrix { size, entries, .. } = &self.candidate;
         Self::set_columns(&mut self.columns, &entries[..*size], &self.floors);
@@ -214,6 +237,10 @@ impl<W: Word> Dbms<W> {
         }
         self.weight = self.key.iter().map(|entry| entry.as_() >> W::WEIGHT_SHIFT).sum();
     }
+}
+
+fn extreme<T: Ord>(values: impl Iterator<Item = T>, greatest: bool) -> T {
+    if greatest { values.max() } else { values.min() }.expect("an envelope has members")
 }
 
 /// Without an early exit inside a chunk, so that the comparison is vectorised.
@@ -297,27 +324,38 @@ impl<W: Word> Zones for Dbms<W> {
     }
 
     fn find_above(&mut self, _: &mut Space, zones: &[ZoneId]) -> Result<Option<usize>, LimitReached> {
-        Ok(zones.iter().position(|&zone| {
-            let stored = &self.stored[zone.index()];
-            self.weight <= stored.weight && at_most(&self.key, &self.entries[stored.start..][..self.key.len()])
-        }))
+        Ok(zones.iter().position(|&zone| self.is_above(self.stored[zone.index()])))
     }
 
     fn find_below(&mut self, _: &mut Space, zones: &[ZoneId]) -> Result<Option<usize>, LimitReached> {
-        let size = self.candidate.size;
-        Ok(zones.iter().position(|&zone| {
-            let stored = &self.stored[zone.index()];
-            if stored.weight > self.weight {
-                return false;
+        Ok(zones.iter().position(|&zone| self.is_below(self.stored[zone.index()])))
+    }
+
+    fn envelop(
+        &mut self,
+        _: &mut Space,
+        zones: &[ZoneId],
+        envelopes: &[EnvelopeId],
+    ) -> Result<EnvelopeId, LimitReached> {
+        let sides = [false, true].map(|above| {
+            let zones = zones.iter().map(|zone| self.stored[zone.index()]);
+            let members =
+                zones.chain(envelopes.iter().map(|envelope| self.envelopes[envelope.index()][usize::from(above)]));
+            let members: Vec<_> = members.collect();
+            let (start, size) = (self.entries.len(), members[0].size);
+            for cell in 0..(size * size) as usize {
+                let entry = extreme(members.iter().map(|member| self.entries[member.start + cell]), above);
+                self.entries.push(entry);
             }
-            let entries = &self.entries[stored.start..][..size * size];
-            Self::set_columns(&mut self.columns, &entries[..size], &self.floors);
-            let rows = entries.chunks_exact(size).zip(self.key.chunks_exact(size));
-            rows.zip(&self.rows).all(|((row, key), &lu_bound)| {
-                let cells = row.iter().zip(key).zip(&self.columns);
-                cells.fold(true, |all, ((&entry, &key), &column)| all & (entry.min(column + lu_bound) <= key))
-            })
-        }))
+            Stored { start, size, weight: extreme(members.iter().map(|member| member.weight), above) }
+        });
+        self.envelopes.push(sides);
+        Ok(EnvelopeId::new(self.envelopes.len() - 1))
+    }
+
+    fn may_hold(&mut self, _: &mut Space, envelope: EnvelopeId, above: bool) -> Result<bool, LimitReached> {
+        let [least, greatest] = self.envelopes[envelope.index()];
+        Ok(if above { self.is_above(greatest) } else { self.is_below(least) })
     }
 
     fn is_universal(&self) -> bool {

@@ -6,7 +6,7 @@ use std::hash::Hash;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use pipta_polyhedra::{LimitReached, PolyId, Space, TermId};
+use pipta_polyhedra::{LimitReached, Linear, PolyId, Rational, Space, TermId};
 
 /// `< term`, or `<= term` if weak.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -169,6 +169,31 @@ impl Entries {
         let pruned = self.intern(limits);
         space.budget().memoise(&mut self.pruned, (within, entry), pruned);
         Ok(pruned)
+    }
+
+    /// An entry that is no tighter than any of some (`loosest`), or else no looser. Parameters are not negative, so
+    /// the extreme of each coefficient will do.
+    pub fn extreme(&mut self, space: &mut Space, entries: impl Iterator<Item = Entry>, loosest: bool) -> Entry {
+        let mut limits = Vec::new();
+        for entry in entries {
+            match self.limits(entry).split_first() {
+                None if loosest => return Entry::INFINITY,
+                Some((first, _)) if loosest => limits.push(*first),
+                _ => limits.extend(self.limits(entry)),
+            }
+        }
+        let pick = |a: &Rational, b: &Rational| if loosest { a.max(b) } else { a.min(b) }.clone();
+        let both = |a: Linear, b: Linear| {
+            Linear::new(
+                a.coefficients().iter().zip(b.coefficients()).map(|(a, b)| pick(a, b)),
+                pick(a.offset(), b.offset()),
+            )
+        };
+        let Some(term) = limits.iter().map(|limit| space.linear(limit.term).clone()).reduce(both) else {
+            return Entry::INFINITY;
+        };
+        let weak = if loosest { limits.iter().any(|limit| limit.weak) } else { limits.iter().all(|limit| limit.weak) };
+        self.single(Limit { term: space.term(term), weak })
     }
 
     /// The valuations `within` at which 0 satisfies the entry.

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use crate::bounds::{Atom, Bound, LuBound, LuBounds};
 use crate::entries::{Entries, Entry, Limit, table_bytes};
-use crate::store::{Arrival, ZoneId, Zones};
+use crate::store::{Arrival, EnvelopeId, ZoneId, Zones};
 
 /// `x_left - x_right < term`, or `<=`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -117,6 +117,8 @@ struct Cell {
 pub struct ParametricZones {
     entries: Entries,
     stored: Vec<Stored>,
+    /// The tightest entries, where all members have a valuation in common and so one can say; then the loosest.
+    envelopes: Vec<[Option<Stored>; 2]>,
     cells: Vec<Entry>,
     firing: Matrix,
     candidate: Matrix,
@@ -129,6 +131,7 @@ impl Default for ParametricZones {
         Self {
             entries: Entries::new(),
             stored: Vec::new(),
+            envelopes: Vec::new(),
             cells: Vec::new(),
             firing: Matrix::new(),
             candidate: Matrix::new(),
@@ -148,9 +151,9 @@ fn negated_lu_bound(lu_bound: LuBound) -> Option<Entry> {
 
 impl ParametricZones {
     /// Whether the stored zone simulates the candidate (`above`), or the candidate the stored zone.
-    fn simulates(&mut self, space: &mut Space, zone: ZoneId, above: bool) -> Result<bool, LimitReached> {
+    fn simulates(&mut self, space: &mut Space, stored: Stored, above: bool) -> Result<bool, LimitReached> {
         let Self { entries, candidate, lu_bounds, harmless, .. } = self;
-        let (stored, size) = (self.stored[zone.index()], candidate.size);
+        let size = candidate.size;
         let mut small = (candidate.valuations, &candidate.cells[..]);
         let mut large = (stored.valuations, &self.cells[stored.start..][..size * size]);
         if !above {
@@ -190,7 +193,7 @@ impl ParametricZones {
     fn find(&mut self, space: &mut Space, zones: &[ZoneId], above: bool) -> Result<Option<usize>, LimitReached> {
         for (index, &zone) in zones.iter().enumerate() {
             space.budget().check()?;
-            if self.simulates(space, zone, above)? {
+            if self.simulates(space, self.stored[zone.index()], above)? {
                 return Ok(Some(index));
             }
         }
@@ -225,13 +228,59 @@ impl ParametricZones {
         }
     }
 
-    /// Whether the candidate has the very points of a stored zone with the same clocks.
-    pub fn is_same(&mut self, space: &mut Space, zone: ZoneId) -> Result<bool, LimitReached> {
+    /// Whether a stored zone with the candidate's clocks has all its points (`above`), or the reverse.
+    pub fn includes(&mut self, space: &mut Space, zone: ZoneId, above: bool) -> Result<bool, LimitReached> {
         let unbounded = vec![LuBounds::UNBOUNDED; self.candidate.size];
         let lu_bounds = std::mem::replace(&mut self.lu_bounds, unbounded);
-        let same = self.simulates(space, zone, true).and_then(|above| Ok(above && self.simulates(space, zone, false)?));
+        let includes = self.simulates(space, self.stored[zone.index()], above);
         self.lu_bounds = lu_bounds;
-        same
+        includes
+    }
+
+    /// Whether the candidate has the very points of a stored zone with the same clocks.
+    pub fn is_same(&mut self, space: &mut Space, zone: ZoneId) -> Result<bool, LimitReached> {
+        Ok(self.includes(space, zone, true)? && self.includes(space, zone, false)?)
+    }
+
+    /// Without parameters: the matrix of a stored zone, row by row, where `None` is no bound.
+    pub fn matrix(&self, space: &Space, zone: ZoneId) -> Vec<Option<Rational>> {
+        let Stored { start, size, .. } = self.stored[zone.index()];
+        let value = |&cell: &Entry| Some(space.linear(self.entries.limits(cell).first()?.term).offset().clone());
+        self.cells[start..][..(size * size) as usize].iter().map(value).collect()
+    }
+
+    /// The bounds of a stored zone.
+    pub fn bounds(&self, space: &Space, zone: ZoneId) -> Vec<Difference> {
+        let Stored { start, size, .. } = self.stored[zone.index()];
+        list(&self.cells[start..][..(size * size) as usize], size as usize, &self.entries, space, Entry::ZERO)
+    }
+
+    /// One side of an envelope.
+    fn bound_all(
+        &mut self,
+        space: &mut Space,
+        members: &[Stored],
+        above: bool,
+    ) -> Result<Option<Stored>, LimitReached> {
+        let mut valuations = members[0].valuations;
+        for member in members {
+            valuations = match above {
+                true if space.includes(valuations, member.valuations)? => valuations,
+                true if space.includes(member.valuations, valuations)? => member.valuations,
+                true => PolyId::DOMAIN,
+                false => match space.intersect(valuations, member.valuations)? {
+                    Some(common) => common,
+                    None => return Ok(None),
+                },
+            };
+        }
+        let (start, size) = (self.cells.len(), members[0].size);
+        for cell in 0..(size * size) as usize {
+            let entry =
+                self.entries.extreme(space, members.iter().map(|member| self.cells[member.start + cell]), above);
+            self.cells.push(entry);
+        }
+        Ok(Some(Stored { start, size, valuations }))
     }
 
     /// The bounds of a stored zone: all of them, and a few that say the same for non-negative clocks.
@@ -239,20 +288,7 @@ impl ParametricZones {
         self.load(Some(zone));
         let Matrix { valuations, size, cells } = &mut self.firing;
         let (valuations, size, entries) = (*valuations, *size, &mut self.entries);
-        let list = |cells: &[Entry], entries: &Entries, space: &Space, implicit: Entry| {
-            let shown =
-                |&(index, &cell): &(usize, &Entry)| index % (size + 1) != 0 && (index >= size || cell != implicit);
-            let limits = cells.iter().enumerate().filter(shown);
-            let limits = limits.flat_map(|(index, &cell)| entries.limits(cell).iter().map(move |limit| (index, limit)));
-            let difference = |(index, limit): (usize, &Limit)| Difference {
-                left: index / size,
-                right: index % size,
-                term: space.linear(limit.term).clone(),
-                strict: !limit.weak,
-            };
-            limits.map(difference).collect::<Vec<_>>()
-        };
-        let closed = list(cells, entries, space, Entry::INFINITY);
+        let closed = list(cells, size, entries, space, Entry::INFINITY);
 
         // Differences go first, so that bounds on single clocks stay where either would do.
         let pairs = (1..size).rev().flat_map(|i| (1..i).rev().flat_map(move |j| [(i, j), (j, i)]));
@@ -274,8 +310,22 @@ impl ParametricZones {
             }
             cells[i * size + j] = needed;
         }
-        Ok([closed, list(cells, entries, space, Entry::ZERO)])
+        Ok([closed, list(cells, size, entries, space, Entry::ZERO)])
     }
+}
+
+/// The bounds in a matrix, apart from those on `-x` that are `implicit`.
+fn list(cells: &[Entry], size: usize, entries: &Entries, space: &Space, implicit: Entry) -> Vec<Difference> {
+    let shown = |&(index, &cell): &(usize, &Entry)| index % (size + 1) != 0 && (index >= size || cell != implicit);
+    let limits = cells.iter().enumerate().filter(shown);
+    let limits = limits.flat_map(|(index, &cell)| entries.limits(cell).iter().map(move |limit| (index, limit)));
+    let difference = |(index, limit): (usize, &Limit)| Difference {
+        left: index / size,
+        right: index % size,
+        term: space.linear(limit.term).clone(),
+        strict: !limit.weak,
+    };
+    limits.map(difference).collect()
 }
 
 impl Cell {
@@ -385,6 +435,29 @@ impl Zones for ParametricZones {
 
     fn find_below(&mut self, space: &mut Space, zones: &[ZoneId]) -> Result<Option<usize>, LimitReached> {
         self.find(space, zones, false)
+    }
+
+    fn envelop(
+        &mut self,
+        space: &mut Space,
+        zones: &[ZoneId],
+        envelopes: &[EnvelopeId],
+    ) -> Result<EnvelopeId, LimitReached> {
+        let mut sides = [None; 2];
+        for (side, above) in sides.iter_mut().zip([false, true]) {
+            let zones = zones.iter().map(|zone| Some(self.stored[zone.index()]));
+            let members =
+                zones.chain(envelopes.iter().map(|envelope| self.envelopes[envelope.index()][usize::from(above)]));
+            if let Some(members) = members.collect::<Option<Vec<_>>>() {
+                *side = self.bound_all(space, &members, above)?;
+            }
+        }
+        self.envelopes.push(sides);
+        Ok(EnvelopeId::new(self.envelopes.len() - 1))
+    }
+
+    fn may_hold(&mut self, space: &mut Space, envelope: EnvelopeId, above: bool) -> Result<bool, LimitReached> {
+        self.envelopes[envelope.index()][usize::from(above)].map_or(Ok(true), |side| self.simulates(space, side, above))
     }
 
     fn is_universal(&self) -> bool {

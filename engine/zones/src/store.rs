@@ -9,6 +9,8 @@ use crate::bounds::{Atom, Bound, LuBound, LuBounds};
 pipta_model::define_ids! {
     /// Zones are numbered in the order in which they are kept.
     ZoneId,
+    /// Two matrices that bound some zones entry by entry, from above and from below.
+    EnvelopeId,
 }
 
 /// How the clocks of a successor come from those of the zone that fired.
@@ -51,6 +53,17 @@ pub trait Zones: Any + Send {
 
     /// The first of `zones` that the candidate simulates.
     fn find_below(&mut self, space: &mut Space, zones: &[ZoneId]) -> Result<Option<usize>, LimitReached>;
+
+    /// The envelope of some zones and envelopes, which all have the same clocks.
+    fn envelop(
+        &mut self,
+        space: &mut Space,
+        zones: &[ZoneId],
+        envelopes: &[EnvelopeId],
+    ) -> Result<EnvelopeId, LimitReached>;
+
+    /// False only if no zone in the envelope simulates the candidate (`above`), or else is simulated by it.
+    fn may_hold(&mut self, space: &mut Space, envelope: EnvelopeId, above: bool) -> Result<bool, LimitReached>;
 
     /// Whether the candidate is seen to simulate every zone.
     fn is_universal(&self) -> bool;

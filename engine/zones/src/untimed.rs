@@ -1,7 +1,7 @@
 use pipta_polyhedra::{LimitReached, Linear, Rational, SetId, Space};
 
 use crate::bounds::{Atom, Bound, LuBound};
-use crate::store::{Arrival, ZoneId, Zones};
+use crate::store::{Arrival, EnvelopeId, ZoneId, Zones};
 
 /// Ignores clocks and parameters, so that every comparison of them holds. What cannot happen here cannot happen.
 #[derive(Default)]
@@ -46,6 +46,14 @@ impl Zones for Untimed {
 
     fn find_below(&mut self, space: &mut Space, zones: &[ZoneId]) -> Result<Option<usize>, LimitReached> {
         self.find_above(space, zones)
+    }
+
+    fn envelop(&mut self, _: &mut Space, _: &[ZoneId], _: &[EnvelopeId]) -> Result<EnvelopeId, LimitReached> {
+        Ok(EnvelopeId(0))
+    }
+
+    fn may_hold(&mut self, _: &mut Space, _: EnvelopeId, _: bool) -> Result<bool, LimitReached> {
+        Ok(true)
     }
 
     fn is_universal(&self) -> bool {

@@ -5,6 +5,7 @@ use std::time::Duration;
 use pipta_analysis::Limits;
 use pipta_ide::{refactor, repair};
 use pipta_process::limits;
+use pipta_report::codes;
 use pipta_syntax::{Fix, Span};
 use serde_json::json;
 use tower_lsp::jsonrpc::Result;
@@ -79,8 +80,13 @@ impl Request<'_> {
             let about = findings.iter().filter(|found| found.span == repairs.span).map(|found| view.diagnostic(found));
             actions.extend(repairs.fixes.iter().map(|fix| action(fix, about.clone().collect())));
         }
+        let touches = |found: &&pipta_syntax::Diagnostic| found.span.start <= span.end && span.start <= found.span.end;
+        if let Some(found) = findings.iter().filter(touches).find(|found| *found.code == codes::UNDECIDED) {
+            let fixes = repair::ending_the_search(&view.snapshot, &self.limits);
+            actions.extend(fixes.iter().map(|fix| action(fix, vec![view.diagnostic(found)])));
+        }
         let diagnostics = view.snapshot.checked.diagnostics.iter().chain(&findings);
-        for found in diagnostics.filter(|found| found.span.start <= span.end && span.start <= found.span.end) {
+        for found in diagnostics.filter(touches) {
             actions.extend(found.fixes.iter().map(|fix| action(fix, vec![view.diagnostic(found)])));
         }
         actions

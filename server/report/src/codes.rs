@@ -198,7 +198,7 @@ measure delivered: probability of Sender.Done;",
         summary: "the analysis stopped before it had the whole answer",
         explanation: "With parameters the questions are undecidable, so a search may never end. At a limit, or when \
             interrupted, pipta reports the valuations for which it has proved an answer either way, and says nothing \
-            of the rest. In the example the edge `hit` fires only if `p` is a whole number, which no finite set of \
+            of the rest. The related places are the loop that kept the search going, if there is one. In the example the edge `hit` fires only if `p` is a whole number, which no finite set of \
             linear constraints describes.",
         example: "\
 param p;
@@ -211,8 +211,9 @@ automaton Counter {
         }
     }
 }",
-        cure: "Raise the limit that the message names, bound the parameters with `assume`, or fix them with `--set`. \
-            Without parameters every search ends.",
+        cure: "Raise the limit that the message names, bound the parameters with `assume`, give them whole ranges as in \
+            `param p: 1..20;`, or fix them with `--set`. In the editor a quick fix offers a bound that it has tried. If \
+            every parameter is whole or fixed, every search ends.",
     }
     GOAL_NEVER_REACHED = "goal-never-reached" {
         summary: "no implementation reaches a goal",

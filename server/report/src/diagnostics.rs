@@ -19,7 +19,7 @@ pub fn diagnostics(snapshot: &Snapshot, audience: Audience) -> Vec<Diagnostic> {
         Err(error) => return vec![source.model_error(error)],
     };
     let stop = match report.progress {
-        Progress::Stopped(stop) => Some(Stopped { stop, audience, errors_possible: findings.errors_possible }),
+        Progress::Stopped(stop) => Some(Stopped { stop, audience, source: &source, findings }),
         Progress::Running | Progress::Finished => None,
     };
     let removal = removal::Removal::new(&source);

@@ -32,7 +32,12 @@ pub(crate) fn diagnostics(source: &Source, findings: &Findings, stop: Option<Sto
             diagnostics.push(Diagnostic::new(&codes::GOAL_NEVER_REACHED, Severity::Warning, span, message));
         }
         if let Some(stop) = stop.filter(|_| !answer.exact) {
-            diagnostics.push(stop.undecided(span, &format!("goal `{name}`"), answer, &source.words.goal(answer)));
+            let goal = format!("goal `{name}`");
+            diagnostics.push(if found.met {
+                stop.met(span, &goal)
+            } else {
+                stop.undecided(span, &goal, answer, &source.words.goal(answer))
+            });
         }
     }
     diagnostics

@@ -31,6 +31,6 @@ pub use properties::Outcome;
 pub use runs::{Row, SHOWN_EVENTS, related};
 pub use snapshot::Snapshot;
 pub use source::{Position, Source, by_span};
-pub use undecided::Audience;
+pub use undecided::{Audience, is_given_up};
 pub use values::is_exact;
 pub use words::{Words, count, did_you_mean, interval, list, severity_name, wrong_sum};

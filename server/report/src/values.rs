@@ -24,6 +24,9 @@ pub fn is_exact(findings: &Findings, question: QuestionId) -> bool {
 impl Words<'_> {
     pub fn question(&self, question: QuestionId, findings: &Findings) -> String {
         match question {
+            QuestionId::Goal(id) if findings.goals[id.index()].met => {
+                "met, but run-time errors are not ruled out".into()
+            }
             QuestionId::Goal(id) => self.goal(&findings.goals[id.index()].answer),
             QuestionId::Measure(id) => self.measure(id, findings),
             QuestionId::Requirement(id) => self.requirement(&findings.requirements[id.index()].answer),

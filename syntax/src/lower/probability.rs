@@ -5,7 +5,6 @@ use pipta_model::{Bound, Ends, Expr, Interval, Rational};
 
 use super::lowerer::Lowerer;
 use crate::ast::{self, ExprKind};
-use crate::diagnostic::codes;
 use crate::{SymbolKind, show_number};
 
 codes! {

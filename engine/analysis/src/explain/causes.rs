@@ -32,7 +32,7 @@ pub(super) fn add_causes(
         // A set of edges is worth naming only where no smaller one is to blame.
         let size = edges.len();
         let mut when = if size > 1 { driver.graph.space().minus(whole, explained)? } else { whole };
-        if when == SetId::NONE {
+        if driver.graph.space().whole_part(when)? == SetId::NONE {
             continue;
         }
         // Where the search for smaller ones gave up is no border that a reader could make sense of.
@@ -45,7 +45,7 @@ pub(super) fn add_causes(
             let mut counterexample = Vec::new();
             if size == 1 || splits < MAX_SEARCHES {
                 let found = runs::counterexample(driver, &edges, &valuation, budget)?;
-                counterexample.extend(found.into_iter().map(|(edge, steps)| (edge, Some(steps))));
+                counterexample.extend(found.into_iter().map(|(edge, run)| (edge, Some(run))));
             }
             if counterexample.is_empty() {
                 counterexample = runs::whole_counterexample(driver, &edges, &valuation, budget)?;
@@ -61,8 +61,8 @@ pub(super) fn add_causes(
                 cause_sets.push(CauseSet { edges, when: whole });
                 (edges, when) = (needed.clone(), driver.graph.space().or(enough, point)?);
             }
-            for (edge, steps) in counterexample {
-                let run = steps.map(|steps| Run { valuation: valuation.clone(), steps, repeats: Vec::new() });
+            for (edge, run) in counterexample {
+                let run = run.map(|run| Run { valuation: valuation.clone(), ..run });
                 let together: Vec<_> = needed.iter().copied().filter(|&other| other != edge).collect();
                 let when = match status(faults, edge) {
                     FaultStatus::Cause(cause) if cause.together.len() <= together.len() => continue,
@@ -77,7 +77,7 @@ pub(super) fn add_causes(
         for edge in edges {
             if let FaultStatus::Cause(cause) = status(faults, edge) {
                 let before = space.set_of(&cause.when.region)?;
-                let after = space.or(before, when)?;
+                let after = space.or(before, when).and_then(|after| space.whole_hull(after))?;
                 if after != before {
                     cause.when = valuations(space, after);
                 }

@@ -1,6 +1,6 @@
 //! Searches of every state, on a small budget. What they have not seen is ruled out only if they saw everything.
 
-use pipta_model::{EdgeId, LocationId};
+use pipta_model::{EdgeId, GoalId, LocationId};
 use pipta_polyhedra::{Budget, LimitReached, SetId};
 use pipta_semantics::Variant;
 
@@ -9,6 +9,7 @@ use crate::driver::Driver;
 use crate::graph::Graph;
 use crate::interruption::optional;
 use crate::problem::Problem;
+use crate::question::Question;
 use crate::reachability::{Reachability, Target};
 use crate::report::Obstacle;
 
@@ -66,8 +67,8 @@ impl<'a> Explorations<'a> {
         let same = problem.model.edge_ids().all(|edge| {
             problem.supports.all_possible(edge) || (for_goals.saw_everything() && for_goals.firing(edge).is_none())
         });
-        let mut goals = for_goals.found.iter().zip(&search.const_ef_synth.unreached);
-        let kept_looking = goals.all(|(&found, &unreached)| found != SetId::NONE || unreached == SetId::ALL);
+        let unreached = |goal| search.known.get(Question::Reachable(goal)).fails == SetId::ALL;
+        let kept_looking = problem.goals().all(|goal| for_goals.found[goal.index()] != SetId::NONE || unreached(goal));
         let begun = if same && kept_looking && for_goals.saw_everything() { for_goals } else { &search.exploration };
         let listed = Exploration::finish(graph, problem, begun.clone())?;
         let possible =
@@ -104,7 +105,8 @@ impl<'a> Explorations<'a> {
     pub fn goal_obstacle(&self, driver: &Driver, goal: usize) -> Option<Obstacle> {
         let seen = |exploration: &Exploration| exploration.reachability.found[goal] != SetId::NONE;
         let Driver { problem, search, .. } = driver;
-        let unreached = problem.faults.is_empty() || search.const_ef_synth.unreached[goal] == SetId::ALL;
+        let unreached =
+            problem.faults.is_empty() || driver.known.get(Question::Reachable(GoalId::new(goal))).fails == SetId::ALL;
         self.obstacle(seen).or_else(|| {
             if seen(self.possible()) || search.const_ef_synth.ignoring_consistency.found[goal] != SetId::NONE {
                 return Some(Obstacle::Consistency);

@@ -40,7 +40,8 @@ pub(super) fn explain(
     let (solver, ended) = second.as_ref().map_or((&search.const_synth, exact), |(solver, ended)| (solver, *ended));
     let avoided = if ended { avoidances(graph, problem, solver, holds, &BTreeSet::new())? } else { Vec::new() };
     let sees_all = |edge| supports.is_faulty(edge) || supports.all_possible(edge);
-    let none_fires = search.const_synth.met_no_fault() && problem.model.edge_ids().all(sees_all);
+    let none_met = search.const_synth.met_no_fault() || holds == SetId::ALL && !supports.has_picks();
+    let none_fires = none_met && problem.model.edge_ids().all(sees_all);
     let (met, mut searches) = (solver.faults_met(graph, problem), 0);
     for fault in faults.iter_mut().filter(|fault| matches!(fault.status, FaultStatus::Undecided)) {
         let before =

@@ -62,7 +62,7 @@ pub(super) fn time_stops(
             let fires = graph.step(step).fires;
             stuck = graph.space().minus(stuck, fires)?;
         }
-        if stuck != SetId::NONE {
+        if graph.space().whole_part(stuck)? != SetId::NONE {
             reported[location.index()] = true;
             lints.push(Lint::TimeStops(location, Run::along(graph.witness(stuck), reachability.path(graph, arrival))));
         }

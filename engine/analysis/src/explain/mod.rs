@@ -7,6 +7,8 @@ mod causes;
 mod explorations;
 mod harmless;
 mod lints;
+mod long_runs;
+mod reasons;
 mod runs;
 mod varying;
 
@@ -17,6 +19,7 @@ pub(crate) use runs::find_counterexample;
 use pipta_polyhedra::{Budget, LimitReached, Polyhedron, Region, SetId, Space};
 
 use crate::driver::Driver;
+use crate::endless;
 use crate::problem::Problem;
 use crate::question::{Knowledge, Question};
 use crate::report::{Answer, Findings, GoalAnswer, MeasureAnswer, RequirementAnswer, Verdict};
@@ -29,7 +32,7 @@ pub(crate) fn nothing_yet(problem: &Problem, domain: Polyhedron, budget: &Budget
     let answer = Answer { holds: nothing.clone(), fails: nothing, exact: false, witness: None };
     Findings {
         domain_description: Region::from(domain.clone()).describe(&Polyhedron::orthant(model.parameters), budget),
-        goals: vec![GoalAnswer { answer: answer.clone(), run: None, obstacle: None }; model.goals.len()],
+        goals: vec![GoalAnswer { answer: answer.clone(), run: None, met: false, obstacle: None }; model.goals.len()],
         measures: vec![MeasureAnswer::default(); model.measures.len()],
         requirements: vec![RequirementAnswer { answer: answer.clone(), runs: Vec::new() }; model.requirements.len()],
         timelock: None,
@@ -38,6 +41,8 @@ pub(crate) fn nothing_yet(problem: &Problem, domain: Polyhedron, budget: &Budget
         lints: Vec::new(),
         errors_possible: problem.errors_possible,
         needs_history: false,
+        open: None,
+        endless: None,
         domain,
     }
 }
@@ -62,7 +67,7 @@ pub(crate) fn update(
             (_, Some(witness)) => runs::run_to_goal(driver, goal, witness, budget)?,
             _ => None,
         };
-        goals.push(GoalAnswer { answer, run, obstacle: None });
+        goals.push(GoalAnswer { answer, run, met: false, obstacle: None });
     }
     findings.needs_history = driver.needs_history && consistency.verdict() == Verdict::Unknown;
     findings.errors_possible = claims.get(Question::ErrorFreedom).holds != SetId::ALL;
@@ -79,6 +84,15 @@ pub(crate) fn complete(
     untimed: &mut Option<Exploration>,
     budget: &Budget,
 ) -> Result<(), LimitReached> {
+    let open = claims.undecided(driver.graph.space())?;
+    if open != SetId::NONE {
+        let open = driver.graph.space().whole_hull(open)?;
+        findings.open = Some(valuations(driver.graph.space(), open));
+        findings.endless = endless::find_loop(&driver.graph, driver.problem.model);
+        for (goal, answer) in driver.problem.goals().zip(&mut findings.goals) {
+            answer.met = answer.answer.witness.is_none() && driver.known.get(Question::Goal(goal)).holds != SetId::NONE;
+        }
+    }
     lints::unattainable(driver.problem, &mut findings.lints);
     let explorations = Explorations::take(driver, untimed, budget)?;
     for (goal, answer) in

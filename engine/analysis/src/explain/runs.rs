@@ -2,11 +2,12 @@
 
 use std::collections::VecDeque;
 
-use num_traits::Signed;
-use pipta_model::{BranchId, EdgeId, GoalId};
+use pipta_model::{EdgeId, GoalId};
 use pipta_polyhedra::{Budget, LimitReached, Rational, SetId};
 use rustc_hash::FxHashMap;
 
+use super::long_runs;
+use super::reasons::justified;
 use crate::const_synth::ConstSynth;
 use crate::driver::Driver;
 use crate::graph::{Graph, NodeId, ROOT, SuccessorId};
@@ -14,7 +15,7 @@ use crate::interruption::{Interruption, completed, optional};
 use crate::problem::Problem;
 use crate::question::Question;
 use crate::reachability::{Reachability, Target};
-use crate::report::{Choice, Forced, Move, Run, RunStep, Valuation};
+use crate::report::{Run, RunStep, Valuation};
 use crate::search::Search;
 
 /// How many states the search for a shortest run gets, before the run that the main search found has to do.
@@ -23,28 +24,39 @@ const SHORTEST_RUN_QUOTA: usize = 2000;
 /// Acceleration proves in a few states what takes a run of any length, and the answer must not wait for that run.
 const LONGEST_RUN_QUOTA: usize = 50_000;
 
-/// Faulty edges that cannot all be avoided, each with the steps that lead to it.
-pub(crate) type Counterexample = Vec<(EdgeId, Vec<RunStep>)>;
+/// Faulty edges that cannot all be avoided, each with the run that leads to it. The runs' valuation is left open.
+pub(crate) type Counterexample = Vec<(EdgeId, Run)>;
 
-/// A faulty edge, with the steps that lead to it if they were found.
-type PartialCounterexample = (EdgeId, Option<Vec<RunStep>>);
+/// A faulty edge, with the run that leads to it if that was found.
+type PartialCounterexample = (EdgeId, Option<Run>);
+
+fn run_of(steps: Vec<RunStep>) -> Run {
+    Run { valuation: Vec::new(), steps, repeats: Vec::new() }
+}
 
 fn point(valuation: &Valuation) -> Vec<Rational> {
     valuation.iter().map(Rational::from).collect()
 }
 
-/// Tries a small search at the valuation, then what the main search knows, then a large search.
+/// Tries a small search at the valuation, then one that jumps over loops, then what the main search knows, then a large search.
 fn at_valuation<T>(
     driver: &mut Driver,
     valuation: &Valuation,
     budget: &Budget,
     quota: usize,
     search: impl Fn(&mut Graph, &Problem, usize) -> Result<Option<T>, Interruption>,
+    jump: impl FnOnce(&Problem) -> Result<Option<T>, Interruption>,
     recall: impl FnOnce(&mut Driver) -> Result<Option<T>, LimitReached>,
 ) -> Result<Option<T>, LimitReached> {
     // What the search retraces was found within the limit on states.
     let mut graph = driver.problem.graph_at(valuation, &budget.without_state_limit())?;
+    let quota = if driver.alone.is_some() { 0 } else { quota };
     if let Some(found) = optional(search(&mut graph, driver.problem, quota))?.flatten() {
+        return Ok(Some(found));
+    }
+    if driver.looping
+        && let Some(found) = optional(jump(driver.problem))?.flatten()
+    {
         return Ok(Some(found));
     }
     if let Some(found) = recall(driver)? {
@@ -60,14 +72,15 @@ pub(super) fn run_to_goal(
     valuation: &Valuation,
     budget: &Budget,
 ) -> Result<Option<Run>, LimitReached> {
+    let along = |path| Run::along(valuation.clone(), path);
     let search = |graph: &mut Graph, problem: &Problem, quota| {
         let mut search = Search::new(problem, [Question::Consistency, Question::Goal(goal)]).breadth_first();
         search.round(graph, problem, quota)?;
-        Ok(search.run_to(graph, goal, &[]))
+        Ok(search.run_to(graph, goal, &[]).map(along))
     };
-    let recall = |driver: &mut Driver| Ok(driver.search.run_to(&driver.graph, goal, &point(valuation)));
-    let path = at_valuation(driver, valuation, budget, SHORTEST_RUN_QUOTA, search, recall)?;
-    Ok(path.map(|path| Run::along(valuation.clone(), path)))
+    let jump = |problem: &Problem| long_runs::to_goal(problem, goal, valuation, budget);
+    let recall = |driver: &mut Driver| Ok(driver.search.run_to(&driver.graph, goal, &point(valuation)).map(along));
+    at_valuation(driver, valuation, budget, SHORTEST_RUN_QUOTA, search, jump, recall)
 }
 
 /// Why the model is inconsistent at a valuation where it is known to be because of `edges`.
@@ -84,8 +97,9 @@ pub(super) fn counterexample(
             retrace(&mut driver.graph, driver.problem, &driver.search.const_synth, edges, &point(valuation))?;
         Ok(Some(counterexample).filter(|counterexample| !counterexample.is_empty()))
     };
-    let quota = (4 * SHORTEST_RUN_QUOTA).max(driver.graph.len() / 4);
-    Ok(at_valuation(driver, valuation, budget, quota, search, recall)?.unwrap_or_default())
+    let jump = |problem: &Problem| long_runs::to_faults(problem, edges, valuation, budget);
+    let quota = if driver.looping { SHORTEST_RUN_QUOTA } else { (4 * SHORTEST_RUN_QUOTA).max(driver.graph.len() / 4) };
+    Ok(at_valuation(driver, valuation, budget, quota, search, jump, recall)?.unwrap_or_default())
 }
 
 /// Like [`counterexample`], but with every one of `edges`, even if fewer are enough at this valuation.
@@ -139,7 +153,7 @@ pub(crate) fn find_counterexample(
         if let Some(hit) = reachability.hits.first() {
             let steps =
                 reachability.path(graph, hit.arrival).iter().map(|choice| justified(problem, choice, &[])).collect();
-            return Ok(vec![(edge, steps)]);
+            return Ok(vec![(edge, run_of(steps))]);
         }
     }
     let mut solver = ConstSynth::new(problem, &edges).breadth_first();
@@ -197,7 +211,7 @@ fn follow_bad(
                     let back = std::iter::successors(parents[&node].as_ref(), |(parent, _)| parents[parent].as_ref());
                     let mut steps: Vec<_> = back.map(|(_, step)| step.clone()).collect();
                     steps.reverse();
-                    counterexample.push((edge, steps));
+                    counterexample.push((edge, run_of(steps)));
                 }
             }
             let into_bad = |&successor: &SuccessorId| {
@@ -227,35 +241,4 @@ fn follow_bad(
         }
     }
     Ok(counterexample)
-}
-
-/// A step with the reason for each of its branches, where the step cannot avoid all of the `bad` outcomes.
-fn justified(problem: &Problem, choice: &Choice, bad: &[Choice]) -> RunStep {
-    let reason = |branch: BranchId| {
-        let edge = problem.model.edge(branch.edge);
-        let probability = &edge.branches[branch.index].probability;
-        if edge.branches.len() == 1 {
-            Forced::Only
-        } else if probability.low.is_positive() {
-            Forced::LowerBound(probability.low.clone())
-        } else if problem.supports.forced.has(branch) {
-            Forced::OthersAtMost(&edge.distribution().sum().high - &probability.high)
-        } else {
-            let mut others: Vec<_> = bad.iter().flatten().copied().filter(|other| !choice.contains(other)).collect();
-            if others.iter().any(|other| other.edge == branch.edge) {
-                others.retain(|other| other.edge == branch.edge);
-            }
-            others.sort_unstable();
-            others.dedup();
-            Forced::Alternatives(others)
-        }
-    };
-    // The intervals that read variables are not at hand here.
-    let is_constant = |branch: BranchId| !problem.model.edge(branch.edge).varies();
-    RunStep {
-        moves: choice
-            .iter()
-            .map(|&branch| Move { branch, forced: is_constant(branch).then(|| reason(branch)) })
-            .collect(),
-    }
 }

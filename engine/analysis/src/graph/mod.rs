@@ -5,6 +5,7 @@
 //! successor edge. That edge is *exact*, or else a *subsumption edge* to a node that simulates the true successor. A
 //! search that cannot use a subsumption edge has it *refined* to an exact one.
 
+mod archive;
 mod bucket;
 mod cycles;
 mod ids;

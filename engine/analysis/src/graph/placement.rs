@@ -1,14 +1,20 @@
 //! Finding the node for a new zone among those of its discrete state.
 
+use std::ops::ControlFlow;
+
 use pipta_polyhedra::{LimitReached, SetId};
 use pipta_semantics::{Geometry, Variant};
 use smallvec::SmallVec;
 
+use super::archive::BLOCK;
 use super::bucket::Bucket;
 use super::{DiscreteId, Graph, NO_NODE, NONE, Node, NodeId, OutcomeId, Successor};
 
 /// Zones that go on growing may do so for as long as the constants are far apart, and must not starve the rest.
 const MAX_PROMOTIONS: u32 = 32;
+
+/// How many of the largest nodes of a discrete state are compared one by one with a new zone.
+const MAX_SCANNED: usize = 2 * BLOCK;
 
 impl Graph {
     /// Places the candidate zone.
@@ -22,10 +28,27 @@ impl Graph {
         if discrete.index() >= self.buckets.len() {
             self.buckets.resize_with(discrete.index() + 1, Bucket::default);
         }
-        let bucket = &mut self.buckets[discrete.index()];
-        let Geometry { zones, space, .. } = &mut self.stepper.geometry;
+        if self.buckets[discrete.index()].largest as usize >= MAX_SCANNED {
+            self.archive_oldest(discrete)?;
+        }
+        let (bucket, geometry) = (&mut self.buckets[discrete.index()], &mut self.stepper.geometry);
         let largest = bucket.largest as usize;
-        let above = zones.find_above(space, &bucket.nodes[..largest])?.map(|index| bucket.nodes[index]);
+        let found = geometry.zones.find_above(&mut geometry.space, &bucket.nodes[..largest])?;
+        let (mut above, mut archived) = (found.map(|index| bucket.nodes[index]), Vec::new());
+        if let Some(archive) = bucket.archive.as_ref().filter(|_| above.is_none()) {
+            let is_largest = |node: NodeId| self.nodes[node.index()].above == NO_NODE;
+            archive.search(geometry, true, |node| {
+                above = Some(node).filter(|&node| is_largest(node));
+                if above.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            })?;
+            if above.is_none() {
+                archive.search(geometry, false, |node| {
+                    archived.extend(Some(node).filter(|&node| is_largest(node)));
+                    ControlFlow::Continue(())
+                })?;
+            }
+        }
+        let Geometry { zones, space, .. } = geometry;
         if let Some(above) = above {
             let mut equal = zones.find_below(space, &[above])?.map(|_| above);
             let mut rest = &bucket.nodes[largest..];
@@ -87,15 +110,33 @@ impl Graph {
                 bucket.nodes[next..bucket.largest as usize].rotate_left(1);
                 bucket.largest -= 1;
             }
+            for node in archived {
+                self.nodes[node.index()].above = id;
+                outgrows |= self.nodes[node.index()].steps.start != NONE;
+                bucket.nodes.push(node);
+            }
             bucket.outgrown += u32::from(outgrows);
             self.nodes[id.index()].promising |= outgrows && bucket.outgrown <= MAX_PROMOTIONS;
         }
         Ok(Successor::new(id, true))
     }
 
+    #[cold]
+    fn archive_oldest(&mut self, discrete: DiscreteId) -> Result<(), LimitReached> {
+        let bucket = &mut self.buckets[discrete.index()];
+        let oldest = bucket.largest as usize - BLOCK..bucket.largest as usize;
+        bucket.archive.get_or_insert_default().add(&mut self.stepper.geometry, &bucket.nodes[oldest.clone()])?;
+        bucket.nodes.drain(oldest);
+        bucket.largest -= BLOCK as u32;
+        Ok(())
+    }
+
     /// The other nodes with the same discrete state.
     pub fn peers(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
-        self.buckets[self.node(node).discrete.index()].nodes.iter().copied().filter(move |&peer| peer != node)
+        let bucket = &self.buckets[self.node(node).discrete.index()];
+        let archived =
+            bucket.archive.iter().flat_map(|archive| &archive.nodes).filter(|&&peer| self.above(peer).is_none());
+        bucket.nodes.iter().chain(archived).copied().filter(move |&peer| peer != node)
     }
 
     /// The first of some peers that simulates the node.

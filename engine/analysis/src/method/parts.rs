@@ -7,7 +7,6 @@ use super::slice::{Evidence, Method, Slice};
 use crate::interruption::Interruption;
 use crate::monotone::{beyond_constants, bound, face};
 use crate::problem::Problem;
-use crate::question::Question;
 
 const MAX_PIECES: usize = 4;
 
@@ -19,7 +18,7 @@ impl Method for Pieces {
         let undecided = slice.known.undecided(slice.space)?;
         let (region, mut found) = (slice.space.region(undecided), Vec::new());
         for piece in region.pieces().iter().filter(|_| undecided != SetId::ALL && region.pieces().len() <= MAX_PIECES) {
-            let face = face(piece.clone(), &slice.problem.classification.parameters, &slice.budget)?;
+            let face = face(piece.clone(), &slice.problem.kinds, &slice.budget)?;
             let (evidence, decided) = search_within(slice, piece.clone())?;
             found.push(evidence);
             if !decided && face != *piece {
@@ -59,8 +58,7 @@ impl Method for Boxes {
     }
 }
 
-fn search_within(slice: &mut Slice, part: Polyhedron) -> Result<(Evidence, bool), Interruption> {
-    let mut questions = slice.basic_questions()?;
-    questions.extend(slice.known.goals().into_iter().map(Question::Goal));
+pub(super) fn search_within(slice: &mut Slice, part: Polyhedron) -> Result<(Evidence, bool), Interruption> {
+    let questions = slice.questions()?;
     slice.search(Variant::LuAbstracted, part, questions)
 }

@@ -31,6 +31,8 @@ pub(crate) struct Slice<'a> {
     /// How many nodes the method may expand for each question, and how many it did.
     pub quota: usize,
     pub explored: usize,
+    /// The same share for a method that expands no nodes, in checks of the budget.
+    pub checks: u32,
 }
 
 /// What was proved of a variant. [`Question::carries_over`] says what that proves of the model.
@@ -69,6 +71,11 @@ impl Slice<'_> {
     pub fn basic_questions(&mut self) -> Result<Vec<Question>, LimitReached> {
         let errors = (self.open(Question::ErrorFreedom)? != SetId::NONE).then_some(Question::ErrorFreedom);
         Ok(errors.into_iter().chain([Question::Consistency]).collect())
+    }
+
+    /// The basic questions and the goals.
+    pub fn questions(&mut self) -> Result<Vec<Question>, LimitReached> {
+        Ok(self.basic_questions()?.into_iter().chain(self.known.goals().into_iter().map(Question::Goal)).collect())
     }
 
     /// One round of a [`Search`] in a variant over a part of the domain. Also tells whether that decided every question.

@@ -15,11 +15,20 @@ pub(crate) struct RoundValuation;
 
 impl Method for RoundValuation {
     fn run(&mut self, slice: &mut Slice) -> Result<Vec<Evidence>, Interruption> {
+        let mut found = Vec::new();
         let (proved, open) = (slice.known.get(Question::Consistency), slice.open(Question::Consistency)?);
-        if open == SetId::NONE || proved.holds != SetId::NONE && proved.fails != SetId::NONE {
-            return Ok(Vec::new());
+        if open != SetId::NONE && (proved.holds == SetId::NONE || proved.fails == SetId::NONE) {
+            let questions = slice.basic_questions()?;
+            found.push(decide_within(slice, open, questions)?.0);
         }
-        Ok(vec![decide_within(slice, open)?.0])
+        for goal in slice.known.goals().into_iter().map(Question::Goal) {
+            let open = slice.open(goal)?;
+            if open != SetId::NONE && slice.known.get(goal).holds == SetId::NONE {
+                let questions = [slice.basic_questions()?, vec![goal]].concat();
+                found.push(decide_within(slice, open, questions)?.0);
+            }
+        }
+        Ok(found)
     }
 }
 
@@ -37,14 +46,15 @@ impl Corner {
 
 impl Method for Corner {
     fn run(&mut self, slice: &mut Slice) -> Result<Vec<Evidence>, Interruption> {
-        let (kinds, open) = (&slice.problem.classification.parameters, slice.open(Question::Consistency)?);
+        let (kinds, open) = (&slice.problem.kinds, slice.open(Question::Consistency)?);
         let monotone = kinds.iter().any(|kind| matches!(kind, ParameterKind::Lower | ParameterKind::Upper));
         let wanted = monotone && slice.known.get(Question::Consistency).holds == SetId::NONE;
         let Some(piece) = slice.space.region(open).pieces().last().filter(|_| wanted).cloned() else {
             return Ok(Vec::new());
         };
         let corner = slice.space.set_of(&corner(piece, kinds, &self.far, &slice.budget)?.into())?;
-        let (evidence, decided) = decide_within(slice, corner)?;
+        let (corner, questions) = (slice.space.whole_part(corner)?, slice.basic_questions()?);
+        let (evidence, decided) = decide_within(slice, if corner == SetId::NONE { open } else { corner }, questions)?;
         if decided {
             self.far = &self.far * &Rational::from(4);
         }
@@ -53,9 +63,12 @@ impl Method for Corner {
 }
 
 /// Searches at a round valuation of a set, and tells whether that decided it.
-fn decide_within(slice: &mut Slice, set: SetId) -> Result<(Evidence, bool), Interruption> {
+pub(super) fn decide_within(
+    slice: &mut Slice,
+    set: SetId,
+    questions: Vec<Question>,
+) -> Result<(Evidence, bool), Interruption> {
     let valuation = slice.space.witness(set);
     let point = slice.space.domain().at(&valuation, &slice.budget)?.expect("a witness is in the domain");
-    let questions = slice.basic_questions()?;
     slice.search(Variant::AtValuation(valuation.iter().map(Rational::to_big).collect()), point, questions)
 }

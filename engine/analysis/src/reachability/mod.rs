@@ -56,7 +56,9 @@ pub(crate) struct Hit {
     pub target: usize,
     pub valuations: SetId,
     pub arrival: u32,
+    /// For a fault: the edge, and the step that has it.
     pub edge: Option<EdgeId>,
+    pub step: Option<StepId>,
 }
 
 #[derive(Clone)]
@@ -248,7 +250,7 @@ impl Reachability {
                     && !(everything && self.found[goal] != SetId::NONE)
                 {
                     let valuations = graph.space().and(arrival.valuations, own)?;
-                    self.hit(graph, Hit { target: goal, valuations, arrival: index, edge: None })?;
+                    self.hit(graph, Hit { target: goal, valuations, arrival: index, edge: None, step: None })?;
                 }
             }
         }

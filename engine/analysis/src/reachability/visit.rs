@@ -4,7 +4,7 @@ use pipta_polyhedra::{LimitReached, SetId};
 
 use super::{Arrival, Deferral, Hit, Picks, Reachability, Target};
 use crate::const_synth::ConstSynth;
-use crate::graph::{Graph, NodeId, Step};
+use crate::graph::{Graph, NodeId, Step, StepId};
 use crate::interruption::Interruption;
 use crate::problem::Problem;
 use crate::waiting::Priority;
@@ -104,7 +104,7 @@ impl Reachability {
             if !graph.space().meets(valuations, step.fires)? {
                 continue;
             }
-            self.note_firing(graph, problem, index, &step)?;
+            self.note_firing(graph, problem, index, number, &step)?;
             let positive = match const_synth {
                 Some(const_synth) => Some(positive(graph, problem, const_synth, arrival, &step, &mut unknown)?),
                 None => None,
@@ -129,6 +129,7 @@ impl Reachability {
         graph: &mut Graph,
         problem: &Problem,
         arrival: u32,
+        number: StepId,
         step: &Step,
     ) -> Result<(), LimitReached> {
         let edges = graph.edges(step.label);
@@ -138,7 +139,7 @@ impl Reachability {
                 { problem.supports.faulty_edges(graph, step.label).find(|edge| faults.binary_search(edge).is_ok()) }
         {
             let valuations = graph.space().and(self.arrivals[arrival as usize].valuations, step.fires)?;
-            self.hit(graph, Hit { target: 0, valuations, arrival, edge: Some(edge) })?;
+            self.hit(graph, Hit { target: 0, valuations, arrival, edge: Some(edge), step: Some(number) })?;
         }
         Ok(())
     }

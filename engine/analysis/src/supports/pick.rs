@@ -76,16 +76,32 @@ impl Supports {
                 avoidable.push((graph.choice(step.outcome(successor)), set));
             }
         }
-        // One outcome that is not forced can be avoided.
         if avoidable.len() > 1 {
-            let rest = graph.space().minus(step.fires, infeasible)?;
-            for (cell, bad) in cells(graph.space(), rest, &avoidable)? {
-                if self.in_step(graph, step.label).pick(graph.edges(step.label), &bad, &[], graph.budget())?.is_none() {
-                    infeasible = graph.space().or(infeasible, cell)?;
+            let (edges, rest) = (graph.edges(step.label).to_vec(), graph.space().minus(step.fires, infeasible)?);
+            let cornered = self.in_step(graph, step.label).cornered(graph.space(), &edges, rest, &avoidable)?;
+            infeasible = graph.space().or(infeasible, cornered)?;
+        }
+        graph.space().and(infeasible, step.fires)
+    }
+
+    /// Where `within` no pick avoids all bad outcomes, given where each of some that are not forced is bad.
+    pub fn cornered(
+        &self,
+        space: &mut Space,
+        edges: &[EdgeId],
+        within: SetId,
+        bad: &[(Choice, SetId)],
+    ) -> Result<SetId, LimitReached> {
+        let mut cornered = SetId::NONE;
+        // One outcome that is not forced can be avoided.
+        if bad.len() > 1 {
+            for (cell, bad) in cells(space, within, bad)? {
+                if self.pick(edges, &bad, &[], space.budget())?.is_none() {
+                    cornered = space.or(cornered, cell)?;
                 }
             }
         }
-        graph.space().and(infeasible, step.fires)
+        Ok(cornered)
     }
 
     /// For each outcome of a step, where `within` some pick makes it positive.
@@ -96,25 +112,37 @@ impl Supports {
         within: SetId,
         bad: &[SetId],
     ) -> Result<Vec<SetId>, LimitReached> {
-        let all = || step.successors().map(|successor| step.outcome(successor));
-        let possible: Vec<_> = all().map(|outcome| self.possible.follows(graph, outcome)).collect();
-        let outcomes = all().zip(bad).filter(|(_, set)| **set != SetId::NONE);
-        let outcomes: Vec<_> = outcomes.map(|(outcome, &set)| (graph.choice(outcome), set)).collect();
-        if outcomes.is_empty() {
-            return Ok(possible.iter().map(|&possible| if possible { within } else { SetId::NONE }).collect());
+        let outcomes = step.successors().map(|successor| step.outcome(successor));
+        if bad.iter().all(|&set| set == SetId::NONE) {
+            return Ok(outcomes
+                .map(|outcome| if self.possible.follows(graph, outcome) { within } else { SetId::NONE })
+                .collect());
         }
-        let (mut positive, supports) = (vec![SetId::NONE; bad.len()], self.in_step(graph, step.label));
-        for (cell, bad) in cells(graph.space(), within, &outcomes)? {
-            let edges = graph.edges(step.label).to_vec();
-            let budget = graph.budget().clone();
-            let Some(some) = supports.pick(&edges, &bad, &[], &budget)? else { continue };
-            for outcome in all().filter(|outcome| possible[outcome.number as usize]) {
-                let choice = graph.choice(outcome);
-                if !choice.iter().any(|&branch| some.drops(branch))
-                    || supports.pick(&edges, &bad, &choice, &budget)?.is_some()
+        let (edges, choices) =
+            (graph.edges(step.label).to_vec(), outcomes.map(|outcome| graph.choice(outcome)).collect::<Vec<_>>());
+        self.in_step(graph, step.label).positive_among(graph.space(), &edges, &choices, within, bad)
+    }
+
+    /// As [`Self::positive`], for a step with these edges and outcomes.
+    pub fn positive_among(
+        &self,
+        space: &mut Space,
+        edges: &[EdgeId],
+        outcomes: &[Choice],
+        within: SetId,
+        bad: &[SetId],
+    ) -> Result<Vec<SetId>, LimitReached> {
+        let bad: Vec<_> =
+            outcomes.iter().cloned().zip(bad.iter().copied()).filter(|(_, set)| *set != SetId::NONE).collect();
+        let mut positive = vec![SetId::NONE; outcomes.len()];
+        for (cell, bad) in cells(space, within, &bad)? {
+            let Some(some) = self.pick(edges, &bad, &[], space.budget())? else { continue };
+            for (choice, set) in outcomes.iter().zip(&mut positive) {
+                if choice.iter().all(|&branch| self.possible.has(branch))
+                    && (!choice.iter().any(|&branch| some.drops(branch))
+                        || self.pick(edges, &bad, choice, space.budget())?.is_some())
                 {
-                    let set = &mut positive[outcome.number as usize];
-                    *set = graph.space().or(*set, cell)?;
+                    *set = space.or(*set, cell)?;
                 }
             }
         }

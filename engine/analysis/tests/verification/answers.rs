@@ -7,7 +7,7 @@ use pipta_analysis::{
 use pipta_model::{Rational, Relation};
 use pipta_reference::{NoGraph, State, Step, whole};
 
-use crate::case::{Case, Sample, contains, exact, show};
+use crate::case::{Case, Sample, contains, exact, show, unrolled};
 use crate::runner::{Outcome, check};
 use crate::{faults, lints};
 
@@ -105,7 +105,7 @@ fn judge_goal_explanations(case: &Case, findings: &Findings, samples: &[Sample])
         }
         let Some(run) = &goal.run else { continue };
         let Some(graph) = case.graph_at_claimed(&run.valuation)? else { continue };
-        let (taken, end) = graph.replay(run.choices())?;
+        let (taken, end) = graph.replay(unrolled(run))?;
         ensure!(wanted(end), "a run misses its goal: {run:?}");
         ensure!(contains(&goal.answer.holds, &run.valuation)?, "a goal's run is outside `holds`: {run:?}");
         let positive = taken.iter().all(|(step, outcome)| step.can_be_positive(*outcome, &graph.consistent));
@@ -141,7 +141,7 @@ pub fn judge_error(case: &Case, error: &ModelError) -> Outcome {
         ModelError::Runtime(error) => {
             let Some(graph) = case.graph_at_claimed(&error.run.valuation)? else { return Ok(()) };
             ensure!(graph.has_error(), "a run-time error is invented: {error:?}");
-            let met = &graph.replay(error.run.choices())?.1.errors;
+            let met = &graph.replay(unrolled(&error.run))?.1.errors;
             ensure!(met.contains(&error.site), "a run-time error is misplaced: {error:?}, not {met:?}");
             case.note("a run-time error");
         }

@@ -1,12 +1,12 @@
 //! One model under test, and the valuations at which to ask the reference about it.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 use std::sync::Arc;
 
 use num_traits::{Signed, Zero};
-use pipta_analysis::{Limits, Valuation, Valuations};
+use pipta_analysis::{Choice, Limits, Run, Valuation, Valuations};
 use pipta_model::{LocationId, Model, Rational};
 
 /// The reference passes over valuations with more states than this.
@@ -27,6 +27,8 @@ pub struct Case {
     pub seen: RefCell<BTreeSet<&'static str>>,
     /// Values at which a parameter is likely to change what fires.
     pub landmarks: Vec<Rational>,
+    /// Runs come from the search that jumps over loops, and need not be shortest.
+    pub jumps: Cell<bool>,
     first_round: Option<usize>,
     graphs: RefCell<HashMap<Valuation, Result<Rc<Graph>, NoGraph>>>,
 }
@@ -48,6 +50,16 @@ pub fn lower(text: &str) -> Result<Arc<Model>, String> {
         .as_ref()
         .map(|lowered| lowered.model.clone())
         .ok_or_else(|| format!("not a model: {:?}", messages()))
+}
+
+/// The outcome of every step that a run takes.
+pub fn unrolled(run: &Run) -> Vec<Choice> {
+    let mut parts: Vec<_> = run.choices().map(|choice| vec![choice]).collect();
+    for repeat in &run.repeats {
+        let round: Vec<_> = parts[repeat.steps.clone()].iter_mut().flat_map(std::mem::take).collect();
+        parts[repeat.steps.start] = (0..repeat.times).flat_map(|_| round.clone()).collect();
+    }
+    parts.concat()
 }
 
 pub fn states(limit: usize) -> Limits {
@@ -88,6 +100,7 @@ impl Case {
             random: Random(!seed).into(),
             seen: RefCell::default(),
             landmarks: landmarks.into_iter().collect(),
+            jumps: Cell::new(false),
             first_round: FIRST_ROUNDS[(seed % FIRST_ROUNDS.len() as u64) as usize],
             graphs: RefCell::default(),
         }

@@ -5,7 +5,7 @@ use pipta_analysis::{Cause, FaultStatus, Findings, Forced, Move};
 use pipta_model::{BranchId, EdgeId, Rational};
 use pipta_reference::{Graph, State, Step};
 
-use crate::case::{Case, Sample, contains, exact, show};
+use crate::case::{Case, Sample, contains, exact, show, unrolled};
 use crate::runner::Outcome;
 
 pub fn judge(case: &Case, findings: &Findings, samples: &[Sample]) -> Outcome {
@@ -64,7 +64,7 @@ fn judge_cause(case: &Case, edge: EdgeId, Cause { when, run, together }: &Cause)
     let Some(graph) = case.graph_at_claimed(&run.valuation)?.filter(|graph| !graph.has_error()) else { return Ok(()) };
     let place = format!("{edge:?} with {together:?} at {}", show(&run.valuation));
     ensure!(contains(when, &run.valuation)?, "a cause's run is outside its valuations: {place}");
-    let (taken, end) = graph.replay(run.choices())?;
+    let (taken, end) = graph.replay(unrolled(run))?;
     ensure!(end.fires(edge), "a run does not lead to its fault: {place}, {run:?}");
 
     ensure!(!keeping(case, &graph, &[together, &[edge][..]].concat())[0], "the faults can all be avoided: {place}");
@@ -76,7 +76,7 @@ fn judge_cause(case: &Case, edge: EdgeId, Cause { when, run, together }: &Cause)
     };
     ensure!(taken.iter().all(is_cornered), "a run to a fault can be avoided: {place}, {run:?}");
     // A run that every implementation must have explains best, so it may be longer than one that depends on a pick.
-    let shortest = graph.distance(Step::is_forced, |state| state.fires(edge));
+    let shortest = graph.distance(Step::is_forced, |state| state.fires(edge)).filter(|_| !case.jumps.get());
     ensure!(shortest.is_none_or(|least| taken.len() <= least), "a run is too long: {place}, {shortest:?}, {run:?}");
 
     case.note(if together.is_empty() { "a cause" } else { "causes that can only be avoided one at a time" });

@@ -9,7 +9,7 @@ use pipta_model::{BranchId, GoalId, Rational};
 use pipta_reference::{Frame, Graph, NoGraph, Reference, Semantics, Step};
 
 use crate::answers::judge_error;
-use crate::case::{Case, show, states};
+use crate::case::{Case, show, states, unrolled};
 use crate::runner::{Outcome, check};
 
 const STATES: usize = 50_000;
@@ -52,7 +52,7 @@ fn judge(case: &Case, valuation: &[Rational], goal: Option<usize>) -> Outcome {
         Err(NoImplementation::Inconsistent { edge, run }) => {
             ensure!(!graph.consistent[0], "there is an implementation");
             ensure!(
-                case.reference.is_faulty(edge) && graph.replay(run.choices())?.1.fires(edge),
+                case.reference.is_faulty(edge) && graph.replay(unrolled(&run))?.1.fires(edge),
                 "the run leads to no fault"
             );
             ensure!(run.valuation == valuation, "the run is at another valuation");

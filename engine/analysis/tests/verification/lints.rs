@@ -6,7 +6,7 @@ use pipta_model::{BranchId, Guard, Interval, LocationId, Rational, Urgency};
 use pipta_reference::State;
 
 use crate::answers::judge_obstacle;
-use crate::case::{Case, Sample};
+use crate::case::{Case, Sample, unrolled};
 use crate::faults::judge_never_fires;
 use crate::runner::Outcome;
 
@@ -35,7 +35,7 @@ fn judge_lint(case: &Case, lint: &Lint, samples: &[Sample]) -> Outcome {
 
 fn judge_time_stops(case: &Case, id: LocationId, run: &Run) -> Outcome {
     let Some(graph) = case.graph_at_claimed(&run.valuation)?.filter(|graph| !graph.has_error()) else { return Ok(()) };
-    let end = graph.replay(run.choices())?.1;
+    let end = graph.replay(unrolled(run))?.1;
     ensure!(end.steps.is_empty(), "a step fires where time is said to stop");
     ensure!(end.configuration.data.locations.contains(&id), "time is said to stop in another location");
     let location = case.model.location(id);

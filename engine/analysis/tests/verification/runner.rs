@@ -60,15 +60,15 @@ pub fn written_cases() -> BTreeMap<String, String> {
 
 /// Tries the written cases, then `PIPTA_CASES / divisor` random networks.
 pub fn check(divisor: u64, property: Property) -> Tally {
-    check_all(written_cases(), generator::network, divisor, property)
+    check_on(written_cases(), generator::network, divisor, property)
 }
 
 /// Tries only random models, of some kind.
 pub fn check_models(generate: fn(u64) -> String, divisor: u64, property: Property) -> Tally {
-    check_all(BTreeMap::new(), generate, divisor, property)
+    check_on(BTreeMap::new(), generate, divisor, property)
 }
 
-fn check_all(
+pub fn check_on(
     written: BTreeMap<String, String>,
     generate: fn(u64) -> String,
     divisor: u64,

@@ -15,6 +15,7 @@ pub(super) enum Operation {
 #[derive(Default)]
 pub(super) struct Memo {
     pub results: FxHashMap<(Operation, SetId, SetId), SetId>,
+    pub whole_parts: FxHashMap<SetId, SetId>,
     pub subsets: Cache<bool>,
     pub covers: Cache<bool>,
     pub overlaps: Cache<bool>,

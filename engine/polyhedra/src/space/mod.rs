@@ -8,6 +8,7 @@ mod ids;
 mod memo;
 mod regions;
 mod sets;
+mod whole;
 
 use std::cmp::Ordering;
 use std::sync::Arc;
@@ -21,6 +22,7 @@ use cache::Cache;
 use ids::Bound;
 pub use ids::{PolyId, SetId, TermId};
 use memo::Memo;
+pub use whole::halves;
 
 /// The least and greatest value of each parameter in the closure of a polyhedron, scaled. Rounding and clamping keep
 /// their order, so boxes that are apart belong to polyhedra that do not even touch.
@@ -36,6 +38,7 @@ struct Signs {
 /// The geometry of one domain. A constraint is a pair `(term, strict)`, meaning `term < 0` or `term <= 0`.
 pub struct Space {
     budget: Budget,
+    whole: Vec<usize>,
     terms: IndexMap<Linear, (), FxBuildHasher>,
     signs: Vec<Signs>,
     polyhedra: IndexMap<Polyhedron, Box<[Bound]>, FxBuildHasher>,
@@ -56,6 +59,7 @@ impl Space {
     pub fn new(domain: Polyhedron) -> Self {
         let mut space = Self {
             budget: Budget::unlimited(),
+            whole: Vec::new(),
             terms: IndexMap::default(),
             signs: Vec::new(),
             polyhedra: IndexMap::default(),
@@ -218,11 +222,7 @@ impl Space {
         Ok(part)
     }
 
-    pub(crate) fn restrict_by(
-        &mut self,
-        within: PolyId,
-        constraints: &[Constraint],
-    ) -> Result<Option<PolyId>, LimitReached> {
+    pub fn restrict_by(&mut self, within: PolyId, constraints: &[Constraint]) -> Result<Option<PolyId>, LimitReached> {
         let part = self.polyhedron(within).restricted(constraints, &self.budget)?;
         Ok(part.map(|part| self.intern(part)))
     }

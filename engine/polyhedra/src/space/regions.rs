@@ -1,8 +1,7 @@
 //! Operations on regions, each of which tidies its result in a space of its own.
 
 use super::{SetId, Space};
-use crate::projection::{Direction, sweep};
-use crate::{Budget, Constraint, LimitReached, Linear, Polyhedron, Region};
+use crate::{Budget, Constraint, Direction, LimitReached, Linear, Polyhedron, Region};
 
 impl Region {
     pub fn union(&self, other: &Self, budget: &Budget) -> Result<Self, LimitReached> {
@@ -49,8 +48,7 @@ impl Region {
         self.mapped(self.dimensions(), budget, |piece| {
             let mut cone = piece.clone();
             for (parameter, &direction) in directions.iter().enumerate() {
-                let Some(swept) = sweep(&cone, parameter, direction, budget)? else { return Ok(None) };
-                cone = swept;
+                cone = cone.swept(|other| other == parameter, direction, budget)?;
             }
             Ok(Some(cone))
         })

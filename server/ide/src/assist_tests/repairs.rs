@@ -111,3 +111,18 @@ fn bounds_too_long_to_write_are_freed() {
     let model = "automaton A { initial location S { { pow(1/3, 1100) -> S; pow(1/7, 600) -> S; } } }";
     assert_eq!(fixes(model, "$0{ pow", &limits())[0].title, "Widen every branch to [0, 1]: consistent");
 }
+
+#[test]
+fn a_bound_is_offered_only_if_it_ends_the_search() {
+    let titles = |guard: &str| {
+        let text = format!(
+            "param p;\nclock x, y;\nautomaton A {{ initial location L {{ when {guard} -> L do x := 0; when x == 0 && y == 1 {{ 0.5 -> L; }} }} }}"
+        );
+        let (snapshot, limits) = (place(&text, "param$0").0, Limits { max_states: Some(800), ..Default::default() });
+        repair::ending_the_search(&snapshot, &limits).into_iter().map(|fix| fix.title).collect::<Vec<_>>()
+    };
+    let whole = "Let p take whole values from 1 to 20: the search ends";
+    assert_eq!(titles("x == p"), ["Assume 1 <= p <= 20: the search ends", whole]);
+    // The period can still be as short as one likes.
+    assert_eq!(titles("x == p - 1"), [whole]);
+}

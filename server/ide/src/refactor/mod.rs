@@ -29,7 +29,11 @@ fn fix_parameter(snapshot: &Snapshot, lowered: &Lowered, parameter: usize, budge
     let findings = snapshot.findings()?;
     let value = show_number(&match &findings.consistency.witness {
         Some(witness) => witness[parameter].clone(),
-        None => Region::from(findings.domain.clone()).witness(budget).ok()??[parameter].to_big(),
+        None => Region::from(findings.domain.clone())
+            .whole_section(&lowered.model.whole_dimensions())
+            .witness(budget)
+            .ok()??[parameter]
+            .to_big(),
     });
     let (tree, named) = (&snapshot.checked.tree, &lowered.map.parameters[parameter]);
     let (list, entry) = written::parameter_entry(snapshot, named.span)?;

@@ -1,9 +1,10 @@
-//! Quick fixes for a faulty distribution.
+//! Quick fixes for a faulty distribution, and for a search that does not end.
 //!
-//! The preferred fix is always one that mends the distribution itself, in every edge that its text stands for, and
+//! The preferred fix of a distribution always mends that distribution, in every edge that its text stands for, and
 //! touches no other. So each preferred fix leaves one faulty text fewer, and a model with none is consistent.
 
 mod avoid;
+mod bounding;
 mod bounds;
 mod edge;
 mod guards;
@@ -16,6 +17,7 @@ use pipta_model::EdgeId;
 use pipta_report::Snapshot;
 use pipta_syntax::{Fix, Span};
 
+pub use self::bounding::ending_the_search;
 use self::edge::WrittenEdge;
 use self::trial::Trials;
 

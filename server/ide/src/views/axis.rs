@@ -106,6 +106,7 @@ pub(super) struct Zoom<'a> {
 /// A range for each parameter that shows its value and where the regions change.
 pub(super) fn parameters(
     names: &[&str],
+    whole: &[usize],
     values: &[Rational],
     domain: &Polyhedron,
     regions: &[&Region],
@@ -136,8 +137,10 @@ pub(super) fn parameters(
         let length = if zoom.level < 0 { scaled(&(&max - &min), factor, 1) } else { scaled(&(&max - &min), 1, factor) };
         let min = if zoom.level > 0 { (&zoom.centre[index] - &scaled(&length, 1, 2)).max(min) } else { min };
         let axis = Axis::around(name, (&min).min(value), (&(&min + &length)).max(value));
-        let step = Exact(step_for(&(&axis.max.0 - &axis.min.0)));
-        Ok(Parameter { axis, value: Exact(value.clone()), step })
+        let (step, whole) = (step_for(&(&axis.max.0 - &axis.min.0)), whole.contains(&index));
+        let axis =
+            if whole { Axis { min: Exact(axis.min.0.floor()), max: Exact(axis.max.0.ceil()), ..axis } } else { axis };
+        Ok(Parameter { axis, value: Exact(value.clone()), step: Exact(if whole { step.ceil() } else { step }) })
     };
     names.iter().zip(values).enumerate().map(parameter).collect()
 }

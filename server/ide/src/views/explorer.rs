@@ -156,7 +156,8 @@ impl Views<'_> {
         };
 
         let reached = &graph.states[current].reached.region;
-        let witness = reached.witness(&budget)?.unwrap_or_else(|| graph.domain.sample());
+        let whole = self.model.whole_dimensions();
+        let witness = reached.whole_section(&whole).witness(&budget)?.unwrap_or_else(|| graph.domain.sample());
         let values = self.point(query.valuation.as_ref(), &witness)?;
         let regions = [reached, &graph.states[current].inconsistent.region];
         Ok(Zones {
@@ -171,6 +172,7 @@ impl Views<'_> {
             clocks: self.map.clock_names().into_iter().map(Into::into).collect(),
             parameters: axis::parameters(
                 &self.words.parameters,
+                &whole,
                 &values,
                 &graph.domain,
                 &regions,

@@ -2,7 +2,7 @@
 
 use pipta_analysis::{Answer, Limits};
 use pipta_model::GoalId;
-use pipta_polyhedra::{Budget, Constraint, LimitReached, Polyhedron, Rational, Region};
+use pipta_polyhedra::{Budget, Constraint, LimitReached, Polyhedron, Rational, SetId, Space};
 use pipta_report::json::Verdict;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
@@ -44,25 +44,36 @@ struct Slice<'a> {
     /// The valuation, with the axes at 0.
     origin: Vec<Rational>,
     parameters: &'a [Parameter],
+    whole: &'a [usize],
 }
 
 impl Slice<'_> {
     fn piece(&self, kind: Kind, polyhedron: &Polyhedron) -> Piece {
-        let side = |Constraint { term, strict }: &Constraint| HalfPlane {
-            normal: [0, 1]
-                .map(|axis| self.axes.get(axis).map_or(Rational::ZERO, |index| term.coefficients()[*index].clone())),
-            offset: term.evaluate(&self.origin),
-            strict: *strict,
+        let side = |Constraint { term, strict }: &Constraint| {
+            let normal = [0, 1]
+                .map(|axis| self.axes.get(axis).map_or(Rational::ZERO, |index| term.coefficients()[*index].clone()));
+            // A whole value is drawn one unit wide, so a side moves halfway to the next whole valuation.
+            let along = || self.axes.iter().zip(&normal).filter(|(_, weight)| !weight.is_zero());
+            let unit = along()
+                .map(|(_, weight)| weight.abs())
+                .min()
+                .filter(|_| along().all(|(&axis, _)| self.whole.contains(&axis)));
+            let margin = unit.filter(|_| !strict).and_then(|unit| unit.checked_div(&2.into())).unwrap_or_default();
+            HalfPlane { offset: &term.evaluate(&self.origin) - &margin, strict: *strict, normal }
         };
         Piece::new(kind, self.axes.len(), polyhedron.constraints().iter().map(side))
     }
 
     fn plot(&self, answer: &Answer, domain: &Polyhedron, budget: &Budget) -> Result<Plot, LimitReached> {
         let (holds, fails) = (&answer.holds.region, &answer.fails.region);
-        let undecided = match answer.exact {
-            true => Region::empty(self.origin.len()),
-            false => Region::from(domain.clone()).difference(holds, budget)?.difference(fails, budget)?,
-        };
+        let mut space = Space::new(domain.clone()).with_whole(self.whole.to_vec());
+        space.set_budget(budget.clone());
+        let mut undecided = SetId::NONE;
+        if !answer.exact {
+            let decided = space.set_of(&holds.union(fails, budget)?)?;
+            undecided = space.minus(SetId::ALL, decided).and_then(|rest| space.whole_hull(rest))?;
+        }
+        let undecided = space.region(undecided);
         let layers = [(Kind::Holds, holds), (Kind::Fails, fails), (Kind::Undecided, &undecided)];
         let pieces =
             layers.iter().flat_map(|(kind, region)| region.pieces().iter().map(|piece| self.piece(*kind, piece)));
@@ -78,18 +89,19 @@ impl Views<'_> {
         let goals = findings.goals.iter().map(|goal| &goal.answer).enumerate().map(goal);
         let answers: Vec<_> = std::iter::once((None, &findings.consistency)).chain(goals).collect();
 
+        let whole = self.model.whole_dimensions();
         let witness = match &findings.consistency.witness {
             Some(witness) => witness.iter().map(Rational::from).collect(),
-            None => Region::from(findings.domain.clone()).witness(&budget)?.unwrap_or_else(|| findings.domain.sample()),
+            None => Space::new(findings.domain.clone()).with_whole(whole.clone()).witness(SetId::ALL),
         };
         let mut origin = self.point(query.valuation.as_ref(), &witness)?;
         let regions: Vec<_> =
             answers.iter().flat_map(|(_, answer)| [&answer.holds.region, &answer.fails.region]).collect();
         let zoom = Zoom { level: query.zoom.unwrap_or(0), centre: &self.point(query.centre.as_ref(), &origin)? };
-        let parameters = axis::parameters(&names, &origin, &findings.domain, &regions, zoom, &budget)?;
+        let parameters = axis::parameters(&names, &whole, &origin, &findings.domain, &regions, zoom, &budget)?;
         let axes = axis::choose(&names, query.axes.as_deref().unwrap_or_default());
         axes.iter().for_each(|axis| origin[*axis] = Rational::ZERO);
-        let slice = Slice { axes, origin, parameters: &parameters };
+        let slice = Slice { axes, origin, parameters: &parameters, whole: &whole };
 
         let map = |(goal, answer): (Option<String>, &Answer)| {
             Ok(ParameterMap {

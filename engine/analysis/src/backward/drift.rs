@@ -1,0 +1,116 @@
+//! Cycles that cannot go on for ever although they reset every clock, as when two periods drift apart.
+//!
+//! One round of a cycle is a convex relation on clock values. If it had an endless run within bounds, the averages of
+//! that run would tend to a point that the closed relation takes to itself. So at a valuation without such a point, a
+//! set from which one can always go round again or reach the target leads to the target.
+
+use pipta_polyhedra::{Constraint, Direction, LimitReached, Linear, Polyhedron, SetId};
+
+use super::fixpoint::Fixpoint;
+use super::product::Step;
+
+/// How often a guess is cut down: first by its bad points, then by their valuations.
+const CUTS: usize = 4;
+
+/// Steps, each with the number of an outcome.
+type Cycle = Vec<(usize, usize)>;
+
+impl Fixpoint<'_> {
+    /// Accelerates each cycle along which the sets of a component have grown last.
+    pub fn drift_in_cycles(&mut self, component: &[usize]) -> Result<(), LimitReached> {
+        let (steps, mut seen) = (&self.game.product.steps, rustc_hash::FxHashSet::default());
+        let mut cycles = Vec::new();
+        for &start in component {
+            let (mut path, mut state) = (Cycle::new(), start);
+            while let Some((step, number)) = self.growth[state].via.filter(|_| seen.insert(state)) {
+                path.push((step, number));
+                state = steps[step].outcomes[number].target.expect("the set came from there");
+            }
+            cycles.extend(
+                path.iter().position(|&(step, _)| steps[step].source == state).map(|first| path.split_off(first)),
+            );
+        }
+        cycles.retain(|cycle| cycle.iter().any(|&(step, _)| self.stale[steps[step].source]));
+        cycles.iter().try_for_each(|cycle| self.drift(cycle))
+    }
+
+    fn drift(&mut self, cycle: &Cycle) -> Result<(), LimitReached> {
+        let head = self.game.product.steps[cycle[0].0].source;
+        let (endless, growing) = (self.stationary(cycle)?, self.game.sets.valuations(self.growth[head].set)?);
+        let finite = self.game.sets.space.minus(growing, endless)?;
+        let mut guess = self.before_round(cycle, finite)?;
+        for cut in 0..CUTS {
+            let onward = self.game.sets.space.or(guess, self.won[head])?;
+            let going_on = self.before_round(cycle, onward)?;
+            let going_on = self.game.sets.space.or(going_on, self.won[head])?;
+            let within = self.game.sets.space.and(guess, finite)?;
+            let stuck = self.game.sets.space.minus(within, going_on)?;
+            if stuck == SetId::NONE {
+                return self.add(head, within, None);
+            }
+            let lost = if cut == 0 { stuck } else { self.game.sets.valuations(stuck)? };
+            guess = self.game.sets.space.minus(within, lost)?;
+        }
+        Ok(())
+    }
+
+    /// The points from which one round leads into a set, unless the target is reached on the way.
+    fn before_round(&mut self, cycle: &Cycle, mut set: SetId) -> Result<SetId, LimitReached> {
+        for (position, &(index, number)) in cycle.iter().enumerate().rev() {
+            let step = &self.game.product.steps[index];
+            let mut entries = self.game.entries(step, &self.won)?;
+            entries[number] = self.game.entry(step, &step.outcomes[number], set)?;
+            let firing = self.game.firing(index, &entries)?;
+            set = self.game.waiting_for(step.source, firing)?;
+            if position > 0 {
+                set = self.game.sets.space.or(set, self.won[step.source])?;
+            }
+        }
+        Ok(set)
+    }
+
+    /// The valuations at which a round can leave every bounded clock as it was, if all bounds are taken as weak.
+    fn stationary(&mut self, cycle: &Cycle) -> Result<SetId, LimitReached> {
+        let (product, sets) = (self.game.product, &mut self.game.sets);
+        let (clocks, budget) = (sets.clocks(), sets.space.budget());
+        // Further dimensions hold the clocks' values after the round.
+        let dimensions = clocks.end + clocks.len();
+        let convex = |set: SetId| sets.space.polyhedron(sets.space.pieces(set)[0]);
+        let weak = |piece: &Polyhedron, dropped: &dyn Fn(usize) -> bool| -> Vec<_> {
+            piece.constraints().iter().map(|bound| Constraint::weak(bound.term.resized(dimensions, dropped))).collect()
+        };
+        let invariant = |step: &Step| convex(product.states[step.source].invariant);
+        let rays = invariant(&product.steps[cycle[0].0]).substituted(|term| {
+            term.resized(dimensions, |dimension| !clocks.contains(&dimension)).shifted(&-term.offset())
+        });
+        let rays: Vec<_> = rays.into_iter().map(|bound| Constraint::weak(bound.term)).collect();
+        let rays = Polyhedron::orthant(dimensions).restricted(&rays, budget)?.expect("a cone has its apex");
+        let mut unchanged = Vec::new();
+        for clock in clocks.clone() {
+            let value = Linear::parameter(dimensions, clock);
+            if rays.implies(&Constraint::weak(value.clone()), budget)? {
+                unchanged
+                    .extend(Constraint::equality(&(&value - &Linear::parameter(dimensions, clock + clocks.len()))));
+            }
+        }
+        let mut relation = Polyhedron::orthant(dimensions).restricted(&unchanged, budget)?;
+        for &(index, number) in cycle.iter().rev() {
+            let (Some(after), step) = (&relation, &product.steps[index]) else { break };
+            let before = [
+                weak(after, &|clock| step.outcomes[number].resets.contains(&clock)),
+                weak(convex(step.guard), &|_| false),
+            ];
+            let Some(firing) = Polyhedron::orthant(dimensions).restricted(&before.concat(), budget)? else {
+                return Ok(SetId::NONE);
+            };
+            let way = if product.states[step.source].delay { Direction::Down } else { Direction::Fixed };
+            relation = firing
+                .swept(|clock| clocks.contains(&clock), way, budget)?
+                .restricted(&weak(invariant(step), &|_| false), budget)?;
+        }
+        let fixed = relation.map(|relation| relation.restricted(&unchanged, budget)).transpose()?.flatten();
+        let Some(fixed) = fixed else { return Ok(SetId::NONE) };
+        let valuations = fixed.freed(clocks.start..dimensions, budget)?;
+        sets.set(&valuations.substituted(|term| term.resized(clocks.end, |_| false)))
+    }
+}
