@@ -21,4 +21,5 @@ pub use polyhedron::Polyhedron;
 pub use projection::Direction;
 pub use rational::Rational;
 pub use region::Region;
-pub use space::{PolyId, SetId, Space, TermId, halves};
+pub use space::whole::halves;
+pub use space::{PolyId, SetId, Space, TermId};

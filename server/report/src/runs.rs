@@ -51,7 +51,7 @@ pub fn related(snapshot: &Snapshot, diagnostic: &Diagnostic) -> Vec<Label> {
 
 impl Source<'_> {
     pub fn timeline(&self, run: &Run, sequel: Sequel) -> Timeline {
-        pipta_analysis::timeline(self.model, run, sequel, &self.timing)
+        self.without_added(pipta_analysis::timeline(self.model, run, sequel, &self.timing))
     }
 
     /// Gives the diagnostic a run that ends with its last step.

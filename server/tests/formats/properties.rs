@@ -22,7 +22,10 @@ fn assert_results(model: &str, cases: &[(&str, &str)]) {
             (Some(value), Some(low), Some(high)) => {
                 low <= value && value <= high && high - low <= value * parse_number("1e-5").unwrap()
             }
-            _ => result.to_string() == *expected || result["low"] == *expected,
+            _ => {
+                expected.parse::<serde_json::Value>().is_ok_and(|expected| expected == *result)
+                    || result["low"] == *expected
+            }
         };
         assert!(fits, "{property} should be {expected}: {found}");
     }

@@ -55,6 +55,7 @@ fn at_valuation<T>(
         return Ok(Some(found));
     }
     if driver.looping
+        && !driver.problem.varies
         && let Some(found) = optional(jump(driver.problem))?.flatten()
     {
         return Ok(Some(found));

@@ -8,7 +8,7 @@ mod ids;
 mod memo;
 mod regions;
 mod sets;
-mod whole;
+pub(crate) mod whole;
 
 use std::cmp::Ordering;
 use std::sync::Arc;
@@ -22,7 +22,6 @@ use cache::Cache;
 use ids::Bound;
 pub use ids::{PolyId, SetId, TermId};
 use memo::Memo;
-pub use whole::halves;
 
 /// The least and greatest value of each parameter in the closure of a polyhedron, scaled. Rounding and clamping keep
 /// their order, so boxes that are apart belong to polyhedra that do not even touch.

@@ -65,7 +65,8 @@ struct Interval {
 impl Source<'_> {
     pub(super) fn run_json(&self, run: &analysis::Run) -> Option<Run> {
         (run.repeats.is_empty() || run.unrolled().nth(MAX_STEPS).is_none()).then(|| {
-            let steps = run.unrolled().map(|step| step.moves.iter().map(|taken| self.taken(taken.branch)).collect());
+            let steps = run.unrolled().filter(|step| !self.is_added_step(step.moves.iter()));
+            let steps = steps.map(|step| step.moves.iter().map(|taken| self.taken(taken.branch)).collect());
             Run { valuation: self.words.exact(&run.valuation), steps: steps.collect() }
         })
     }
