@@ -1,6 +1,7 @@
 //! The answers of the checkers, read into sets that can be compared.
 
 use anyhow::{Context, Result, bail, ensure};
+use num_traits::ToPrimitive;
 use pipta_client::{items, string};
 use pipta_polyhedra::{Budget, Region};
 use serde_json::Value;
@@ -45,6 +46,13 @@ impl Report {
             Some(&[goal]) => Ok(goal),
             _ => bail!("expected one goal"),
         }
+    }
+
+    /// The ends of the final enclosure for the only property.
+    pub fn result(&self) -> Result<[f64; 2]> {
+        let end = |end: &str| pipta_syntax::parse_number(self.0["properties"][0]["result"][end].as_str()?)?.to_f64();
+        ensure!(self.0["stopped"].is_null(), "pipta's value is not final");
+        end("low").zip(end("high")).map(Into::into).context("pipta gave no value")
     }
 
     pub fn parameters(&self) -> Parameters {

@@ -70,12 +70,8 @@ pub struct Task {
 }
 
 impl Outside {
-    pub fn is_chosen(self, bench: &Bench) -> bool {
-        bench.settings.only.as_ref().is_none_or(|part| self.name.contains(part))
-    }
-
     pub fn task(self, bench: &Bench) -> Result<Task> {
-        let models = bench.settings.models.as_ref().context("give the folder of outside models with --models")?;
+        let models = bench.models()?;
         match self.question {
             Question::TChecker { locations, order } => {
                 let file = format!("{}.tck", self.name);

@@ -62,9 +62,9 @@ pub fn stopwatch(arguments: &[OsString]) -> Result<()> {
 }
 
 impl Bench {
-    fn run_once(&self, command: &Command) -> Result<Run> {
+    pub fn run_within(&self, command: &Command, limit: Duration) -> Result<Run> {
         let mut stopwatch = Command::new(std::env::current_exe()?);
-        stopwatch.arg(STOPWATCH).arg((self.limit() + GRACE).as_secs().to_string());
+        stopwatch.arg(STOPWATCH).arg((limit + GRACE).as_secs().to_string());
         let report =
             stopwatch.arg(command.get_program()).args(command.get_args()).current_dir(&self.folder).output()?;
         let errors = String::from_utf8_lossy(&report.stderr).trim().to_owned();
@@ -78,7 +78,7 @@ impl Bench {
         for _ in 0..self.settings.runs {
             for (command, runs) in commands.iter().zip(&mut runs) {
                 if runs.iter().all(|run| run.usage.wall < self.limit()) {
-                    runs.push(self.run_once(command)?);
+                    runs.push(self.run_within(command, self.limit())?);
                 }
             }
         }

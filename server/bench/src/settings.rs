@@ -17,7 +17,10 @@ pub struct Settings {
     /// IMITATOR
     #[arg(long, env = "PIPTA_BENCH_IMITATOR", value_name = "PROGRAM", value_parser = existing)]
     pub imitator: Option<PathBuf>,
-    /// The folder with tchecker/ and imitator/, which hold those tools' models
+    /// PRISM
+    #[arg(long, env = "PIPTA_BENCH_PRISM", value_name = "PROGRAM", value_parser = existing)]
+    pub prism: Option<PathBuf>,
+    /// The folder with tchecker/, imitator/ and prism/, which hold those tools' models
     #[arg(long, env = "PIPTA_BENCH_MODELS", value_name = "FOLDER", value_parser = existing)]
     pub models: Option<PathBuf>,
     /// The binary to measure [default: a release build of this workspace]
@@ -31,7 +34,7 @@ pub struct Settings {
     pub limit: u16,
     /// Keep only the outside models whose name contains this
     #[arg(long, value_name = "TEXT")]
-    pub only: Option<String>,
+    only: Option<String>,
     /// Leave the derived models in this folder
     #[arg(long, value_name = "FOLDER")]
     keep: Option<PathBuf>,
@@ -60,6 +63,14 @@ impl Bench {
 
     pub fn limit(&self) -> Duration {
         Duration::from_secs(self.settings.limit.into())
+    }
+
+    pub fn models(&self) -> Result<&Path> {
+        self.settings.models.as_deref().context("give the folder of outside models with --models")
+    }
+
+    pub fn chooses(&self, model: &str) -> bool {
+        self.settings.only.as_ref().is_none_or(|part| model.contains(part))
     }
 
     pub fn write(&self, name: &str, text: &str) -> Result<PathBuf> {

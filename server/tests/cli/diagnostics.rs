@@ -25,7 +25,8 @@ fn every_code_has_an_example_that_shows_it() {
         example(code)
             .is_none_or(|example| !codes(&check(&example, &["--max-states", "30"])["diagnostics"]).contains(code))
     });
-    assert_eq!(unshown.collect::<Vec<_>>(), ["not-checked"]);
+    // No model in pipta's own language has these two.
+    assert_eq!(unshown.collect::<Vec<_>>(), ["not-checked", "property-left-out"]);
 }
 
 #[test]

@@ -30,8 +30,10 @@ fn the_observer_of_a_time_bound_is_never_shown_and_a_timelock_still_is() {
     let added = ["Deadline", "InTime", "elapsed", "s_0", "s_1"];
     let ran = assert_hides("a.nm", &model("x>=3"), "E [ F<=5 s=1 ]", &[], &added);
     assert_says(&ran, 0, &["oven: s=0 -> s=1"], &["time-stops"]);
-    let ran = assert_hides("a.nm", &model("x<=3"), "E [ F<=5 s=1 ]", &[], &added);
-    assert_says(&ran, 0, &["time can stop in `s=0`"], &[]);
+    for property in ["E [ F<=2 s=1 ]", "E [ F<=5 s=1 ]"] {
+        let ran = assert_hides("a.nm", &model("x>=5"), property, &[], &added);
+        assert_says(&ran, 0, &["time can stop in `s=0`"], &[]);
+    }
 }
 
 #[test]

@@ -15,7 +15,8 @@ fn the_memory_limit_holds_within_one_state() {
         let limits = Limits { max_memory: Some(1 << 20), ..Limits::default() };
         let report = analyse(&lower(&[text, fault].concat()).unwrap(), &limits);
         assert_eq!(report.progress, Progress::Stopped(LimitReached::Memory));
-        assert_eq!((report.statistics.states, report.statistics.explored), (states, 0));
+        // Had the initial state been expanded, `B` would have led to a second.
+        assert_eq!(report.statistics.states, states);
     }
 }
 
@@ -25,7 +26,8 @@ fn a_verdict_does_not_wait_for_a_run_of_a_trillion_steps() {
         automaton A { initial location L { invariant y <= 1; when y == 1 -> L do y := 0; when x >= late { 0.5 -> L; } } }";
     let findings = analyse(&lower(text).unwrap(), &Limits::default()).findings.unwrap();
     assert_eq!(findings.consistency.verdict(), Verdict::Never);
-    assert!(matches!(findings.faults[0].status, FaultStatus::Cause(Cause { run: None, .. })));
+    let FaultStatus::Cause(Cause { run: Some(run), .. }) = &findings.faults[0].status else { panic!("no run") };
+    assert_eq!((run.steps.len(), run.repeats[0].times), (1, 999_999_999_999));
 }
 
 #[test]
@@ -41,7 +43,7 @@ fn nothing_is_claimed_of_a_domain_that_was_not_found() {
 
 #[test]
 fn equation_1_says_only_that_no_implementation_keeps_the_structure() {
-    let findings = |right: &str| {
+    let findings = |right: &str, alone| {
         let text = format!(
             "param late; clock x, y;
             automaton A {{
@@ -53,11 +55,13 @@ fn equation_1_says_only_that_no_implementation_keeps_the_structure() {
                 location Right {{ {{ {right} -> Right; }} }}
             }}"
         );
-        analyse(&lower(&text).unwrap(), &states(300)).findings.unwrap()
+        analyse(&lower(&text).unwrap(), &Limits { alone, ..states(300) }).findings.unwrap()
     };
-    let (cornered, free) = (findings("0.5"), findings("1"));
+    let (cornered, free) = (findings("0.5", Some("structures")), findings("1", Some("structures")));
     assert_eq!((cornered.consistency.verdict(), cornered.needs_history), (Verdict::Unknown, true));
     assert!(!free.needs_history);
+    let decided = findings("0.5", None);
+    assert_eq!((decided.consistency.verdict(), decided.needs_history), (Verdict::Never, false));
 }
 
 #[test]

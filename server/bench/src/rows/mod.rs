@@ -2,6 +2,7 @@
 
 mod editor;
 mod peers;
+mod prism;
 mod scaling;
 
 use anyhow::Result;
@@ -15,6 +16,7 @@ pub use scaling::{PARSER, parse};
 pub enum Row {
     Tchecker,
     Imitator,
+    Prism,
     Hard,
     Intervals,
     Typing,
@@ -29,13 +31,14 @@ pub enum Row {
 impl Row {
     /// Whether it needs no other tool's models.
     pub fn is_own(self) -> bool {
-        !matches!(self, Self::Tchecker | Self::Imitator | Self::Hard | Self::Intervals)
+        !matches!(self, Self::Tchecker | Self::Imitator | Self::Prism | Self::Hard | Self::Intervals)
     }
 
     pub fn title(self) -> &'static str {
         match self {
             Self::Tchecker => "Against TChecker",
             Self::Imitator => "Against IMITATOR",
+            Self::Prism => "Against PRISM",
             Self::Hard => "Models that are hard for IMITATOR",
             Self::Intervals => "The cost of consistency",
             Self::Typing => "Typing in a 2,000-line model",
@@ -52,6 +55,7 @@ impl Row {
         match self {
             Self::Tchecker => peers::speed(bench, table, &TCHECKER, &peers::AGAINST_TCHECKER),
             Self::Imitator => peers::speed(bench, table, &IMITATOR, &peers::AGAINST_IMITATOR),
+            Self::Prism => prism::speed(bench, table),
             Self::Hard => peers::hard(bench, table),
             Self::Intervals => peers::intervals(bench, table),
             Self::Typing => editor::typing(bench, table),

@@ -40,7 +40,7 @@ impl Race {
 /// Measures every chosen model, even after one has failed.
 fn each<T>(bench: &Bench, models: &[Outside], mut measure: impl FnMut(Outside) -> Result<T>) -> Result<Vec<T>> {
     let (mut results, mut failures) = (Vec::new(), Vec::new());
-    for &model in models.iter().filter(|model| model.is_chosen(bench)) {
+    for &model in models.iter().filter(|model| bench.chooses(model.name)) {
         match measure(model) {
             Ok(result) => results.push(result),
             Err(error) => failures.push(format!("{}: {error:#}", model.name)),

@@ -320,7 +320,7 @@ impl Printer<'_> {
         for Requirement { name, place: own, measure, relation, bound } in requirements {
             let (measure, relation) = (&measures[*measure], self.notation.relation(*relation));
             self.mark(place(*own, &measure.target));
-            self.line(0, &["require ", name, ": ", &measure.name, relation, &self.show(bound), ";"]);
+            self.line(0, &["require ", name, ": ", &measure.name, " ", relation, " ", &self.show(bound), ";"]);
         }
     }
 
