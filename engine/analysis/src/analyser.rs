@@ -169,15 +169,15 @@ impl Analysis<'_> {
         measures.write(&mut self.findings);
         let mut shown = (driver.claims()?, false);
         let (end, grace) = loop {
-            let round = driver.round(budget);
+            let mut round = driver.round(budget);
             self.statistics = count(driver);
             if matches!(round, Err(Interruption::Error(_) | Interruption::Limit(LimitReached::Cancelled))) {
                 return round.map(|_| ());
             }
             let grace = budget.with_grace();
             driver.graph.set_budget(&grace);
-            if matches!(round, Err(Interruption::Limit(LimitReached::Time | LimitReached::Heap))) {
-                driver.salvage()?;
+            if matches!(round, Err(Interruption::Limit(LimitReached::Time | LimitReached::Heap))) && driver.salvage()? {
+                round = Ok(true);
             }
             let claims = (driver.claims()?, driver.needs_history);
             if claims != shown {

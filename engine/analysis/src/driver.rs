@@ -194,10 +194,10 @@ impl<'a> Driver<'a> {
         Ok(self.known.undecided(space)? == SetId::NONE)
     }
 
-    /// Keeps what the last round had found when time ran out.
-    pub fn salvage(&mut self) -> Result<(), LimitReached> {
+    /// Keeps what the last round had found when time ran out. Tells whether that makes every answer exact.
+    pub fn salvage(&mut self) -> Result<bool, LimitReached> {
         self.search.salvage(&mut self.graph)?;
-        self.pool().map(|_| ())
+        self.pool()
     }
 
     pub fn claims(&mut self) -> Result<Knowledge, LimitReached> {

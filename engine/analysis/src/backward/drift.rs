@@ -3,7 +3,11 @@
 //! One round of a cycle is a convex relation on clock values. If it had an endless run within bounds, the averages of
 //! that run would tend to a point that the closed relation takes to itself. So at a valuation without such a point, a
 //! set from which one can always go round again or reach the target leads to the target.
+//!
+//! With jitter a scheduler could keep two periods level, but it need not: a cycle is also tried with its steps taken as
+//! early or as late as they may be.
 
+use itertools::Itertools;
 use pipta_polyhedra::{Constraint, Direction, LimitReached, Linear, Polyhedron, SetId};
 
 use super::fixpoint::Fixpoint;
@@ -12,8 +16,11 @@ use super::product::Step;
 /// How often a guess is cut down: first by its bad points, then by their valuations.
 const CUTS: usize = 4;
 
-/// Steps, each with the number of an outcome.
-type Cycle = Vec<(usize, usize)>;
+/// How many ways to time the steps of one cycle are tried.
+const TIMINGS: usize = 9;
+
+/// Steps, each with the number of an outcome and the convex part of its guard at which it is taken.
+type Cycle = Vec<(usize, usize, SetId)>;
 
 impl Fixpoint<'_> {
     /// Accelerates each cycle along which the sets of a component have grown last.
@@ -23,20 +30,44 @@ impl Fixpoint<'_> {
         for &start in component {
             let (mut path, mut state) = (Cycle::new(), start);
             while let Some((step, number)) = self.growth[state].via.filter(|_| seen.insert(state)) {
-                path.push((step, number));
+                path.push((step, number, steps[step].guard));
                 state = steps[step].outcomes[number].target.expect("the set came from there");
             }
             cycles.extend(
-                path.iter().position(|&(step, _)| steps[step].source == state).map(|first| path.split_off(first)),
+                path.iter().position(|&(step, ..)| steps[step].source == state).map(|first| path.split_off(first)),
             );
         }
-        cycles.retain(|cycle| cycle.iter().any(|&(step, _)| self.stale[steps[step].source]));
-        cycles.iter().try_for_each(|cycle| self.drift(cycle))
+        cycles.retain(|cycle| cycle.iter().any(|&(step, ..)| self.stale[steps[step].source]));
+        for cycle in cycles {
+            let mut growing = self.game.sets.valuations(self.growth[steps[cycle[0].0].source].set)?;
+            let options: Vec<_> = cycle.iter().map(|&taken| self.timings(taken)).try_collect()?;
+            for timed in options.into_iter().multi_cartesian_product().take(TIMINGS) {
+                let endless = self.stationary(&timed)?;
+                self.drift(&timed, growing, endless)?;
+                growing = self.game.sets.space.and(growing, endless)?;
+                if growing == SetId::NONE {
+                    break;
+                }
+            }
+        }
+        Ok(())
     }
 
-    fn drift(&mut self, cycle: &Cycle) -> Result<(), LimitReached> {
+    /// A step at any time, and then at each bound of a clock that it restarts.
+    fn timings(&mut self, (step, number, guard): (usize, usize, SetId)) -> Result<Cycle, LimitReached> {
+        let (product, sets, mut timings) = (self.game.product, &mut self.game.sets, vec![(step, number, guard)]);
+        for &clock in &product.steps[step].outcomes[number].restarts {
+            for bound in &product.bounds[clock] {
+                let at_bound = sets.set(&Constraint::equality(&(&sets.clock(clock) - bound)))?;
+                let part = sets.space.and(guard, at_bound)?;
+                timings.extend((part != guard && part != SetId::NONE).then_some((step, number, part)));
+            }
+        }
+        Ok(timings)
+    }
+
+    fn drift(&mut self, cycle: &Cycle, growing: SetId, endless: SetId) -> Result<(), LimitReached> {
         let head = self.game.product.steps[cycle[0].0].source;
-        let (endless, growing) = (self.stationary(cycle)?, self.game.sets.valuations(self.growth[head].set)?);
         let finite = self.game.sets.space.minus(growing, endless)?;
         let mut guess = self.before_round(cycle, finite)?;
         for cut in 0..CUTS {
@@ -56,10 +87,11 @@ impl Fixpoint<'_> {
 
     /// The points from which one round leads into a set, unless the target is reached on the way.
     fn before_round(&mut self, cycle: &Cycle, mut set: SetId) -> Result<SetId, LimitReached> {
-        for (position, &(index, number)) in cycle.iter().enumerate().rev() {
+        for (position, &(index, number, guard)) in cycle.iter().enumerate().rev() {
             let step = &self.game.product.steps[index];
             let mut entries = self.game.entries(step, &self.won)?;
-            entries[number] = self.game.entry(step, &step.outcomes[number], set)?;
+            let entry = self.game.entry(step, &step.outcomes[number], set)?;
+            entries[number] = self.game.sets.space.and(entry, guard)?;
             let firing = self.game.firing(index, &entries)?;
             set = self.game.waiting_for(step.source, firing)?;
             if position > 0 {
@@ -94,12 +126,10 @@ impl Fixpoint<'_> {
             }
         }
         let mut relation = Polyhedron::orthant(dimensions).restricted(&unchanged, budget)?;
-        for &(index, number) in cycle.iter().rev() {
+        for &(index, number, guard) in cycle.iter().rev() {
             let (Some(after), step) = (&relation, &product.steps[index]) else { break };
-            let before = [
-                weak(after, &|clock| step.outcomes[number].resets.contains(&clock)),
-                weak(convex(step.guard), &|_| false),
-            ];
+            let before =
+                [weak(after, &|clock| step.outcomes[number].resets.contains(&clock)), weak(convex(guard), &|_| false)];
             let Some(firing) = Polyhedron::orthant(dimensions).restricted(&before.concat(), budget)? else {
                 return Ok(SetId::NONE);
             };

@@ -24,6 +24,8 @@ pub(super) struct State {
     pub words: Vec<u64>,
     /// Convex, and has every point that is reached.
     pub invariant: SetId,
+    /// The clocks that may be compared before they are reset.
+    pub active: Clocks,
     pub delay: bool,
     /// Time may pass for ever.
     pub idles: bool,

@@ -44,7 +44,8 @@ impl Fixpoint<'_> {
             for states in product.components_of(component, |outcome| !outcome.resets.contains(&clock)) {
                 let inner =
                     || product.outcomes_within(&states).map(|arc| arc.2).filter(|it| !it.resets.contains(&clock));
-                if !states.iter().any(|&state| self.stale[state]) || inner().all(|outcome| outcome.restarts.is_empty())
+                if !states.iter().any(|&state| self.stale[state] && product.states[state].active.contains(&clock))
+                    || inner().all(|outcome| outcome.restarts.is_empty())
                 {
                     continue;
                 }

@@ -194,6 +194,7 @@ impl Widening {
             states.push(State {
                 words: words.clone(),
                 invariant,
+                active: found.active.clone(),
                 delay: found.delay,
                 idles: found.delay && !found.invariant.iter().any(stops_time),
                 fails: found.steps.is_none(),
