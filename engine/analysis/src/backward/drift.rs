@@ -11,7 +11,6 @@ use itertools::Itertools;
 use pipta_polyhedra::{Constraint, Direction, LimitReached, Linear, Polyhedron, SetId};
 
 use super::fixpoint::Fixpoint;
-use super::product::Step;
 
 /// How often a guess is cut down: first by its bad points, then by their valuations.
 const CUTS: usize = 4;
@@ -101,7 +100,7 @@ impl Fixpoint<'_> {
         Ok(set)
     }
 
-    /// The valuations at which a round can leave every bounded clock as it was, if all bounds are taken as weak.
+    /// The valuations at which a round can leave each clock that it bounds as it was, if all bounds are taken as weak.
     fn stationary(&mut self, cycle: &Cycle) -> Result<SetId, LimitReached> {
         let (product, sets) = (self.game.product, &mut self.game.sets);
         let (clocks, budget) = (sets.clocks(), sets.space.budget());
@@ -111,8 +110,24 @@ impl Fixpoint<'_> {
         let weak = |piece: &Polyhedron, dropped: &dyn Fn(usize) -> bool| -> Vec<_> {
             piece.constraints().iter().map(|bound| Constraint::weak(bound.term.resized(dimensions, dropped))).collect()
         };
-        let invariant = |step: &Step| convex(product.states[step.source].invariant);
-        let rays = invariant(&product.steps[cycle[0].0]).substituted(|term| {
+        let before_round = |after: &[Constraint]| {
+            let mut relation = Polyhedron::orthant(dimensions).restricted(after, budget)?;
+            for &(index, number, guard) in cycle.iter().rev() {
+                let (Some(after), step) = (&relation, &product.steps[index]) else { break };
+                let resets = &step.outcomes[number].resets;
+                let before = [weak(after, &|clock| resets.contains(&clock)), weak(convex(guard), &|_| false)];
+                let firing = Polyhedron::orthant(dimensions).restricted(&before.concat(), budget)?;
+                let Some(firing) = firing else { return Ok(None) };
+                let source = &product.states[step.source];
+                let way = if source.delay { Direction::Down } else { Direction::Fixed };
+                relation = firing
+                    .swept(|clock| clocks.contains(&clock), way, budget)?
+                    .restricted(&weak(convex(source.invariant), &|_| false), budget)?;
+            }
+            Ok(relation)
+        };
+        let Some(starts) = before_round(&[])? else { return Ok(SetId::NONE) };
+        let rays = starts.substituted(|term| {
             term.resized(dimensions, |dimension| !clocks.contains(&dimension)).shifted(&-term.offset())
         });
         let rays: Vec<_> = rays.into_iter().map(|bound| Constraint::weak(bound.term)).collect();
@@ -125,19 +140,7 @@ impl Fixpoint<'_> {
                     .extend(Constraint::equality(&(&value - &Linear::parameter(dimensions, clock + clocks.len()))));
             }
         }
-        let mut relation = Polyhedron::orthant(dimensions).restricted(&unchanged, budget)?;
-        for &(index, number, guard) in cycle.iter().rev() {
-            let (Some(after), step) = (&relation, &product.steps[index]) else { break };
-            let before =
-                [weak(after, &|clock| step.outcomes[number].resets.contains(&clock)), weak(convex(guard), &|_| false)];
-            let Some(firing) = Polyhedron::orthant(dimensions).restricted(&before.concat(), budget)? else {
-                return Ok(SetId::NONE);
-            };
-            let way = if product.states[step.source].delay { Direction::Down } else { Direction::Fixed };
-            relation = firing
-                .swept(|clock| clocks.contains(&clock), way, budget)?
-                .restricted(&weak(invariant(step), &|_| false), budget)?;
-        }
+        let relation = before_round(&unchanged)?;
         let fixed = relation.map(|relation| relation.restricted(&unchanged, budget)).transpose()?.flatten();
         let Some(fixed) = fixed else { return Ok(SetId::NONE) };
         let valuations = fixed.freed(clocks.start..dimensions, budget)?;
