@@ -1,7 +1,7 @@
 //! Diagnostics on measures and requirements.
 
 use pipta_analysis::{Ending, Findings, Hindrance, LikelyRun, Progress, Run, Verdict};
-use pipta_model::{Aim, MeasureId, QuestionId, Relation, RequirementId};
+use pipta_model::{Aim, MeasureId, Quantity, QuestionId, Relation, RequirementId};
 use pipta_polyhedra::LimitReached;
 use pipta_syntax::{Diagnostic, Named, Severity, show_number};
 
@@ -130,7 +130,13 @@ impl Reporter<'_> {
             (None, Aim::Min) => "the least value of ",
             (None, Aim::Max) => "the greatest value of ",
         };
-        Some(format!("{side}`{}` {}", map.measure(requirement.measure).name, values::predicate(value)))
+        // The measure of an imported property has a name that its file does not.
+        let name = match (&map.foreign, &measure.quantity) {
+            (None, _) => format!("`{}`", map.measure(requirement.measure).name),
+            (Some(_), Quantity::Probability { .. }) => "its probability".into(),
+            (Some(_), _) => "its expectation".into(),
+        };
+        Some(format!("{side}{name} {}", values::predicate(value)))
     }
 
     fn failure(&self, id: RequirementId, named: &Named) -> Option<Diagnostic> {

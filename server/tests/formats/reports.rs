@@ -154,3 +154,10 @@ fn a_format_is_recognised_by_its_text() {
     // These words make no PRISM model of one that pipta reads.
     assert_says(&check("a.txt", "automaton module { initial location endmodule; }", "", &[]), 0, &["consistent"], &[]);
 }
+
+#[test]
+fn a_false_threshold_is_told_without_the_measure_that_was_added_for_it() {
+    let model = "dtmc module m s : [0..2]; [] s=0 -> 0.75 : (s'=1) + 0.25 : (s'=2); endmodule";
+    let ran = check("a.pm", model, "\"sure\": P>0.9 [ F s=1 ]", &[]);
+    assert_says(&ran, 1, &["its probability is 0.75, but must be more than 0.9"], &["sure_value"]);
+}

@@ -13,6 +13,7 @@ const ANSWERS: &[(&str, &[&str], &[&str])] = &[
     ("fischer", &["write", "wait"], &["true", "write > wait"]),
     ("implementation", &[], &["true", "true"]),
     ("infinity-is-no-valuation", &["gamma"], &["false"]),
+    ("lease", &["period", "lease"], &["true", "lease < 3 * period", "true"]),
     ("lower-upper", &["gamma1", "gamma2"], &["gamma1 <= 2"]),
     (
         "root-contention",
@@ -27,6 +28,8 @@ const ANSWERS: &[(&str, &[&str], &[&str])] = &[
     ("root-contention-deadline", &[], &["true"]),
     ("root-contention-node", &["f_min", "f_max", "s_min", "s_max"], &["false"]),
     ("running-example", &["gamma"], &["gamma < 2", "gamma < 2"]),
+    ("token-bucket", &["refill"], &["true", "refill > 10"]),
+    ("watchdog", &["window"], &["window > 13", "window > 13"]),
 ];
 
 #[test]
