@@ -65,7 +65,7 @@ fn race(bench: &Bench, table: &mut Table, [name, property, constants]: Case) -> 
     let (mut fastest, mut limit) = (None, bench.limit());
     for (program, engine) in bench.settings.prism.iter().flat_map(|program| ENGINES.map(|engine| (program, engine))) {
         let run = bench.run_within(&prism(program, engine), limit)?;
-        if run.usage.wall < limit && figure(&run, "Result: ").is_some_and(agrees) {
+        if run.usage.wall < limit && figure(&run, "Result").is_some_and(agrees) {
             (fastest, limit) = (Some((engine, prism(program, engine))), run.usage.wall);
         }
     }
@@ -78,7 +78,7 @@ fn race(bench: &Bench, table: &mut Table, [name, property, constants]: Case) -> 
         vec![format!("`{name}`"), format!("`{property}` {constants}"), time(ours.wall), memory(ours.kibibytes)];
     let mut ratio = None;
     if let (Some(engine), Some(run)) = (engine, runs.get(1)) {
-        let working = ["Time for model construction: ", "Model checking completed in ", "Time for model checking: "];
+        let working = ["Time for model construction", "Model checking completed in", "Time for model checking"];
         let working = Duration::from_secs_f64(working.iter().filter_map(|label| figure(run, label)).sum());
         let ratios = [run.usage.wall, working].map(|theirs| theirs.div_duration_f64(ours.wall));
         cells.extend([engine.into(), time(run.usage.wall), memory(run.usage.kibibytes)]);
@@ -89,7 +89,7 @@ fn race(bench: &Bench, table: &mut Table, [name, property, constants]: Case) -> 
     Ok(ratio)
 }
 
-/// The number that PRISM prints after a label.
+/// The first number on the line that PRISM begins with a label.
 fn figure(run: &Run, label: &str) -> Option<f64> {
-    run.output.lines().find_map(|line| line.strip_prefix(label)?.split(' ').next()?.parse().ok())
+    run.output.lines().find_map(|line| line.strip_prefix(label)?.split(' ').find_map(|word| word.parse().ok()))
 }
