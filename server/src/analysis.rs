@@ -30,6 +30,15 @@ pub(crate) struct LimitOptions {
     /// Stop at this much memory [default: half of the machine's, at most 8192]
     #[arg(long, value_name = "MIB")]
     max_memory: Option<usize>,
+
+    /// Stop splitting boxes of probability parameters once a requirement is decided on this much of them
+    #[arg(long, value_name = "PERCENT", default_value = "99", value_parser = percent, allow_negative_numbers = true)]
+    coverage: f64,
+}
+
+fn percent(text: &str) -> Result<f64, &'static str> {
+    let number = text.trim_end_matches('%').parse().ok();
+    number.filter(|number| (0.0..=100.0).contains(number)).ok_or("expected a percentage from 0 to 100, such as 99.9")
 }
 
 fn seconds(text: &str) -> Result<f64, &'static str> {
@@ -40,7 +49,11 @@ impl LimitOptions {
     /// The limits of the next search. From here on Ctrl-C cancels it instead of ending the process.
     pub(crate) fn limits(&self) -> Limits {
         let mebibytes = self.max_memory.unwrap_or_else(|| limits::spare_memory().min(8192));
-        Limits { cancel: interruption(), ..limits::new(self.timeout, self.max_states.unwrap_or(0), mebibytes) }
+        Limits {
+            cancel: interruption(),
+            coverage: Some(self.coverage / 100.0),
+            ..limits::new(self.timeout, self.max_states.unwrap_or(0), mebibytes)
+        }
     }
 }
 

@@ -142,7 +142,7 @@ fn check(path: &Path, options: &Options, last: bool) -> Result<(Input, Vec<Diagn
 }
 
 /// What `--only` names. Consistency is always answered, so its name asks for nothing more.
-fn questions(file: &str, lowered: &Lowered, names: &[String]) -> Result<Vec<QuestionId>, Failure> {
+pub(crate) fn questions(file: &str, lowered: &Lowered, names: &[String]) -> Result<Vec<QuestionId>, Failure> {
     let find = |name: &String| match lowered.map.questions().find(|(_, named)| named.name == *name) {
         Some((id, _)) => Some(Ok(id)),
         None if name == "consistency" => None,
@@ -171,7 +171,7 @@ fn judge(snapshot: &Snapshot, diagnostics: &[Diagnostic], deny_warnings: bool) -
         findings.consistency.verdict() == Verdict::Unknown
             || questions.any(|question| match question {
                 QuestionId::Goal(id) => findings.goals[id.index()].answer.verdict() == Verdict::Unknown,
-                QuestionId::Measure(id) => !findings.measures[id.index()].exact,
+                QuestionId::Measure(id) => !findings.measures[id.index()].complete,
                 QuestionId::Requirement(id) => findings.requirements[id.index()].answer.verdict() == Verdict::Unknown,
             })
     };

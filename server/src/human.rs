@@ -135,6 +135,9 @@ fn quoted(cache: &mut (&str, ariadne::Source<&str>), diagnostic: &Diagnostic, co
     format!("{}: {}\n{excerpt}", heading(diagnostic, colour), printable(&diagnostic.message))
 }
 
+/// A measure with more pieces only has their range.
+const MAX_PIECES: usize = 16;
+
 /// The class and the answers; nothing for a model with errors. With `runs`, each goal that is reached has its run.
 pub(crate) fn summary(input: &Input, runs: bool, colour: Colour) -> String {
     let name = colour.strong(None, &printable(&input.name));
@@ -178,13 +181,21 @@ pub(crate) fn summary(input: &Input, runs: bool, colour: Colour) -> String {
                 line(&format!("goal {never}{name}: "), &found.answer, wanted, answer) + &run
             }
             QuestionId::Measure(id) => {
-                let tint = (!findings.measures[id.index()].exact).then_some(AnsiColor::Yellow);
-                format!("  measure {name}: {}\n", colour.strong(tint, &answer))
+                let (measure, found) = (&lowered.model.measures[id], &findings.measures[id]);
+                let listed = found.pieces.iter().filter(|_| (2..=MAX_PIECES).contains(&found.pieces.len()));
+                let pieces: String = listed.map(|piece| format!("    {}\n", words.piece(measure, piece))).collect();
+                format!(
+                    "  measure {name}: {}\n{pieces}",
+                    colour.strong((!found.complete).then_some(AnsiColor::Yellow), &answer)
+                )
             }
             QuestionId::Requirement(id) => {
                 line(&format!("require {name}: "), &findings.requirements[id.index()].answer, Verdict::Always, answer)
             }
         };
+    }
+    if let Some(design) = &findings.design {
+        text += &line("everything ", design, Verdict::Always, words.design(design));
     }
     if let Progress::Stopped(stop) = report.progress {
         let states = report::count(report.statistics.states, "state");

@@ -18,7 +18,9 @@ mod human;
 mod implement;
 mod import;
 mod input;
+mod optimise;
 mod output;
+mod refines;
 mod status;
 mod table;
 
@@ -58,12 +60,17 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Report diagnostics, class, consistency and goals
+    /// Report diagnostics, class, consistency, goals, measures and requirements
     Check(check::Options),
     /// Format models in place, keeping comments
     Fmt(fmt::Options),
     /// Print an implementation: a model with point probabilities
     Implement(implement::Options),
+    /// Find the best values of the parameters at which everything holds
+    #[command(alias = "optimize")]
+    Optimise(optimise::Options),
+    /// Decide whether one model implements another
+    Refines(refines::Options),
     /// Print the automata or the zone graph, for Graphviz or as JSON
     Graph(graph::Options),
     /// Print a model of IMITATOR, PRISM or TChecker as .pipta
@@ -94,6 +101,8 @@ fn dispatch(command: Command) -> Outcome {
         Command::Check(options) => check::run(&options),
         Command::Fmt(options) => fmt::run(&options),
         Command::Implement(options) => implement::run(&options),
+        Command::Optimise(options) => optimise::run(&options),
+        Command::Refines(options) => refines::run(&options),
         Command::Graph(options) => graph::run(&options),
         Command::Import(options) => import::run(&options),
         Command::Export(options) => export::run(&options),

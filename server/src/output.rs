@@ -17,6 +17,12 @@ const MAX_NOTES: usize = 30;
 static COLOUR: OnceLock<ColorChoice> = OnceLock::new();
 static CLOSED: AtomicBool = AtomicBool::new(false);
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub(crate) enum Format {
+    Human,
+    Json,
+}
+
 /// Whether to colour what goes to one of the streams.
 #[derive(Clone, Copy)]
 pub(crate) struct Colour(pub(crate) bool);

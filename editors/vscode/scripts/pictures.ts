@@ -5,7 +5,11 @@ import { example, placeOf, Workbench } from '../test/workbench/workbench';
 const RUNNING = example('running-example');
 
 async function main(): Promise<void> {
-  const files = { 'running-example.pipta': RUNNING, 'root-contention.pipta': example('root-contention') };
+  const files = {
+    'running-example.pipta': RUNNING,
+    'root-contention.pipta': example('root-contention'),
+    'retransmission.pipta': example('retransmission'),
+  };
   const code = await Workbench.start(
     files,
     { width: 1360, height: 820 },
@@ -53,6 +57,14 @@ async function main(): Promise<void> {
     await map.click({ force: true });
     await parameters.getByRole('button', { name: 'Generate implementation' }).waitFor();
     await panel('parameters');
+
+    await code.open('retransmission.pipta');
+    await code.page.locator('.tab', { hasText: 'Pipta: retransmission' }).waitFor();
+    const everything = (await code.view('Parameters')).locator('figure', { hasText: 'Everything' });
+    await everything.locator('.area.holds').first().waitFor();
+    await code.status.locator('.codicon-sync').waitFor({ state: 'detached' });
+    await code.panel.locator('[aria-busy="true"]').waitFor({ state: 'detached' });
+    await everything.screenshot({ path: '../../docs/images/design.png' });
   } finally {
     await code.stop();
   }

@@ -71,13 +71,13 @@ export type Parameter = { value: Exact, step: Exact, name: string, min: Exact, m
 
 export type ParameterMap = {
 /**
- * `None` for consistency.
+ * The name of a goal or requirement.
  */
 goal: string | null, verdict: Verdict, exact: boolean, holds: string, fails: string, plot: Plot | null, };
 
 export type ParameterQuery = { axes?: Array<string>, valuation?: { [key in string]: string }, zoom?: number, centre?: { [key in string]: string }, };
 
-export type Parameters = { parameters: Array<Parameter>, domain: string, maps: Array<ParameterMap>, };
+export type Parameters = { parameters: Array<Parameter>, domain: string, maps: Array<ParameterMap>, requirements: Array<ParameterMap>, everything: ParameterMap | null, };
 
 export type Place = { automaton: string, name: string, range: Range, };
 

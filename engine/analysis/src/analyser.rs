@@ -1,19 +1,19 @@
 //! The entry points: one analysis from a model to its reports.
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use pipta_model::{Model, QuestionId};
+use pipta_model::{GoalId, Model, QuestionId, RequirementId};
 use pipta_polyhedra::{Budget, LimitReached};
 use pipta_semantics::Variant;
 
 use crate::domain::{domain_budget, model_domain};
 use crate::driver::Driver;
-use crate::explain::{self, Exploration};
+use crate::explain::{self, Exploration, Writer};
 use crate::graph::Graph;
 use crate::interruption::Interruption;
 use crate::limits::Limits;
-use crate::measure::{Abstraction, Measures};
+use crate::measure::{Abstraction, Measures, Synthesis};
 use crate::problem::Problem;
 use crate::question::Question;
 use crate::report::{Answer, Findings, ModelError, Progress, Report, Statistics};
@@ -148,7 +148,7 @@ impl Analysis<'_> {
             Err(limit) => return (self.report(Progress::Stopped(limit)), None),
         };
         let report = match self.run_rounds(&mut driver, budget) {
-            Ok(()) => self.report(Progress::Finished),
+            Ok(progress) => self.report(progress),
             Err(Interruption::Quota) => unreachable!("a round ends where a quota does"),
             Err(Interruption::Limit(limit)) => self.report(Progress::Stopped(limit)),
             Err(Interruption::Error(error)) => {
@@ -158,7 +158,7 @@ impl Analysis<'_> {
         (report, Some(driver.graph))
     }
 
-    fn run_rounds(&mut self, driver: &mut Driver, budget: &Budget) -> Result<(), Interruption> {
+    fn run_rounds(&mut self, driver: &mut Driver, budget: &Budget) -> Result<Progress, Interruption> {
         let reused = driver.graph.explored();
         let count = |driver: &Driver| Statistics {
             states: driver.graph.len(),
@@ -172,7 +172,7 @@ impl Analysis<'_> {
             let mut round = driver.round(budget);
             self.statistics = count(driver);
             if matches!(round, Err(Interruption::Error(_) | Interruption::Limit(LimitReached::Cancelled))) {
-                return round.map(|_| ());
+                return round.map(|_| Progress::Finished);
             }
             let grace = budget.with_grace();
             driver.graph.set_budget(&grace);
@@ -186,7 +186,7 @@ impl Analysis<'_> {
                 shown = claims;
             }
             if !matches!(round, Ok(false)) {
-                break (round.map(|_| ()), grace);
+                break (round.map(|_| Progress::Finished), grace);
             }
             let report = self.report(Progress::Running);
             (self.progress)(&report);
@@ -196,17 +196,37 @@ impl Analysis<'_> {
         if completed == Err(LimitReached::Cancelled) {
             return Err(LimitReached::Cancelled.into());
         }
-        if !measures.are_wanted(&self.findings) {
+        let (model, limits, started) = (self.problem.model, self.limits, self.started);
+        let mut synthesis = Synthesis::new(model, limits);
+        if !if model.parameters > 0 { synthesis.is_wanted() } else { measures.are_wanted(&self.findings) } {
+            self.findings.design = design(&self.findings, model, limits, &grace);
             return end;
         }
-        let (mut report, started) = (self.report(Progress::Running), self.started);
+        let mut report = self.report(Progress::Running);
         let mut progress = |findings: &Findings| {
-            (report.findings, report.statistics.elapsed) = (Ok(findings.clone()), started.elapsed());
+            let design = design(findings, model, limits, budget);
+            (report.findings, report.statistics.elapsed) =
+                (Ok(Findings { design, ..findings.clone() }), started.elapsed());
             (self.progress)(&report);
         };
         progress(&self.findings);
-        let measured = measures.run(driver, &mut self.findings, self.abstraction, budget, &mut progress);
+        let is_final = match model.parameters {
+            0 => measures.run(driver, &mut self.findings, self.abstraction, budget, &mut progress).map(|()| true),
+            _ => synthesis.run(&mut driver.graph.stepper, &mut self.findings, budget, &mut progress),
+        };
+        self.findings.design = design(&self.findings, model, limits, &budget.unhurried());
         self.statistics = count(driver);
-        measured.and(end)
+        self.statistics.states += synthesis.states();
+        is_final.and_then(|is_final| end.map(|end| if is_final { end } else { Progress::Covered }))
     }
+}
+
+/// `None` if it would only repeat one answer, or takes too long to find.
+fn design(findings: &Findings, model: &Model, limits: &Limits, budget: &Budget) -> Option<Answer> {
+    const PATIENCE: Duration = Duration::from_secs(1);
+    let goals = GoalId::up_to(model.goals.len()).filter(|&id| limits.asks(QuestionId::Goal(id))).count();
+    let has_requirement =
+        RequirementId::up_to(model.requirements.len()).any(|id| limits.asks(QuestionId::Requirement(id)));
+    let writer = Writer { model, domain: &findings.domain, budget: &budget.within(PATIENCE) };
+    (model.parameters > 0 && (has_requirement || goals > 1)).then(|| explain::design(findings, limits, &writer).ok())?
 }

@@ -1,5 +1,5 @@
 use num_traits::Signed;
-use pipta_model::{Model, Relation};
+use pipta_model::{Edge, Model, Relation};
 
 use crate::report::{Class, Classification, ParameterKind, ParameterUse};
 
@@ -22,6 +22,14 @@ pub fn classify(model: &Model) -> Classification {
                 uses.push(ParameterUse { parameter: *parameter, kind, site });
             }
         });
+    }
+    for (end, site) in model.edges.iter().flat_map(Edge::ends) {
+        for &(parameter, _) in &end.parameters {
+            if parameters[parameter] == ParameterKind::Unused {
+                parameters[parameter] = ParameterKind::Probability;
+            }
+            uses.push(ParameterUse { parameter, kind: ParameterKind::Probability, site: *site });
+        }
     }
     let has = |kind| parameters.contains(&kind);
     let class = match (has(ParameterKind::Lower), has(ParameterKind::Upper)) {
@@ -53,6 +61,7 @@ impl ParameterKind {
             Self::Lower => "lower",
             Self::Upper => "upper",
             Self::Both => "both",
+            Self::Probability => "probability",
         }
     }
 }

@@ -48,7 +48,7 @@ impl ConstEFSynth {
     ) -> Result<Option<LimitReached>, Interruption> {
         let (goals, mut limit) = (known.goals(), None);
         let (consistent, safe) = (const_synth.good(graph, ROOT)?, const_synth.safe(graph, ROOT)?);
-        known.deduce(graph.space(), problem.picks_matter())?;
+        known.deduce(graph.space(), problem.without_picks())?;
         for (search, respects) in [(&mut self.ignoring_consistency, false), (&mut self.respecting_consistency, true)] {
             let mut open = Vec::new();
             for &goal in &goals {

@@ -1,10 +1,15 @@
 //! Shares time between the search of the model's zone graph and the other methods, in rounds of doubling length, and
 //! pools what they prove.
 
-use pipta_polyhedra::{Budget, LimitReached, SetId};
-use pipta_semantics::Footprints;
+use std::sync::Arc;
+
+use itertools::Itertools;
+use pipta_model::Model;
+use pipta_polyhedra::{Budget, LimitReached, Rational, Region, SetId, Space};
+use pipta_semantics::{Footprints, with_probabilities_at};
 
 use crate::causes::{CauseSet, cause_sets};
+use crate::cells::Terms;
 use crate::endless;
 use crate::graph::Graph;
 use crate::interruption::Interruption;
@@ -22,7 +27,8 @@ const FIRST_QUOTA: usize = 32;
 /// Each of the late methods gets this fraction of a round.
 const SHARE: usize = 16;
 
-/// From this many parameters on, a single valuation is decided before the main search starts, in so many expansions.
+/// From this many parameters on, a single valuation gets so many expansions in one round: the one in which the main search
+/// gets as much work, if two more parameters double the cost of an expansion.
 const CROWD: usize = 8;
 const CROWDED_QUOTA: usize = 4096;
 
@@ -35,13 +41,28 @@ const CHECKS: usize = 8;
 /// The quota from which a counter that only grows is taken as a reason to stop.
 const HOPELESS_QUOTA: usize = 4096;
 
+/// With more cells than this, the methods for loops are not tried on parametric probabilities.
+const MAX_CELLS: usize = 64;
+
+/// Each of [`METHODS`], from its first turn on.
+type Methods = [Option<Box<dyn Method>>; METHODS.len()];
+
+/// Valuations with the same supports, and a model with constant probabilities that has those.
+struct Cell {
+    set: SetId,
+    model: Arc<Model>,
+    methods: Methods,
+}
+
 pub(crate) struct Driver<'a> {
     pub problem: &'a Problem<'a>,
     /// The graph of the main search, which is kept for explanations and for the next edit. Every set is in its space.
     pub graph: Graph,
     pub search: Search,
-    /// Each of [`METHODS`], from its first turn on.
-    methods: [Option<Box<dyn Method>>; METHODS.len()],
+    methods: Methods,
+    /// From the first turn of the methods for loops, if some probability is not constant.
+    cells: Option<Vec<Cell>>,
+    without_picks: SetId,
     pub alone: Option<&'static str>,
     /// All that the main search and the methods have proved.
     pub known: Knowledge,
@@ -64,6 +85,8 @@ impl<'a> Driver<'a> {
         Self {
             known: search.known.clone(),
             methods: Default::default(),
+            cells: None,
+            without_picks: problem.without_picks(),
             alone: limits.alone,
             causes: Vec::new(),
             needs_history: false,
@@ -81,12 +104,15 @@ impl<'a> Driver<'a> {
     pub fn round(&mut self, budget: &Budget) -> Result<bool, Interruption> {
         // If time ran out on the domain, this graph's may be too large.
         budget.check_now()?;
-        self.graph.set_budget(&budget.beside(self.methods.iter().flatten().map(|method| method.bytes()).sum()));
+        let methods = self.cells.iter().flatten().flat_map(|cell| &cell.methods).chain(&self.methods).flatten();
+        self.graph.set_budget(&budget.beside(methods.map(|method| method.bytes()).sum()));
         let (model, quota) = (self.problem.model, self.quota);
         if model.parameters > 0 {
             self.take_turns(Turn::Early, budget, quota)?;
         }
-        if model.parameters >= CROWD {
+        let crowded = model.parameters.checked_sub(CROWD).map(|more| CROWDED_QUOTA >> (more / 2).min(12));
+        let is_due = |due: usize| quota >= due && (quota / 2 < due || quota == self.first_quota);
+        if crowded.is_some_and(|due| is_due(due) || self.alone.is_some()) {
             self.take_turns(Turn::Crowded, budget, CROWDED_QUOTA)?;
         }
         let error_free = Proved::holds(self.known.get(Question::ErrorFreedom).holds);
@@ -104,8 +130,10 @@ impl<'a> Driver<'a> {
         let worthwhile = limit.is_some() || quota >= 4 * model.edges.len() * self.first_quota / FIRST_QUOTA;
         let share = if limit.is_some() { quota } else { (quota / SHARE).max(FIRST_QUOTA) };
         self.looping = self.looping || endless::goes_round(&self.graph) || worthwhile && self.has_groups();
-        if self.looping && !self.problem.varies {
-            self.take_turns(Turn::Looping, budget, if model.whole.is_empty() { share } else { quota })?;
+        match (self.looping, self.problem.varies, if model.whole.is_empty() { share } else { quota }) {
+            (false, ..) => {}
+            (true, false, quota) => self.take_turns(Turn::Looping, budget, quota)?,
+            (true, true, quota) => self.take_turns_by_cell(budget, quota)?,
         }
         if self.looping && !model.whole.is_empty() {
             self.take_turns(Turn::Whole, budget, quota)?;
@@ -138,48 +166,90 @@ impl<'a> Driver<'a> {
     }
 
     fn take_turns(&mut self, turn: Turn, budget: &Budget, quota: usize) -> Result<(), Interruption> {
+        let mut methods = std::mem::take(&mut self.methods);
+        let result = self.run_methods((self.problem, SetId::ALL, &mut methods), turn, budget, quota);
+        self.methods = methods;
+        result
+    }
+
+    fn take_turns_by_cell(&mut self, budget: &Budget, quota: usize) -> Result<(), Interruption> {
+        let mut cells = self.cells.take().map_or_else(|| self.find_cells(budget), Ok)?;
+        let result = cells.iter_mut().try_for_each(|Cell { set, model, methods }| {
+            self.run_methods((&Problem::new(model), *set, methods), Turn::Looping, budget, quota)
+        });
+        self.cells = Some(cells);
+        result
+    }
+
+    /// None if a probability reads variables.
+    fn find_cells(&mut self, budget: &Budget) -> Result<Vec<Cell>, LimitReached> {
+        let (model, space) = (self.problem.model, self.graph.space());
+        let mut parts = vec![space.domain().clone()];
+        let varying = model.edges.iter().filter(|edge| edge.varies());
+        for terms in varying.map(|edge| Terms::in_every_state(edge, model.parameters)).unique() {
+            let Some(terms) = terms.filter(|_| parts.len() <= MAX_CELLS) else { return Ok(Vec::new()) };
+            parts = terms.cut(parts, budget)?;
+        }
+        let mut cells = Vec::new();
+        for part in parts.into_iter().take(MAX_CELLS) {
+            let point: Vec<_> = part.sample().iter().map(Rational::to_big).collect();
+            let (model, set) = (Arc::new(with_probabilities_at(model, &point)), space.set_of(&part.into())?);
+            let without_picks = space.and(set, Problem::new(&model).without_picks())?;
+            self.without_picks = space.or(self.without_picks, without_picks)?;
+            cells.push(Cell { set, model, methods: Default::default() });
+        }
+        Ok(cells)
+    }
+
+    /// `problem` stands for the model `within` a set.
+    fn run_methods(
+        &mut self,
+        (problem, within, methods): (&Problem, SetId, &mut Methods),
+        turn: Turn,
+        budget: &Budget,
+        quota: usize,
+    ) -> Result<(), Interruption> {
         let checks = self.quota.max(FIRST_QUOTA).saturating_mul(CHECKS_AHEAD).min(HEAD_START)
             + self.quota.saturating_mul(CHECKS);
         for (index, &(name, _, new)) in METHODS.iter().enumerate().filter(|(_, method)| method.1 == turn) {
-            if self.alone.is_some_and(|alone| alone != name) || self.known.undecided(self.graph.space())? == SetId::NONE
-            {
+            let known = &self.known.confined(self.graph.space(), within)?;
+            if self.alone.is_some_and(|alone| alone != name) || known.undecided(self.graph.space())? == SetId::NONE {
                 continue;
             }
             let _span = tracing::debug_span!("method", name, quota).entered();
-            let (problem, budget, checks) =
-                (self.problem, budget.beside(self.graph.bytes()), checks.try_into().unwrap_or(u32::MAX));
-            let mut slice =
-                Slice { problem, known: &self.known, space: self.graph.space(), budget, quota, explored: 0, checks };
-            let found = self.methods[index].get_or_insert_with(|| new(problem)).run(&mut slice);
+            let (budget, checks) = (budget.beside(self.graph.bytes()), checks.try_into().unwrap_or(u32::MAX));
+            let mut slice = Slice { problem, known, space: self.graph.space(), budget, quota, explored: 0, checks };
+            let found = methods[index].get_or_insert_with(|| new(problem)).run(&mut slice);
             self.explored += slice.explored;
             match found {
                 Err(Interruption::Limit(LimitReached::States | LimitReached::Memory)) => {}
-                found => found?.into_iter().try_for_each(|evidence| self.accept(evidence))?,
+                found => found?.into_iter().try_for_each(|evidence| self.accept(evidence, within))?,
             }
         }
         Ok(())
     }
 
-    /// Records what evidence about a variant proves of the model.
-    fn accept(&mut self, evidence: Evidence) -> Result<(), LimitReached> {
+    /// Records what evidence about a variant proves of the model, `within` a set.
+    fn accept(&mut self, evidence: Evidence, within: SetId) -> Result<(), LimitReached> {
         let (space, runs) = (self.graph.space(), evidence.runs);
+        let set_of = |space: &mut Space, region: &Region| space.set_of(region).and_then(|set| space.and(set, within));
         for (edges, region) in evidence.causes.into_iter().filter(|_| Question::Consistency.carries_over(runs).1) {
-            let when = space.set_of(&region)?;
+            let when = set_of(space, &region)?;
             match self.causes.iter_mut().find(|cause| cause.edges == edges) {
                 Some(cause) => cause.when = space.or(cause.when, when)?,
                 None => self.causes.push(CauseSet { edges, when }),
             }
         }
         for (question, region) in evidence.holds.iter().filter(|(question, _)| question.carries_over(runs).0) {
-            let holds = space.set_of(region)?;
+            let holds = set_of(space, region)?;
             self.known.learn(space, *question, Proved::holds(holds))?;
         }
         for (question, region) in evidence.fails.iter().filter(|(question, _)| question.carries_over(runs).1) {
-            let fails = space.set_of(region)?;
+            let fails = set_of(space, region)?;
             self.known.learn(space, *question, Proved::fails(fails))?;
         }
         self.needs_history |= evidence.needs_history;
-        self.known.deduce(space, self.problem.picks_matter())
+        self.known.deduce(space, self.without_picks)
     }
 
     /// Adds what the main search knows, and all that follows by monotonicity. Tells whether every answer is exact.
@@ -190,7 +260,7 @@ impl<'a> Driver<'a> {
             let grown = with_cones(space, self.problem, question, self.known.get(question))?;
             self.known.learn(space, question, grown)?;
         }
-        self.known.deduce(space, self.problem.picks_matter())?;
+        self.known.deduce(space, self.without_picks)?;
         Ok(self.known.undecided(space)? == SetId::NONE)
     }
 

@@ -14,6 +14,8 @@ pub struct Limits {
     pub cancel: Cancel,
     /// The questions to answer besides consistency, if not all. The others keep an answer that claims nothing.
     pub only: Option<Vec<QuestionId>>,
+    /// The share of the valuations at which a requirement must be decided before boxes are no longer split, if not 0.99.
+    pub coverage: Option<f64>,
     /// Expansions per question in the first round. Tests shorten it, so that searches take turns on small models too.
     pub first_round: Option<usize>,
     /// For tests: the name of one method, which gets one round without the main search.
@@ -23,6 +25,10 @@ pub struct Limits {
 impl Limits {
     pub fn asks(&self, question: QuestionId) -> bool {
         self.only.as_ref().is_none_or(|only| only.contains(&question))
+    }
+
+    pub fn coverage(&self) -> f64 {
+        self.coverage.unwrap_or(0.99)
     }
 
     /// Starts the clock.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use pipta_model::{Distribution, EdgeId, Fallible, GoalId, Model, errors_possible};
-use pipta_polyhedra::{Budget, LimitReached, Polyhedron};
+use pipta_polyhedra::{Budget, LimitReached, Polyhedron, SetId};
 use pipta_semantics::{Formula, Layout, Variant};
 
 use crate::classify::classify;
@@ -17,12 +17,12 @@ pub(crate) struct Problem<'a> {
     pub model: &'a Arc<Model>,
     pub classification: Classification,
     /// The directions in which a proof carries over to other valuations. A whole parameter has none, since searches
-    /// skip what happens only between its values.
+    /// skip what happens only between its values. Nor has one that stands in a probability.
     pub kinds: Vec<ParameterKind>,
     pub supports: Supports,
-    /// The edges that are faulty, or that may be because their probabilities read variables.
+    /// The edges that are faulty, or that may be because their probabilities are not constant.
     pub faults: Vec<EdgeId>,
-    /// Some probability reads variables, so only the labels of a zone graph tell which branches can be positive.
+    /// Some probability is not constant, so only the labels of a zone graph tell which branches can be positive.
     pub varies: bool,
     /// The declared ranges leave room for a run-time error.
     pub errors_possible: bool,
@@ -36,6 +36,8 @@ impl<'a> Problem<'a> {
         let classification = classify(model);
         let mut kinds = classification.parameters.clone();
         model.whole.iter().for_each(|(parameter, _)| kinds[parameter.index()] = ParameterKind::Both);
+        let in_probabilities = classification.uses.iter().filter(|used| used.kind == ParameterKind::Probability);
+        in_probabilities.for_each(|used| kinds[used.parameter] = ParameterKind::Both);
         Self {
             classification,
             kinds,
@@ -68,6 +70,11 @@ impl<'a> Problem<'a> {
     /// Whether an implementation may have to give 0 to a branch that can be positive.
     pub fn picks_matter(&self) -> bool {
         !self.faults.is_empty() && self.supports.has_picks()
+    }
+
+    /// The valuations at which that is known not to be so.
+    pub fn without_picks(&self) -> SetId {
+        if self.picks_matter() { SetId::NONE } else { SetId::ALL }
     }
 
     /// Whether a node satisfies a goal's condition.

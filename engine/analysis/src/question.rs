@@ -106,6 +106,15 @@ impl Knowledge {
         })
     }
 
+    /// The same, but with nothing left open outside a set.
+    pub fn confined(&self, space: &mut Space, within: SetId) -> Result<Self, LimitReached> {
+        let outside = space.minus(SetId::ALL, within)?;
+        let confine = |(question, proved): (Question, Proved)| {
+            Ok((question, Proved { holds: space.or(proved.holds, outside)?, fails: space.and(proved.fails, within)? }))
+        };
+        self.iter().map(confine).collect::<Result<_, _>>().map(Self)
+    }
+
     /// Records a proof, if the question was asked.
     pub fn learn(&mut self, space: &mut Space, question: Question, new: Proved) -> Result<(), LimitReached> {
         if let Some(known) = self.0.get_mut(&question) {
@@ -114,13 +123,14 @@ impl Knowledge {
         Ok(())
     }
 
-    /// Records what follows for the goals. Without an implementation each fails, and if no pick matters every
+    /// Records what follows for the goals. Without an implementation each fails, and where no pick matters every
     /// implementation can have every run.
-    pub fn deduce(&mut self, space: &mut Space, picks_matter: bool) -> Result<(), LimitReached> {
+    pub fn deduce(&mut self, space: &mut Space, without_picks: SetId) -> Result<(), LimitReached> {
         let consistency = self.get(Question::Consistency);
         for goal in self.goals() {
             let reachable = self.get(Question::Reachable(goal));
-            let holds = if picks_matter { SetId::NONE } else { space.and(reachable.holds, consistency.holds)? };
+            let holds = space.and(reachable.holds, without_picks)?;
+            let holds = space.and(holds, consistency.holds)?;
             let fails = space.or(reachable.fails, consistency.fails)?;
             self.learn(space, Question::Goal(goal), Proved { holds, fails })?;
         }

@@ -7,7 +7,7 @@ use pipta_model::{
     BranchId, ClockId, Distribution, EdgeId, ErrorKind, Interval, LocationId, ParameterId, Rational, Site, VariableId,
 };
 pub use pipta_model::{Forced, Move};
-use pipta_polyhedra::{Description, LimitReached, Polyhedron, Region};
+use pipta_polyhedra::{Description, LimitReached, Linear, Polyhedron, Region};
 use pipta_semantics::DomainConstraint;
 
 /// An outcome of a step: one branch per automaton that takes part, in the order of the automata.
@@ -30,6 +30,8 @@ pub enum Progress {
     Running,
     /// Every answer is exact, or the model has an error.
     Finished,
+    /// Boxes of parameters were split as far as the coverage asks.
+    Covered,
     Stopped(LimitReached),
 }
 
@@ -64,9 +66,11 @@ pub enum ParameterKind {
     Lower,
     Upper,
     Both,
+    /// It stands in a probability, and in no guard or invariant.
+    Probability,
 }
 
-/// A comparison that makes a parameter lower, upper or (with `==`) both.
+/// A comparison that makes a parameter lower, upper or (with `==`) both, or an end of an interval that has it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ParameterUse {
     pub parameter: ParameterId,
@@ -83,6 +87,9 @@ pub struct Findings {
     pub goals: Vec<GoalAnswer>,
     pub measures: Vec<MeasureAnswer>,
     pub requirements: Vec<RequirementAnswer>,
+    /// Where the model is consistent, each requirement holds and each goal is as it is wanted, of those that are asked. Only
+    /// with parameters, and a requirement or several goals.
+    pub design: Option<Answer>,
     /// A run to a state in which no scheduler counts: it must stop time, and has no deadlock to end in. Only looked for
     /// if a measure is asked.
     pub timelock: Option<Run>,
@@ -293,14 +300,14 @@ impl Verdict {
 }
 
 /// A number that is 0 or more.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Value {
     Finite(Rational),
     Infinite,
 }
 
 /// Proved bounds on a value. Unless the two are equal, each finite one is a short decimal.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Enclosure {
     pub low: Value,
     pub high: Value,
@@ -324,7 +331,9 @@ impl Enclosure {
 pub struct MeasureAnswer {
     /// Every value that was asked for and exists is final.
     pub exact: bool,
-    /// They lie where the model is proved consistent. Without open parameters there is at most one.
+    /// So it is, or the pieces at least cover the consistent valuations, and no more work on them was asked for.
+    pub complete: bool,
+    /// They lie where the model is proved consistent. No two meet, and without open parameters there is at most one.
     pub pieces: Vec<Piece>,
     /// Why no search will give a value, though the model may be consistent.
     pub hindrance: Option<Hindrance>,
@@ -332,8 +341,6 @@ pub struct MeasureAnswer {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Hindrance {
-    /// A measure needs every parameter set.
-    OpenParameters,
     /// Some bound of a clock is too large or too fine for 64 bits, once all are scaled to whole numbers.
     HugeBounds,
 }
@@ -351,7 +358,10 @@ pub struct Piece {
 #[derive(Clone, Debug)]
 pub struct Extreme {
     pub value: Enclosure,
-    /// The intervals that bear on the value, those that matter most first. Empty until the value is final.
+    /// The value itself, if it is linear in the parameters and not constant.
+    pub formula: Option<Linear>,
+    /// The intervals that bear on the value, those that matter most first. Empty until the value is final, and with
+    /// open parameters.
     pub influences: Vec<Influence>,
 }
 
@@ -378,7 +388,11 @@ pub enum End {
 #[derive(Clone, Debug)]
 pub struct RequirementAnswer {
     pub answer: Answer,
-    /// Where the requirement fails in a consistent model: the likeliest runs under a scheduler and an implementation
+    /// The share of a bounded domain of parameters that the answer leaves out.
+    pub undecided: Option<f64>,
+    /// A valuation at which the model is consistent and the requirement fails, and the value there.
+    pub breach: Option<(Valuation, Enclosure)>,
+    /// At that valuation: the likeliest runs under a scheduler and an implementation
     /// that break it, the likeliest first. They miss the target if a probability is too low, and otherwise reach it.
     pub runs: Vec<LikelyRun>,
 }

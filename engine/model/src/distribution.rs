@@ -23,9 +23,14 @@ impl Interval {
     }
 }
 
-/// The ends of an interval, which read the variables before the step. A single probability is both ends.
+pub fn is_probability(value: &Rational) -> bool {
+    !value.is_negative() && value.numer() <= value.denom()
+}
+
+/// The ends of an interval, which have parameters or read the variables before the step. A single probability is both.
 ///
-/// An end outside `0..1` is a run-time error at its site. Where `low > high`, the edge is faulty.
+/// An end that reads no variable is within `0..1` throughout the domain. Another one outside is a run-time error at its
+/// site. Where `low > high`, the edge is faulty.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Ends {
     pub low: (Bound, Site),

@@ -350,7 +350,10 @@ pub fn errors_possible(model: &Model) -> bool {
             estimator.facts.clone_from(&guarded);
             for (end, _) in branch.ends.iter().flat_map(|ends| [&ends.low, &ends.high]) {
                 let is_probability = |end: Estimate| !end.low.is_negative() && end.high <= Rational::one();
-                estimator.may_fail |= !estimator.estimate(&end.offset).is_some_and(is_probability);
+                estimator.may_fail |= match end.parameters.is_empty() {
+                    true => !estimator.estimate(&end.offset).is_some_and(is_probability),
+                    false => !matches!(end.offset, Expr::Constant(_)),
+                };
             }
             for update in &branch.updates {
                 estimator.update(&update.place, &update.value);

@@ -15,7 +15,7 @@ mod network;
 mod rational;
 mod timeline;
 
-pub use distribution::{Distribution, Ends, Interval};
+pub use distribution::{Distribution, Ends, Interval, is_probability};
 pub use estimate::{Estimate, Estimator, errors_possible};
 pub use evaluate::{DiscreteState, bits, whole};
 pub use expr::{Array, Expr, Operator, Relation};

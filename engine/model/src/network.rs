@@ -1,12 +1,10 @@
 use std::ops::RangeInclusive;
 
-use num_traits::Signed;
-
 use crate::{
     ActionId, Array, AutomatonId, BranchId, ClockId, Cost, Distribution, EdgeId, Ends, Expr, Guard, Interval,
     LocationId, Measure, ParameterId, Requirement, Site, VariableId,
 };
-use crate::{Bound, DiscreteState, ErrorKind, Fallible};
+use crate::{Bound, DiscreteState, ErrorKind, Fallible, is_probability};
 
 /// A network of automata. Each list is indexed by the matching id.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -17,7 +15,7 @@ pub struct Model {
     pub clocks: usize,
     pub actions: usize,
     pub variables: Vec<Variable>,
-    /// One guard per range in `whole` and then per `assume`, with no clock or variable.
+    /// One guard per range in `whole`, then per parametric end of an interval and per `assume`. None has a clock or variable.
     pub assumptions: Vec<Guard>,
     pub automata: Vec<Automaton>,
     pub locations: Vec<Location>,
@@ -150,13 +148,13 @@ impl Model {
 }
 
 impl Branch {
-    /// The interval in a state.
-    pub fn interval(&self, state: &impl DiscreteState) -> Fallible<Interval> {
+    /// The interval in a state, less the parameters in its ends. An end that has some may be any number.
+    pub fn offsets(&self, state: &impl DiscreteState) -> Fallible<Interval> {
         let Some(ends) = &self.ends else { return Ok(self.probability.clone()) };
         let evaluate = |(end, site): &(Bound, Site)| {
             let fail = |value| Err(ErrorKind::Probability { value, state: end.offset.reads(state) }.at(*site));
             match end.offset.evaluate(state) {
-                Ok(value) if value.is_negative() || value.numer() > value.denom() => fail(Some(value)),
+                Ok(value) if end.parameters.is_empty() && !is_probability(&value) => fail(Some(value)),
                 Err(failure) if failure.kind == ErrorKind::DivisionByZero => fail(None),
                 value => value,
             }
@@ -181,6 +179,19 @@ impl Edge {
     /// Some probability is not a constant, so [`Self::distribution`] only encloses the true one.
     pub fn varies(&self) -> bool {
         self.branches.iter().any(|branch| branch.ends.is_some())
+    }
+
+    /// The ends of its intervals that are not constants, lower before upper.
+    pub fn ends(&self) -> impl Iterator<Item = &(Bound, Site)> {
+        self.branches.iter().flat_map(|branch| &branch.ends).flat_map(|ends| [&ends.low, &ends.high])
+    }
+
+    pub fn has_parameters(&self) -> bool {
+        self.ends().any(|(end, _)| !end.parameters.is_empty())
+    }
+
+    pub fn reads_variables(&self) -> bool {
+        self.ends().any(|(end, _)| !matches!(end.offset, Expr::Constant(_)))
     }
 
     pub fn distribution(&self) -> Distribution {

@@ -67,12 +67,20 @@ pub struct Game {
     distributions: Vec<sync::Arc<Intervals>>,
     /// The implementation may be able to give some outcome probability 0.
     pub(crate) picks_supports: bool,
+    /// The game has the steps of [`crate::Lifted`].
+    pub(crate) is_lifted: bool,
 }
 
 impl Default for Game {
     fn default() -> Self {
         let certain = Intervals::points([Rational::ONE]).into();
-        Self { nodes: Vec::new(), arcs: Vec::new(), distributions: vec![certain], picks_supports: false }
+        Self {
+            nodes: Vec::new(),
+            arcs: Vec::new(),
+            distributions: vec![certain],
+            picks_supports: false,
+            is_lifted: false,
+        }
     }
 }
 
@@ -167,7 +175,7 @@ impl Game {
 
     /// Whether the implementation has anything to choose.
     pub fn has_intervals(&self) -> bool {
-        self.distributions.iter().any(|intervals| !intervals.is_point())
+        self.is_lifted || self.distributions.iter().any(|intervals| !intervals.is_point())
     }
 
     /// An estimate that includes what a solver needs for the game.

@@ -127,7 +127,7 @@ impl Rational {
     }
 
     /// The quotient by a divisor known not to be zero.
-    pub(crate) fn over(&self, divisor: &Self) -> Self {
+    pub fn over(&self, divisor: &Self) -> Self {
         match (self.parts(), divisor.parts()) {
             (Some((a, b)), Some((c, d))) if c != 0 => Self::reduced(a * d * c.signum(), b * c.abs()),
             _ => (self.to_big() / divisor.to_big()).into(),

@@ -24,6 +24,49 @@ impl Region {
     }
 }
 
+impl Region {
+    /// A round valuation that keeps away from the borders, with whole values for some parameters. Distances are relative
+    /// to the parameters' ranges in `domain`.
+    pub fn inner_witness(
+        &self,
+        domain: &Polyhedron,
+        whole: &[usize],
+        budget: &Budget,
+    ) -> Result<Option<Vec<Rational>>, LimitReached> {
+        let Some(plain) = self.whole_section(whole).witness(budget)? else { return Ok(None) };
+        let mut scales = Vec::new();
+        for (parameter, value) in plain.iter().enumerate() {
+            let (low, high) = domain.extent(parameter, budget)?;
+            scales.push(high.map_or_else(|| value.clone().max(Rational::ONE), |high| &high - &low));
+        }
+        let cores = self.pieces().iter().map(|piece| core(piece, &scales, budget)).collect::<Result<Vec<_>, _>>()?;
+        let Some((_, widest)) = cores.into_iter().max_by(|a, b| a.0.cmp(&b.0)) else { return Ok(None) };
+        let inner = Region::from(widest).whole_section(whole).witness(budget)?;
+        Ok(inner.filter(|point| whole.iter().all(|&parameter| point[parameter].is_integer())).or(Some(plain)))
+    }
+}
+
+/// How far the borders of a polyhedron can all move in, up to half a scale, and what is left after half of that.
+fn core(piece: &Polyhedron, scales: &[Rational], budget: &Budget) -> Result<(Rational, Polyhedron), LimitReached> {
+    let dimensions = piece.dimensions();
+    let orthant = (0..dimensions).map(|parameter| Constraint::non_negative(dimensions, parameter));
+    let mut borders = Vec::new();
+    for Constraint { term, .. } in piece.constraints().iter().cloned().chain(orthant) {
+        let is_flat = piece.implies(&Constraint::weak(-&term), budget)?;
+        let speeds = term.coefficients().iter().zip(scales).filter(|_| !is_flat);
+        let speed = speeds.fold(Rational::ZERO, |sum, (factor, scale)| &sum + &(&factor.abs() * scale));
+        borders.push((term, speed));
+    }
+    let margin = Linear::parameter(dimensions + 1, dimensions);
+    let moving = borders.iter().map(|(term, speed)| &term.resized(dimensions + 1, |_| false) + &margin.scaled(speed));
+    let moving: Vec<_> = moving.chain([margin.scaled(&2.into()).shifted(&(-1).into())]).map(Constraint::weak).collect();
+    let room = Polyhedron::orthant(dimensions + 1).restricted(&moving, budget)?.expect("the margin may be 0");
+    let margin = room.supremum(&margin, budget)?.unwrap_or_default().0;
+    let half = margin.over(&2.into());
+    let moved: Vec<_> = borders.iter().map(|(term, speed)| Constraint::weak(term.shifted(&(speed * &half)))).collect();
+    Ok((margin, piece.restricted(&moved, budget)?.unwrap_or_else(|| piece.clone())))
+}
+
 impl Space {
     /// A round valuation in a set that is not empty, or any valuation in it if the budget is spent.
     pub fn witness(&self, set: SetId) -> Vec<Rational> {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 use pipta_model::{Array, Bound, Branch, Expr, Interval, LocationId, Model, Operator, Place, Rational, Site};
 
-use crate::arithmetic::whole;
+use crate::arithmetic::{weighted_sum, whole};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Data {
@@ -64,9 +64,12 @@ impl Data {
     }
 
     /// A branch's interval, or the sites of the ends that are no probability.
-    pub fn interval(&self, branch: &Branch) -> Result<Interval, Vec<Site>> {
+    pub fn interval(&self, branch: &Branch, valuation: &[Rational]) -> Result<Interval, Vec<Site>> {
         let Some(ends) = &branch.ends else { return Ok(branch.probability.clone()) };
-        let end = |(bound, site): &(Bound, Site)| match self.value(&bound.offset) {
+        let end = |(bound, site): &(Bound, Site)| match self
+            .value(&bound.offset)
+            .map(|offset| weighted_sum(&bound.parameters, valuation, offset))
+        {
             Ok(value) if value.is_negative() || value > Rational::one() => Err(vec![*site]),
             // A division by zero is blamed on the end, and any other failure on its own place.
             value => value.map_err(|inner| vec![inner, *site]),

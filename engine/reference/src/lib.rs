@@ -21,7 +21,7 @@ pub use arithmetic::{product, whole};
 pub use data::Data;
 pub use graph::{Graph, NoGraph, State, Step};
 pub use measures::{Measured, Truth};
-pub use protocols::protocol;
+pub use protocols::{design, protocol};
 pub use reference::Reference;
 pub use semantics::{Frame, Semantics, row};
 pub use zone::{Difference, Zone};

@@ -1,4 +1,4 @@
-//! Seeded random models without parameters, as `.pipta` text, that look like protocols: most locations must be left in
+//! Seeded random models, as `.pipta` text, that look like protocols: most locations must be left in
 //! time, most steps may fail, and runs end in success or failure.
 
 use crate::generator::Random;
@@ -13,6 +13,17 @@ const DROPPABLE: &[&[&str]] = &[
     &["[0, 0.6]", "[0, 0.6]", "[0, 1]"],
 ];
 
+const PARAMETRIC: &[&[&str]] = &[
+    &["u", "1 - u"],
+    &["[u / 2, u]", "[1 - u, 1 - u / 2]"],
+    &["[u, v]", "[0.3, 0.6]"],
+    &["[0, u]", "[0.2, 0.7]"],
+    &["[u, 1]", "[0, 1]"],
+    &["[0, v]", "[0, u]", "[0.1, 0.5]"],
+    &["v", "[0.25, 0.75]"],
+    &["u / 2 + n / 4", "[0, 1]"],
+];
+
 struct Protocol {
     random: Random,
     clocks: &'static [&'static str],
@@ -23,9 +34,23 @@ struct Protocol {
     /// The chance of a strict bound.
     strict: usize,
     has_faults: bool,
+    /// The chance that a bound is a parameter.
+    open: usize,
 }
 
+/// Without parameters.
 pub fn protocol(seed: u64) -> String {
+    generate(seed, 0, &[])
+}
+
+/// With `p` and `q` for bounds and `u` and `v` for probabilities, of which it uses one kind or both.
+pub fn design(seed: u64) -> String {
+    let (open, intervals) = [(35, &[][..]), (35, &[]), (0, PARAMETRIC), (25, &PARAMETRIC[..2])][(seed % 4) as usize];
+    let bounds = if seed.is_multiple_of(3) { "" } else { "assume 1 <= p <= 3 && q <= 3;\n" };
+    format!("param p, q, u, v;\n{bounds}{}", generate(seed, open, intervals))
+}
+
+fn generate(seed: u64, open: usize, parametric: &[&'static [&'static str]]) -> String {
     let mut random = Random(seed);
     let automata = random.pick(&[1, 1, 2]);
     let mut protocol = Protocol {
@@ -34,9 +59,11 @@ pub fn protocol(seed: u64) -> String {
         intervals: [FIXED, POSITIVE, DROPPABLE][..random.pick(&[1, 2, 2, 3, 3])].concat(),
         strict: random.pick(&[0, 30, 50]),
         has_faults: random.percent(30),
+        open,
         automata,
         random,
     };
+    protocol.intervals.extend(parametric.iter().cycle().take(if parametric.is_empty() { 0 } else { 8 }));
     let mut text = protocol.clocks.iter().map(|clock| format!("clock {clock};\n")).collect::<String>();
     text += "var n: 0..2 = 0;\n";
     text += if automata > 1 { "action a;\n" } else { "" };
@@ -57,6 +84,9 @@ pub fn protocol(seed: u64) -> String {
 impl Protocol {
     fn compare(&mut self, clock: &str, relation: char, bound: usize) -> String {
         let strict = self.random.percent(self.strict) && (relation, bound) != ('<', 0);
+        let is_open = self.open > 0 && self.random.percent(self.open);
+        let bound =
+            if is_open { self.random.pick(&["p", "p", "q", "p + 1", "q / 2"]).into() } else { bound.to_string() };
         format!("{clock} {relation}{} {bound}", if strict { "" } else { "=" })
     }
 

@@ -150,7 +150,11 @@ impl<'a> Semantics<'a> {
         let choices = product(edges.iter().map(branches));
         let (mut outcomes, mut errors, mut afterwards) = (Vec::new(), Vec::new(), Some(Vec::new()));
         let mut interval = |branch| {
-            source.data.interval(branch).map_err(|sites| errors.extend(sites)).unwrap_or_else(|()| Interval::certain())
+            source
+                .data
+                .interval(branch, self.valuation)
+                .map_err(|sites| errors.extend(sites))
+                .unwrap_or_else(|()| Interval::certain())
         };
         let intervals: Vec<Vec<_>> =
             edges.iter().map(|&edge| model.edge(edge).branches.iter().map(&mut interval).collect()).collect();

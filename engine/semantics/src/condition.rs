@@ -16,7 +16,8 @@ pub(crate) fn sides(relation: Relation) -> impl Iterator<Item = (bool, bool)> {
     [(true, above), (false, below)].into_iter().filter(|side| side.1).map(move |side| (side.0, strict))
 }
 
-pub(crate) fn linear(bound: &pipta_model::Bound, offset: Rational, parameters: usize) -> Linear {
+/// A bound as a term, given the value of its offset.
+pub fn linear(bound: &pipta_model::Bound, offset: Rational, parameters: usize) -> Linear {
     let mut coefficients = smallvec::SmallVec::<[Rational; 4]>::from_elem(Rational::ZERO, parameters);
     for (parameter, coefficient) in &bound.parameters {
         coefficients[parameter.index()] = coefficient.into();

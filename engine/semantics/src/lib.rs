@@ -21,6 +21,7 @@ mod system;
 mod valuation;
 
 pub use abstraction::Abstraction;
+pub use condition::linear;
 pub use domain::{DomainConstraint, NoDomain, domain};
 pub use footprint::Footprints;
 pub use formula::Formula;
@@ -30,4 +31,4 @@ pub use lu_bounds::{ActiveClocks, constants};
 pub use network::Network;
 pub use stepper::{Firing, ListedStep, Stepper};
 pub use system::{Runs, TransitionSystem, Variant};
-pub use valuation::{at_extremes, at_valuation};
+pub use valuation::{at_extremes, at_valuation, with_probabilities_at};

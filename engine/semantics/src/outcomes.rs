@@ -21,7 +21,7 @@ pub(crate) struct Outcome<'a> {
 pub(crate) struct Outcomes {
     /// What the invariants after every outcome ask, apart from what those before the step ensure.
     pub folded: Vec<Atom>,
-    /// Those of the edges whose probabilities read variables.
+    /// The offsets of the intervals that are not constant.
     pub intervals: Vec<(EdgeId, Vec<Interval>)>,
     list: Vec<(Range<usize>, Range<usize>, bool)>,
     states: Vec<u64>,
@@ -63,7 +63,7 @@ impl Network {
             let branches = self.model.edge(edge).branches.iter();
             out.intervals.push((
                 edge,
-                branches.map(|branch| branch.interval(&self.layout.view(state))).collect::<Fallible<_>>()?,
+                branches.map(|branch| branch.offsets(&self.layout.view(state))).collect::<Fallible<_>>()?,
             ));
         }
         out.folded.clear();

@@ -209,7 +209,7 @@ impl Stepper {
         [&self.guard[..], &self.outcomes.folded].concat()
     }
 
-    /// The intervals of that step's edges whose probabilities read variables.
+    /// For each of that step's edges whose probabilities are not constant, the offsets of its intervals.
     #[inline]
     pub fn intervals(&self) -> &[(EdgeId, Vec<Interval>)] {
         &self.outcomes.intervals

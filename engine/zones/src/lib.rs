@@ -22,4 +22,4 @@ pub use parametric::{Difference, ParametricZones};
 pub use polyhedral::{Clocks, Polyhedral};
 pub use store::{Arrival, EnvelopeId, ZoneId, Zones};
 pub use untimed::Untimed;
-pub use zone::{ClockConstraint, Zone};
+pub use zone::{ClockConstraint, Slope, Zone};

@@ -1,4 +1,7 @@
 //! A single zone over whole constants, which can be cut along any difference of clocks.
+//!
+//! Each constant may be the value of a term at one valuation, and carry that term's [`Slope`]. An entry of the matrix is
+//! a sum of constraints that were added. So as a term it holds at every valuation, though it may be tight only at this one.
 
 use crate::dbm::{Word, add, relax};
 
@@ -7,17 +10,38 @@ const INFINITY: i64 = <i64 as Word>::INFINITY;
 /// The word of `<= 0`.
 const ZERO: i64 = 1;
 
+/// How a constant moves with the parameters. `()` is for constants that do not.
+pub trait Slope: Copy + Default + Eq {
+    fn plus(self, other: Self) -> Self;
+    fn negated(self) -> Self;
+}
+
+impl Slope for () {
+    fn plus(self, (): Self) {}
+    fn negated(self) {}
+}
+
 /// `left - right < value`, or `<=`. Clock 0 is the constant zero.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct ClockConstraint {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ClockConstraint<S = ()> {
     pub left: u32,
     pub right: u32,
     word: i64,
+    pub slope: S,
 }
 
-impl ClockConstraint {
+impl<S: Slope> ClockConstraint<S> {
     pub fn new(left: u32, right: u32, value: i64, strict: bool) -> Self {
-        Self { left, right, word: 2 * value + i64::from(!strict) }
+        Self { left, right, word: 2 * value + i64::from(!strict), slope: S::default() }
+    }
+
+    pub fn with_slope<T>(self, slope: T) -> ClockConstraint<T> {
+        ClockConstraint { left: self.left, right: self.right, word: self.word, slope }
+    }
+
+    /// A bound on some clocks by the sum of two constraints' values.
+    pub fn sum(left: u32, right: u32, [a, b]: [Self; 2], strict: bool) -> Self {
+        Self::new(left, right, a.value() + b.value(), strict).with_slope(a.slope.plus(b.slope))
     }
 
     pub fn value(self) -> i64 {
@@ -29,7 +53,7 @@ impl ClockConstraint {
     }
 
     pub fn negated(self) -> Self {
-        Self { left: self.right, right: self.left, word: ZERO - self.word }
+        Self { left: self.right, right: self.left, word: ZERO - self.word, slope: self.slope.negated() }
     }
 
     /// The same constraint on the clocks that these come from.
@@ -40,25 +64,44 @@ impl ClockConstraint {
 }
 
 /// A closed difference bound matrix that is not empty.
-#[derive(Clone, PartialEq, Eq)]
-pub struct Zone {
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Zone<S = ()> {
     size: usize,
     entries: Box<[i64]>,
+    slopes: Box<[S]>,
 }
 
-impl Zone {
-    /// The constants of zones with `size - 1` clocks must stay within this.
-    pub fn largest_constant(size: usize) -> i64 {
-        (1 << 56) / (size as i64 + 2)
+impl<S: Slope> Zone<S> {
+    fn new(size: usize, entries: impl Iterator<Item = i64>) -> Self {
+        Self { size, entries: entries.collect(), slopes: vec![S::default(); size * size].into() }
     }
 
     /// Each of `size - 1` clocks is 0.
     pub fn origin(size: usize) -> Self {
-        Self { size, entries: vec![ZERO; size * size].into() }
+        Self::new(size, std::iter::repeat_n(ZERO, size * size))
+    }
+
+    /// All values of `size - 1` clocks.
+    pub fn orthant(size: usize) -> Self {
+        Self::new(size, (0..size * size).map(|at| if at < size || at / size == at % size { ZERO } else { INFINITY }))
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.entries)
+        size_of_val(&*self.entries) + size_of_val(&*self.slopes)
+    }
+
+    #[inline]
+    fn bound(&self, left: u32, right: u32) -> ClockConstraint<S> {
+        let slope = self.slopes[left as usize * self.size + right as usize];
+        ClockConstraint { left, right, word: self.entry(left, right), slope }
+    }
+
+    /// For a constraint that holds throughout the zone: a condition without clocks under which it does so at other
+    /// valuations too.
+    pub fn margin(&self, constraint: ClockConstraint<S>) -> ClockConstraint<S> {
+        debug_assert_eq!(self.decides(constraint), Some(true));
+        let own = self.bound(constraint.left, constraint.right);
+        ClockConstraint::sum(0, 0, [constraint, own.negated()], constraint.is_strict() && !own.is_strict())
     }
 
     #[inline]
@@ -68,7 +111,7 @@ impl Zone {
 
     /// Whether a constraint holds throughout the zone, or nowhere in it. `None` if it cuts the zone in two.
     #[inline]
-    pub fn decides(&self, ClockConstraint { left, right, word }: ClockConstraint) -> Option<bool> {
+    pub fn decides(&self, ClockConstraint { left, right, word, .. }: ClockConstraint<S>) -> Option<bool> {
         if self.entry(left, right) <= word {
             Some(true)
         } else {
@@ -77,27 +120,39 @@ impl Zone {
     }
 
     /// Adds a constraint, unless that would leave nothing. Tells whether it did.
-    pub fn constrain(&mut self, constraint: ClockConstraint) -> bool {
+    pub fn constrain(&mut self, constraint: ClockConstraint<S>) -> bool {
         self.decides(constraint).unwrap_or_else(|| {
             let (left, right) = (constraint.left as usize, constraint.right as usize);
             let through = smallvec::SmallVec::<[i64; 16]>::from_slice(&self.entries[right * self.size..][..self.size]);
-            for row in self.entries.chunks_exact_mut(self.size).filter(|row| row[left] != INFINITY) {
-                relax(row, add(constraint.word, row[left]), &through);
+            let onward = self.slopes[right * self.size..][..self.size].to_vec();
+            let rows = self.entries.chunks_exact_mut(self.size).zip(self.slopes.chunks_exact_mut(self.size));
+            for (row, slopes) in rows.filter(|(row, _)| row[left] != INFINITY) {
+                let (word, slope) = (add(constraint.word, row[left]), constraint.slope.plus(slopes[left]));
+                for column in (0..row.len()).filter(|&column| add(word, through[column]) < row[column]) {
+                    slopes[column] = slope.plus(onward[column]);
+                }
+                relax(row, word, &through);
             }
             true
         })
     }
 
     /// The bound from above on each clock that has one.
-    pub fn upper_bounds(&self) -> impl Iterator<Item = ClockConstraint> {
-        let bound = |left| ClockConstraint { left, right: 0, word: self.entry(left, 0) };
-        (1..self.size as u32).map(bound).filter(|bound| bound.word != INFINITY)
+    pub fn upper_bounds(&self) -> impl Iterator<Item = ClockConstraint<S>> {
+        (1..self.size as u32).map(|left| self.bound(left, 0)).filter(|bound| bound.word != INFINITY)
+    }
+}
+
+impl Zone {
+    /// The constants of zones with `size - 1` clocks must stay within this.
+    pub fn largest_constant(size: usize) -> i64 {
+        (1 << 56) / (size as i64 + 2)
     }
 
     /// The zone in which each clock has the value of its origin here.
     pub fn renamed(&self, origins: &[u32]) -> Self {
         let row = |&left: &u32| origins.iter().map(move |&right| self.entry(left, right));
-        Self { size: origins.len(), entries: origins.iter().flat_map(row).collect() }
+        Self::new(origins.len(), origins.iter().flat_map(row))
     }
 
     pub fn let_time_pass(&mut self) {

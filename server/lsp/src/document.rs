@@ -194,7 +194,7 @@ impl Document {
         let Ok(findings) = &report.findings else {
             return Status { state: State::Broken, text: "the model has errors".into(), ..status };
         };
-        if report.progress == Progress::Finished {
+        if matches!(report.progress, Progress::Finished | Progress::Covered) {
             status.state = State::Done;
         }
         Status {

@@ -31,21 +31,24 @@ pub(crate) struct LimitSettings {
     pub(crate) seconds: f64,
     pub(crate) states: usize,
     pub(crate) mebibytes: usize,
+    /// In percent.
+    pub(crate) coverage: f64,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        let limits = LimitSettings { seconds: 10.0, states: 0, mebibytes: 1024 };
+        let limits = LimitSettings { seconds: 10.0, states: 0, mebibytes: 1024, coverage: 99.0 };
         Self { when: When::Change, debounce: Duration::from_millis(150), limits }
     }
 }
 
 /// The server's settings, then those that only the VS Code extension reads.
-const KEYS: [&str; 8] = [
+const KEYS: [&str; 9] = [
     "analysis.when",
     "analysis.timeout",
     "analysis.maxStates",
     "analysis.maxMemory",
+    "analysis.coverage",
     "analysis.debounce",
     "server.path",
     "server.log",
@@ -136,6 +139,10 @@ impl Settings {
             ("analysis.timeout", _) => self.limits.seconds = number?,
             ("analysis.maxStates", _) => self.limits.states = number?.ceil() as usize,
             ("analysis.maxMemory", _) => self.limits.mebibytes = number?.ceil() as usize,
+            ("analysis.coverage", _) if number.as_ref().is_ok_and(|percent| *percent > 100.0) => {
+                return Err(format!("pipta.{key} is a percentage, at most 100, not {value}"));
+            }
+            ("analysis.coverage", _) => self.limits.coverage = number?,
             ("analysis.debounce", _) => self.debounce = Duration::from_millis(number?.min(3.6e6) as u64),
             _ if KEYS.contains(&key) => {}
             _ => return Err(format!("pipta.{key} is not a setting. The nearest is pipta.{}.", nearest(key))),
@@ -152,14 +159,16 @@ fn nearest(key: &str) -> &'static str {
 }
 
 impl LimitSettings {
-    /// What "analyse for longer" allows: four times the time and states, and twice the memory if the machine has it.
+    /// What "analyse for longer" allows: four times the time and states, twice the memory if the machine has it, and a
+    /// quarter of the undecided share.
     pub(crate) fn raised(self) -> Self {
         let mebibytes = self.mebibytes.saturating_mul(2).min(limits::spare_memory()).max(self.mebibytes);
-        Self { seconds: self.seconds * 4.0, states: self.states.saturating_mul(4), mebibytes }
+        let coverage = 100.0 - (100.0 - self.coverage) / 4.0;
+        Self { seconds: self.seconds * 4.0, states: self.states.saturating_mul(4), mebibytes, coverage }
     }
 
     pub(crate) fn for_search(self) -> Limits {
-        limits::new(self.seconds, self.states, self.mebibytes)
+        Limits { coverage: Some(self.coverage / 100.0), ..limits::new(self.seconds, self.states, self.mebibytes) }
     }
 
     /// How much the zone graphs kept for reuse may take together.

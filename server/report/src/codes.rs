@@ -4,7 +4,7 @@ use pipta_syntax::Code;
 
 /// Every code that `pipta` can report.
 pub fn all() -> impl Iterator<Item = &'static Code> {
-    CODES.iter().copied().chain(pipta_syntax::codes()).chain([&NOT_CHECKED, &PROPERTY_LEFT_OUT])
+    CODES.iter().copied().chain(pipta_syntax::codes()).chain([&NOT_CHECKED, &PROPERTY_LEFT_OUT, &NO_MATCH])
 }
 
 pub static NOT_CHECKED: Code = Code {
@@ -23,6 +23,16 @@ pub static PROPERTY_LEFT_OUT: Code = Code {
         what is in the way. The other properties are answered, and the exit status is 3.",
     example: "",
     cure: "Rewrite the property in a form that docs/formats lists, or name the others with `--only`.",
+};
+
+pub static NO_MATCH: Code = Code {
+    name: "no-match",
+    summary: "a step of one model has no match in the other",
+    explanation: "`pipta refines` matches each step that fires in either model with a step of the other that has the same \
+        action and resets, and fires at the same clock values. The concrete probabilities must fit the abstract \
+        intervals, once outcomes that behave alike are taken together. After the run shown, this step has no such match.",
+    example: "",
+    cure: "Change the step that the message names in either model. `pipta implement` prints a model that is accepted.",
 };
 
 pipta_syntax::codes! {
@@ -155,23 +165,6 @@ automaton Sender {
 measure sending: probability of Sender.Send;
 require sure: sending >= 1;",
         cure: "Rule those valuations out with `assume`, or mend what makes the model inconsistent there.",
-    }
-    OPEN_PARAMETERS = "open-parameters" {
-        summary: "a measure needs every parameter set",
-        explanation: "A measure is computed at one valuation. While a parameter is open, the measure has no value and \
-            its requirements are undecided, so the exit status is 3. Consistency and goals are answered as usual.",
-        example: "\
-param delay;
-automaton Sender {
-    clock x;
-    initial location Send {
-        invariant x <= delay;
-        -> Done;
-    }
-    location Done;
-}
-measure duration: expected time until Sender.Done;",
-        cure: "Give each parameter a value with `--set`, or make it a `const`. `--only` leaves the measure out.",
     }
     NO_SCHEDULER_COUNTS = "no-scheduler-counts" {
         summary: "in some reachable state every scheduler stops time",

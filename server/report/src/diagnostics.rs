@@ -20,7 +20,7 @@ pub fn diagnostics(snapshot: &Snapshot, audience: Audience) -> Vec<Diagnostic> {
     };
     let stop = match report.progress {
         Progress::Stopped(stop) => Some(Stopped { stop, audience, source: &source, findings }),
-        Progress::Running | Progress::Finished => None,
+        Progress::Running | Progress::Finished | Progress::Covered => None,
     };
     let removal = removal::Removal::new(&source);
     let mut diagnostics = faults::diagnostics(&source, findings, stop, &removal);

@@ -1,7 +1,7 @@
 //! Diagnostics for a model that gets no verdict.
 
 use pipta_analysis::{DomainConstraint, ErrorKind, ModelError, RuntimeError, Sequel};
-use pipta_model::{Rational, VariableId};
+use pipta_model::{Edge, Rational, VariableId};
 use pipta_syntax::{Diagnostic, Label, Severity, show_number};
 
 use crate::codes;
@@ -13,7 +13,11 @@ impl Source<'_> {
         let (span, message) = match error {
             ModelError::Runtime(error) => return self.runtime_error(error),
             ModelError::EmptyDomain(DomainConstraint::Assumption(index)) => {
+                let is_end = |edge: &Edge| edge.ends().any(|end| self.map.site(end.1) == self.map.assumptions[*index]);
                 let message = match (self.model.parameters, index) {
+                    _ if self.model.edges.iter().any(is_end) => {
+                        "no valuation that is left keeps this probability within 0..1"
+                    }
                     (0, _) => "this assumption does not hold",
                     (_, 0) => "no valuation satisfies this assumption; parameters are never negative",
                     _ => "no valuation satisfies this assumption along with those before it",

@@ -11,10 +11,17 @@ use crate::words::Words;
 /// Up to this many automata, a location is named after all of theirs.
 const MAX_NAME_PARTS: usize = 3;
 
+const HEADING: &str = "// An implementation";
+
+/// The valuation in the first line of what [`print`] gave.
+pub fn valuation_in(text: &str) -> Option<&str> {
+    text.lines().next()?.strip_prefix(HEADING)?.strip_prefix(" at ")?.strip_suffix('.')
+}
+
 /// Formatted text that `check` accepts. `at` is the valuation in words (`Words::valuation`), for the first line.
 pub fn print(specification: &Lowered, at: &str, implementation: &Implementation) -> String {
     let printer = Printer::new(specification, implementation);
-    let mut text = format!("// An implementation{}{at}.\n", if at.is_empty() { "" } else { " at " });
+    let mut text = format!("{HEADING}{}{at}.\n", if at.is_empty() { "" } else { " at " });
     if !printer.clocks.is_empty() {
         text += &format!("clock {};\n", printer.clocks.join(", "));
     }
@@ -42,7 +49,7 @@ impl<'a> Printer<'a> {
         let Lowered { model, map } = specification;
         let mut names = Names::default();
         let alone = model.automata.len() == 1;
-        let clocks = map.clock_names().into_iter().map(|clock| names.fresh(clock)).collect();
+        let clocks = names.clocks(specification);
         let automaton = names.fresh(if alone { &map.automaton(AutomatonId(0)).name } else { "Implementation" });
         let locations = implementation.locations.iter().enumerate().map(|(index, (locations, _))| {
             let parts: Vec<_> = locations.iter().map(|location| &*map.location(*location).short).collect();
@@ -157,8 +164,13 @@ impl<'a> Printer<'a> {
     }
 }
 
+/// The names that an implementation gives to a model's clocks.
+pub fn clock_names(specification: &Lowered) -> Vec<String> {
+    Names::default().clocks(specification)
+}
+
 /// `Client[1].x` becomes `Client_1_x`.
-fn identifier(name: &str) -> String {
+pub fn identifier(name: &str) -> String {
     name.replace(['[', '.'], "_").replace(']', "").replace('-', "m")
 }
 
@@ -170,6 +182,10 @@ struct Names {
 }
 
 impl Names {
+    fn clocks(&mut self, specification: &Lowered) -> Vec<String> {
+        specification.map.clock_names().into_iter().map(|clock| self.fresh(clock)).collect()
+    }
+
     fn fresh(&mut self, wanted: &str) -> String {
         let stem = identifier(wanted);
         let repeats = self.repeats.entry(stem.clone()).or_default();

@@ -15,6 +15,7 @@ pub mod implementation;
 pub mod json;
 mod lints;
 mod measures;
+mod mismatch;
 mod properties;
 mod removal;
 mod runs;

@@ -1,8 +1,7 @@
 //! Diagnostics on measures and requirements.
 
-use pipta_analysis::{Ending, Findings, Hindrance, LikelyRun, Progress, Run, Verdict};
+use pipta_analysis::{Enclosure, Ending, Findings, Hindrance, LikelyRun, Progress, Run, Verdict};
 use pipta_model::{Aim, MeasureId, Quantity, QuestionId, Relation, RequirementId};
-use pipta_polyhedra::LimitReached;
 use pipta_syntax::{Diagnostic, Named, Severity, show_number};
 
 use crate::source::Source;
@@ -32,11 +31,6 @@ pub(crate) fn diagnostics(
     diagnostics
 }
 
-/// The advice on a limit, less the part about parameters, which a measure does not have.
-fn advice(audience: Audience, stop: LimitReached) -> &'static str {
-    audience.advice(stop).split(", or bound").next().unwrap_or_default()
-}
-
 struct Reporter<'a> {
     source: &'a Source<'a>,
     findings: &'a Findings,
@@ -56,30 +50,48 @@ impl Reporter<'_> {
     fn measure(&self, id: MeasureId, named: &Named) -> Option<Diagnostic> {
         let found = &self.findings.measures[id.index()];
         let proved = (!found.pieces.is_empty()).then(|| self.source.words.measure(id, self.findings));
-        let is_open = !found.exact && self.findings.consistency.verdict() != Verdict::Never;
+        let is_open = !found.complete && self.findings.consistency.verdict() != Verdict::Never;
         is_open.then(|| self.open(&format!("measure `{}`", named.name), named, id, proved))?
     }
 
     fn open_requirement(&self, id: RequirementId, named: &Named) -> Option<Diagnostic> {
-        let measure = self.source.model.requirements[id.index()].measure;
+        let (measure, found) = (self.source.model.requirements[id].measure, &self.findings.requirements[id]);
         // The measure's own diagnostic says it for both.
-        let is_said = self.findings.measures[measure.index()].hindrance.is_some()
+        let is_said = self.findings.measures[measure].hindrance.is_some()
             && self.source.snapshot.asks(QuestionId::Measure(measure));
-        let is_open = !self.findings.requirements[id.index()].answer.exact && !is_said;
-        is_open.then(|| self.open(&format!("requirement `{}`", named.name), named, measure, self.deciding_value(id)))?
+        let is_enough = self.progress == Progress::Covered && found.answer.verdict() != Verdict::Unknown;
+        let proved = match &self.findings.measures[measure].pieces[..] {
+            [] => None,
+            [only, ..] if self.source.model.parameters == 0 => {
+                values::extreme(only, self.aim(id)).map(|extreme| self.deciding_value(id, &extreme.value))
+            }
+            _ => Some(self.source.words.question(QuestionId::Requirement(id), self.findings)),
+        };
+        let is_open = !found.answer.exact && !is_said && !is_enough;
+        is_open.then(|| self.open(&format!("requirement `{}`", named.name), named, measure, proved))?
     }
 
     /// Why a question on `measure` has no final answer. `proved` is what is known of the value.
     fn open(&self, question: &str, named: &Named, measure: MeasureId, proved: Option<String>) -> Option<Diagnostic> {
         let (why, help) = match (self.findings.measures[measure.index()].hindrance, self.progress) {
-            (Some(Hindrance::OpenParameters), _) => return Some(self.open_parameters(question, named)),
             (Some(Hindrance::HugeBounds), _) => (
                 "the bounds of its clocks do not fit in 64 bits once all are scaled to whole numbers".into(),
                 "Round the finest bounds, or shorten the longest.",
             ),
-            (None, Progress::Stopped(stop)) => (stop.to_string(), advice(self.audience, stop)),
+            (None, Progress::Stopped(stop)) => (stop.to_string(), self.audience.advice(stop)),
             (None, Progress::Running) => return None,
-            _ if proved.is_none() && self.findings.timelock.is_some() => {
+            (None, Progress::Covered) => (
+                "boxes of parameters are split no further".into(),
+                match self.audience {
+                    Audience::Terminal => {
+                        "Raise --coverage, or keep the parameters away from what is left with `assume`."
+                    }
+                    Audience::Editor => {
+                        "Raise pipta.analysis.coverage, or keep the parameters away from what is left with `assume`."
+                    }
+                },
+            ),
+            _ if self.findings.timelock.is_some() => {
                 ("no least value is given".into(), "Mend the state in which no scheduler counts.")
             }
             _ => (
@@ -95,36 +107,17 @@ impl Reporter<'_> {
         )
     }
 
-    fn open_parameters(&self, question: &str, named: &Named) -> Diagnostic {
-        let names = &self.source.words.parameters;
-        let open = words::list(&names.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>());
-        let message = format!(
-            "{question} needs every parameter set, and {open} {} open",
-            if names.len() == 1 { "is" } else { "are" }
-        );
-        let witness = self.findings.consistency.witness.as_ref();
-        let value = |index: usize| witness.map_or("VALUE".into(), |witness| show_number(&witness[index]));
-        let help = match self.audience {
-            Audience::Terminal => {
-                let options = names.iter().enumerate().map(|(index, name)| format!("--set {name}={}", value(index)));
-                format!("Give values, as in {}.", options.collect::<Vec<_>>().join(" "))
-            }
-            Audience::Editor => format!(
-                "Make a parameter a constant, as in `const {} = {};`. A refactoring on its name does that.",
-                names[0],
-                value(0)
-            ),
-        };
-        Diagnostic::new(&codes::OPEN_PARAMETERS, Severity::Information, named.span, message).with_help(help)
+    /// Which of its measure's values decides a requirement.
+    fn aim(&self, id: RequirementId) -> Aim {
+        let requirement = &self.source.model.requirements[id];
+        requirement.side(&self.source.model.measures[requirement.measure])
     }
 
-    /// `min of `soon` = 0.96`: the value that decides the requirement.
-    fn deciding_value(&self, id: RequirementId) -> Option<String> {
+    /// "the least value of `soon` is 0.96".
+    fn deciding_value(&self, id: RequirementId, value: &Enclosure) -> String {
         let Source { model, map, .. } = self.source;
-        let requirement = &model.requirements[id.index()];
-        let measure = &model.measures[requirement.measure.index()];
-        let aim = requirement.side(measure);
-        let value = &values::extreme(self.findings.measures[requirement.measure.index()].pieces.first()?, aim)?.value;
+        let (requirement, aim) = (&model.requirements[id], self.aim(id));
+        let measure = &model.measures[requirement.measure];
         let side = match (measure.prefix, aim) {
             (Some(_), _) => "",
             (None, Aim::Min) => "the least value of ",
@@ -136,7 +129,7 @@ impl Reporter<'_> {
             (Some(_), Quantity::Probability { .. }) => "its probability".into(),
             (Some(_), _) => "its expectation".into(),
         };
-        Some(format!("{side}{name} {}", values::predicate(value)))
+        format!("{side}{name} {}", values::predicate(value))
     }
 
     fn failure(&self, id: RequirementId, named: &Named) -> Option<Diagnostic> {
@@ -151,10 +144,24 @@ impl Reporter<'_> {
             Relation::Less => "less than",
             _ => "at most",
         };
-        let why = match self.deciding_value(id) {
-            Some(value) => format!("{value}, but must be {wanted} {}", show_number(&requirement.bound)),
+        let why = match &found.breach {
+            Some((valuation, value)) => {
+                let at = if valuation.is_empty() {
+                    String::new()
+                } else {
+                    format!("at {}, ", self.source.words.valuation(valuation))
+                };
+                format!(
+                    "{at}{}, but must be {wanted} {}",
+                    self.deciding_value(id, value),
+                    show_number(&requirement.bound)
+                )
+            }
             None if self.findings.consistency.verdict() == Verdict::Never => "the model is never consistent".into(),
-            None => "the model is inconsistent there".into(),
+            None if self.findings.consistency.fails.description == found.answer.fails.description => {
+                "the model is inconsistent there".into()
+            }
+            None => format!("the value is not {wanted} {} there", show_number(&requirement.bound)),
         };
         let (code, severity) = match found.answer.verdict() {
             Verdict::Never => (&codes::REQUIREMENT_FAILS, Severity::Error),
@@ -164,7 +171,7 @@ impl Reporter<'_> {
             format!("requirement `{}` fails{}: {why}", named.name, self.source.words.when(&found.answer.fails));
         let diagnostic = Diagnostic::new(code, severity, named.span, message);
         let Some((likeliest, others)) = found.runs.split_first() else {
-            let is_unexplained = self.deciding_value(id).is_some() && self.progress != Progress::Running;
+            let is_unexplained = found.breach.is_some() && self.progress != Progress::Running;
             let help = is_unexplained.then(|| "No run that breaks it was found within the limits.".into());
             return Some(Diagnostic { help, ..diagnostic });
         };

@@ -1,11 +1,11 @@
 //! The values of measures, in words. A number that is rounded says so, and a range is rounded outwards.
 
 use num_traits::{One, Zero};
-use pipta_analysis::{Enclosure, Extreme, Findings, Hindrance, Piece, Value, Verdict};
+use pipta_analysis::{Enclosure, Extreme, Findings, Piece, Value, Verdict};
 use pipta_model::{Aim, Measure, MeasureId, QuestionId, Rational};
 use pipta_syntax::show_number;
 
-use crate::words::Words;
+use crate::words::{Words, count};
 
 /// A final value is known to about so many digits.
 const DIGITS: i32 = 6;
@@ -16,7 +16,7 @@ const MAX_EXACT: usize = 15;
 pub fn is_exact(findings: &Findings, question: QuestionId) -> bool {
     match question {
         QuestionId::Goal(id) => findings.goals[id.index()].answer.exact,
-        QuestionId::Measure(id) => findings.measures[id.index()].exact,
+        QuestionId::Measure(id) => findings.measures[id.index()].complete,
         QuestionId::Requirement(id) => findings.requirements[id.index()].answer.exact,
     }
 }
@@ -29,41 +29,62 @@ impl Words<'_> {
             }
             QuestionId::Goal(id) => self.goal(&findings.goals[id.index()].answer),
             QuestionId::Measure(id) => self.measure(id, findings),
-            QuestionId::Requirement(id) => self.requirement(&findings.requirements[id.index()].answer),
+            QuestionId::Requirement(id) => {
+                let found = &findings.requirements[id.index()];
+                let share = found.undecided.filter(|_| !found.answer.exact);
+                let share = share.map(|share| format!(", on {}% of the domain", roughly(100.0 * share)));
+                self.requirement(&found.answer) + &share.unwrap_or_default()
+            }
         }
     }
 
-    /// `min = 0.96, max ≈ 0.991235`.
+    /// `min = 0.96, max ≈ 0.991235`, or what several pieces come to.
     pub fn measure(&self, id: MeasureId, findings: &Findings) -> String {
         let (measure, found) = (&self.lowered.model.measures[id.index()], &findings.measures[id.index()]);
-        let piece = |piece: &Piece| values(measure, piece, findings.timelock.is_some()) + &self.when(&piece.within);
-        match found.hindrance {
-            _ if !found.pieces.is_empty() => found.pieces.iter().map(piece).collect::<Vec<_>>().join("; "),
-            _ if findings.consistency.verdict() == Verdict::Never => {
+        match &found.pieces[..] {
+            [] if findings.consistency.verdict() == Verdict::Never => {
                 "no value, as the model is never consistent".into()
             }
-            Some(Hindrance::OpenParameters) => "needs every parameter set".into(),
-            Some(Hindrance::HugeBounds) | None => "unknown".into(),
+            [] => "unknown".into(),
+            [only] => self.piece(measure, only),
+            pieces => {
+                let range = |aim| {
+                    let values = || pieces.iter().filter_map(|piece| Some(&extreme(piece, aim)?.value));
+                    let (low, high) =
+                        (values().map(|it| &it.low).min()?.clone(), values().map(|it| &it.high).max()?.clone());
+                    Some(format!("{} {}", side_name(measure, aim)?, relation_to(&Enclosure { low, high })))
+                };
+                let ranges: Vec<_> = [Aim::Min, Aim::Max].into_iter().filter_map(range).collect();
+                let so_far = if found.complete { "" } else { " so far" };
+                format!("{}, over {}{so_far}", ranges.join(", "), count(pieces.len(), "piece"))
+            }
         }
     }
-}
 
-fn values(measure: &Measure, piece: &Piece, timelock: bool) -> String {
-    if let (Some(min), Some(max)) = (&piece.min, &piece.max)
-        && min.value == max.value
-        && min.value.is_final()
-    {
-        return relation_to(&min.value).trim_start_matches("= ").into();
+    /// `min = 0.96, max = 1 when p < 2`.
+    pub fn piece(&self, measure: &Measure, piece: &Piece) -> String {
+        let relation = |extreme: &Extreme| match &extreme.formula {
+            Some(formula) => format!("= {}", formula.text(&self.parameters)),
+            None => relation_to(&extreme.value),
+        };
+        let side =
+            |aim| {
+                let name = side_name(measure, aim)?;
+                Some(extreme(piece, aim).map_or(format!("{name} not given, as time can be stopped"), |it| {
+                    format!("{name} {}", relation(it))
+                }))
+            };
+        let values = match (&piece.min, &piece.max) {
+            (Some(min), Some(max))
+                if (&min.value, &min.formula) == (&max.value, &max.formula)
+                    && (min.value.is_final() || min.formula.is_some()) =>
+            {
+                relation(min).trim_start_matches("= ").into()
+            }
+            _ => [Aim::Min, Aim::Max].into_iter().filter_map(side).collect::<Vec<_>>().join(", "),
+        };
+        values + &self.when(&piece.within)
     }
-    let side = |aim| {
-        let name = side_name(measure, aim)?;
-        Some(match extreme(piece, aim) {
-            Some(extreme) => format!("{name} {}", relation_to(&extreme.value)),
-            None if timelock => format!("{name} not given, as time can be stopped"),
-            None => format!("{name} unknown"),
-        })
-    };
-    [Aim::Min, Aim::Max].into_iter().filter_map(side).collect::<Vec<_>>().join(", ")
 }
 
 pub fn extreme(piece: &Piece, aim: Aim) -> Option<&Extreme> {

@@ -96,6 +96,16 @@ impl<'a> Words<'a> {
         }
     }
 
+    /// The same for everything at once, which fails wherever one of its parts does.
+    pub fn design(&self, answer: &Answer) -> String {
+        match (answer.exact, answer.holds.region.is_empty()) {
+            (true, true) => "holds for no valuation".into(),
+            (true, false) => self.requirement(answer),
+            (false, true) => "is not known to hold for any valuation".into(),
+            (false, false) => format!("holds at least when {}", self.set(&answer.holds)),
+        }
+    }
+
     fn answer(&self, answer: &Answer, holds: &str, fails: &str, unknown: &str) -> String {
         match answer.verdict() {
             Verdict::Always if self.parameters.is_empty() => holds.to_owned(),
@@ -126,18 +136,19 @@ impl<'a> Words<'a> {
         (!certain).then(|| interval(probability))
     }
 
-    /// What is wrong with a faulty edge. If its probabilities read variables, `intervals` are those of one state.
+    /// What is wrong with a faulty edge. If its probabilities are not constant, `intervals` are some that it has.
     pub fn fault(&self, edge: EdgeId, intervals: Option<&Distribution>) -> String {
         let edge = self.lowered.model.edge(edge);
-        let Some(intervals) = intervals else {
-            return match edge.varies() {
-                true => "for some values of the variables these probabilities may not add up to 1".into(),
-                false => format!("these probabilities add up to {}", wrong_sum(edge.distribution().sum())),
-            };
+        let place = match (edge.reads_variables(), edge.has_parameters()) {
+            (true, _) => "in some state ",
+            (false, true) => "at some valuation ",
+            (false, false) => "",
         };
-        match intervals.intervals().iter().find(|one| one.low > one.high) {
-            Some(empty) => format!("in some state one of these intervals is the empty {}", interval(empty)),
-            None => format!("in some state these probabilities add up to {}", wrong_sum(intervals.sum())),
+        match intervals.map(|all| (all.intervals().iter().find(|one| one.low > one.high), all.sum())) {
+            None if edge.varies() => format!("{place}these probabilities may not add up to 1"),
+            None => format!("these probabilities add up to {}", wrong_sum(edge.distribution().sum())),
+            Some((Some(empty), _)) => format!("{place}one of these intervals is the empty {}", interval(empty)),
+            Some((None, sum)) => format!("{place}these probabilities add up to {}", wrong_sum(sum)),
         }
     }
 }

@@ -202,7 +202,8 @@ fn measures_and_requirements_have_their_fields_and_statuses() {
     assert_eq!(status("const d = 1; const B = 1/3;", &[]), 0);
     assert_eq!(status("const d = 1; const B = 0.4;", &[]), 1);
     assert_eq!(status("const d = 1; const B = 0.4;", &["--only", "hit"]), 0);
-    assert_eq!(status("param d; const B = 0;", &[]), 3);
+    assert_eq!(status("param d; const B = 0;", &[]), 0);
+    assert_eq!(status("param d; const B = 0.4;", &[]), 1);
     assert_eq!(status("param d; const B = 0;", &["--set", "d=2"]), 0);
     let sarif = run(&["check", "-", "--format", "sarif"], model("const d = 1; const B = 0.4;")).out;
     assert!(sarif.contains(r#""ruleId": "requirement-fails""#), "{sarif}");

@@ -25,8 +25,8 @@ fn every_code_has_an_example_that_shows_it() {
         example(code)
             .is_none_or(|example| !codes(&check(&example, &["--max-states", "30"])["diagnostics"]).contains(code))
     });
-    // No model in pipta's own language has these two.
-    assert_eq!(unshown.collect::<Vec<_>>(), ["not-checked", "property-left-out"]);
+    // `check` gives none of these for a model in pipta's own language.
+    assert_eq!(unshown.collect::<Vec<_>>(), ["not-checked", "property-left-out", "no-match"]);
 }
 
 #[test]
@@ -40,7 +40,7 @@ fn verdicts_read_well() {
 
 #[test]
 fn measures_and_requirements_read_well() {
-    for code in ["requirement-fails", "requirement-fails-for-some", "open-parameters", "no-scheduler-counts"] {
+    for code in ["requirement-fails", "requirement-fails-for-some", "no-scheduler-counts"] {
         assert_snapshot!(code, human(&example(code).unwrap(), &[]));
     }
 }

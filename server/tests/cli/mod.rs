@@ -1,4 +1,5 @@
 mod check;
+mod design;
 mod diagnostics;
 mod files;
 mod general;

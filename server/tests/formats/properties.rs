@@ -248,3 +248,15 @@ fn measures_and_costs_go_to_prism_and_back() {
         assert_results(&exported.out, &properties.lines().zip(expected.iter().copied()).collect::<Vec<_>>());
     }
 }
+
+#[test]
+fn an_undefined_constant_in_probabilities_is_a_parameter() {
+    let model = "dtmc const double p; module m s: [0..2] init 0; [] s=0 -> p:(s'=1) + (1-p):(s'=2); endmodule";
+    let file = report(model, "P>=0.25 [ F s=1 ]");
+    assert_eq!([&file["parameters"]["p"], &file["domain"]["text"]], ["probability", "p <= 1"]);
+    let requirement = &file["requirements"][string(&file["properties"][0]["question"])];
+    assert_eq!([&requirement["verdict"], &file["properties"][0]["result"]], [&json!("sometimes"), &Value::Null]);
+    assert!(parse_number(string(&requirement["witness"]["p"])) >= parse_number("0.25"));
+    let in_a_guard = check("a.nm", &model.replace("s=0", "s<p"), "P>=0.25 [ F s=1 ]", &[]);
+    assert!(in_a_guard.status == 1 && (in_a_guard.out + &in_a_guard.err).contains("--set p="));
+}

@@ -122,3 +122,18 @@ fn a_whole_number_parameter_takes_no_other_value() {
     }
     assert_eq!(value(&mut client, "valuation", json!({ "valuation": { "n": "3" } }))["consistency"], "always");
 }
+
+#[test]
+fn requirements_and_the_set_where_everything_holds_have_their_maps() {
+    let mut client = Client::analysed(&example("retransmission"));
+    let view = value(&mut client, "parameters", json!({}));
+    assert_eq!(each(&view["requirements"], "goal"), ["reliable"]);
+    for map in [&view["requirements"][0], &view["everything"]] {
+        let kinds = each(&map["plot"]["areas"], "kind");
+        assert!(["holds", "fails", "undecided"].iter().all(|kind| kinds.contains(kind)), "{map}");
+    }
+    let rough = view["everything"]["holds"].clone();
+    client.configure(json!({ "coverage": 99.9 }));
+    client.find(client.log.len(), |message| message["params"]["state"] == "done");
+    assert_ne!(value(&mut client, "parameters", json!({}))["everything"]["holds"], rough);
+}

@@ -5,7 +5,7 @@ use pipta_model::{
     Array, AutomatonId, Bound, ClockId, CostId, Expr, Guard, LocationId, MeasureId, Model, ParameterId, Rational, Site,
     VariableId,
 };
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ast::Name;
 use crate::diagnostic::{Sink, TOO_LARGE};
@@ -83,6 +83,8 @@ pub(super) struct Lowerer<'a> {
     /// The indices in scope, for messages.
     pub indices: Vec<(Name, i64)>,
     pub need: Need,
+    /// The ends of intervals that an assumption already keeps between 0 and 1.
+    pub bounded_ends: FxHashSet<Bound>,
     /// How many more parts the model may have. `None` once the limit is passed.
     pub budget: Option<usize>,
 }

@@ -40,6 +40,7 @@ pub(crate) fn lower(
         automaton: None,
         indices: Vec::new(),
         need: Need::Certain,
+        bounded_ends: Default::default(),
         budget: Some(limits::EXPANSION),
     };
     typed.constants.iter().for_each(|constant| _ = lowerer.constant_declaration(constant));

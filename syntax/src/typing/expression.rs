@@ -10,9 +10,9 @@ codes! {
         summary: "A value must be constant",
         explanation: "The ends of ranges, initial values, constants and the indices of actions and automata are fixed \
             before the model runs. They may use constants and indices, but no variable, clock or parameter. A \
-            probability may read variables too, but no clock or parameter.",
-        example: "param loss;\n\nautomaton A {\n    initial location Idle {\n        { loss -> Idle; }\n    }\n}\n",
-        cure: "Use a `const`. For a probability that is not known, give an interval such as `[0.1, 0.3]`.",
+            probability may use variables and parameters too, but no clock.",
+        example: "param size;\nvar count: 0..size = 0;\n",
+        cure: "Use a `const`, which `--set` can change.",
     }
     NOT_ALLOWED = "not-allowed-here" {
         summary: "A name is of the wrong kind for its place",
@@ -113,7 +113,7 @@ impl Typer<'_> {
         let (code, rule) = match (self.context, symbol.kind) {
             (_, Constant | Index)
             | (Context::Guard, Clock | Parameter | Variable)
-            | (Context::Assumption | Context::Deadline, Parameter)
+            | (Context::Assumption | Context::Deadline | Context::Probability, Parameter)
             | (Context::Update | Context::Probability | Context::Network(_), Variable) => return Some(()),
             (Context::Network(_), Location) if is_member => return Some(()),
             (Context::Constant(what), _) => (&NOT_CONSTANT, format!("{what} must be constant")),
@@ -123,7 +123,9 @@ impl Typer<'_> {
             (Context::Network(what), _) => (&NOT_ALLOWED, format!("{what} speaks only of locations and variables")),
             (Context::Deadline, _) => (&NOT_ALLOWED, "a deadline speaks only of constants and parameters".into()),
             (Context::Assumption, _) => (&NOT_ALLOWED, "an `assume` speaks only of parameters and constants".into()),
-            (Context::Probability, _) => (&NOT_CONSTANT, "a probability may use only constants and variables".into()),
+            (Context::Probability, _) => {
+                (&NOT_CONSTANT, "a probability may use only constants, parameters and variables".into())
+            }
             (Context::Update, _) => (&NOT_ALLOWED, "an update may use only variables and constants".into()),
             (Context::Guard, _) => {
                 (&NOT_ALLOWED, "only a goal, measure or cost may speak of automata and their locations".into())

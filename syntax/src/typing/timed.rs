@@ -73,7 +73,8 @@ impl Typer<'_> {
     }
 
     fn not_linear(&mut self, parameter: Span, place: &str) -> Option<Type> {
-        let message = format!("the parameter {} cannot stand {place}: bounds must be linear", self.quote(parameter));
+        let what = if self.context == Context::Probability { "probabilities" } else { "bounds" };
+        let message = format!("the parameter {} cannot stand {place}: {what} must be linear", self.quote(parameter));
         self.error(&NOT_LINEAR, parameter, message)
     }
 

@@ -6,12 +6,17 @@ import { AxisSelects, Formula, Frame, Sliders, SourceLink, valuationOf } from '.
 import { post, useRequest } from './host';
 import { showValuation, showWhere, typeset } from './text';
 
-function wordsFor(goal: string | null): { holds: string; fails: string } {
-  return goal === null ? { holds: 'consistent', fails: 'inconsistent' } : { holds: 'reached', fails: 'not reached' };
-}
+type Question = 'consistency' | 'goal' | 'requirement' | 'everything';
 
-function outcome(goal: string | null, verdict: Verdict): string {
-  const { holds, fails } = wordsFor(goal);
+const WORDS: Record<Question, { title: string; holds: string; fails: string }> = {
+  consistency: { title: 'Consistency', holds: 'consistent', fails: 'inconsistent' },
+  goal: { title: 'Goal', holds: 'reached', fails: 'not reached' },
+  requirement: { title: 'Requirement', holds: 'met', fails: 'not met' },
+  everything: { title: 'Everything', holds: 'as wanted', fails: 'not as wanted' },
+};
+
+function outcome(question: Question, verdict: Verdict): string {
+  const { holds, fails } = WORDS[question];
   return verdict === 'always' ? holds : verdict === 'never' ? fails : 'undecided';
 }
 
@@ -22,20 +27,22 @@ function snap(value: number, { min, max, step }: Parameter): string {
 }
 
 function MapFigure({
+  question,
   map,
   parameters,
   picked,
   onPick,
 }: {
+  question: Question;
   picked: boolean;
   map: ParameterMap;
   parameters: Parameter[];
   onPick: (values: Valuation) => void;
 }) {
   const { goal, plot, exact } = map;
-  const title = goal === null ? 'Consistency' : `Goal ${goal}`;
+  const words = WORDS[question];
+  const title = goal === null ? words.title : `${words.title} ${goal}`;
   const kinds = (['holds', 'fails'] as const).filter((kind) => map[kind] !== 'false');
-  const words = wordsFor(goal);
   const sentences = kinds.map((kind) => {
     if (parameters.length === 0) return words[kind];
     return kind === 'fails' && map.fails === 'true' ? `never ${words.holds}` : `${words[kind]} ${showWhere(map[kind])}`;
@@ -54,7 +61,7 @@ function MapFigure({
       </figcaption>
       {plot && (
         <Chart
-          name={goal === null ? 'consistency' : `goal-${goal}`}
+          name={goal === null ? question : `${question}-${goal}`}
           plot={plot}
           description={`${title}: ${sentences.join('; ')}`}
           marker={picked ? axes.map(({ value }) => value.value) : undefined}
@@ -84,7 +91,7 @@ function PointResult({ valuation, revision }: { valuation: Valuation; revision: 
         )
       ) : (
         <>
-          <strong>{outcome(null, value.consistency)}</strong>
+          <strong>{outcome('consistency', value.consistency)}</strong>
           {value.consistency === 'always' && (
             <button class="primary" onClick={implement()}>
               Generate implementation
@@ -100,7 +107,7 @@ function PointResult({ valuation, revision }: { valuation: Valuation; revision: 
               value.goals.map(({ name, verdict }) => (
                 <li>
                   <span>
-                    goal {name}: {outcome(name, verdict)}
+                    goal {name}: {outcome('goal', verdict)}
                   </span>
                   {verdict === 'always' && (
                     <button class="link" onClick={implement(name)}>
@@ -121,7 +128,13 @@ export function ParameterView({ revision }: { revision: number }) {
   const [valuation, setValuation] = useState<Valuation>();
   const [{ zoom, centre }, setScale] = useState<{ zoom: number; centre?: Valuation }>({ zoom: 0 });
   const answer = useRequest('pipta/parameters', { axes, valuation, zoom, centre }, revision);
-  const { parameters = [], maps = [], domain = 'true' } = answer.value ?? {};
+  const { parameters = [], maps = [], requirements = [], everything, domain = 'true' } = answer.value ?? {};
+  const figures: [Question, ParameterMap][] = [
+    ...maps.map((map): [Question, ParameterMap] => [map.goal === null ? 'consistency' : 'goal', map]),
+    ...requirements.map((map): [Question, ParameterMap] => ['requirement', map]),
+  ];
+  // With goals alone, their own maps say as much.
+  if (everything && requirements.length > 0) figures.unshift(['everything', everything]);
   const shownAxes = maps[0]?.plot?.axes.map(({ name }) => name) ?? [];
   // Parameters come and go as the text is edited.
   const current = Object.fromEntries(parameters.map(({ name, value }) => [name, valuation?.[name] ?? value.text]));
@@ -154,7 +167,7 @@ export function ParameterView({ revision }: { revision: number }) {
                 </button>
               </span>
             )}
-            {maps.some(({ exact }) => !exact) && (
+            {figures.some(([, { exact }]) => !exact) && (
               <button
                 onClick={() => {
                   post({ kind: 'analyseLonger' });
@@ -166,9 +179,10 @@ export function ParameterView({ revision }: { revision: number }) {
             {domain !== 'true' && <span class="muted">Domain: {typeset(domain)}</span>}
           </div>
           <div class={`maps axes${shownAxes.length}`}>
-            {maps.map((map) => (
+            {figures.map(([question, map]) => (
               <MapFigure
-                key={map.goal}
+                key={`${question} ${map.goal ?? ''}`}
+                question={question}
                 picked={valuation !== undefined}
                 map={map}
                 parameters={parameters}

@@ -52,6 +52,7 @@ before(async () => {
     'running.pipta': RUNNING,
     'edited.pipta': RUNNING,
     'contention.pipta': example('root-contention'),
+    'retransmission.pipta': example('retransmission'),
     'markup <b>.pipta': MARKUP,
     'endless.pipta': ENDLESS,
     'timer.imi': TIMER,
@@ -230,6 +231,14 @@ scenario('a network is drawn, explored in part, and mapped in a plane', async ()
   const map = (await code.view('Parameters')).locator('figure', { hasText: 'Consistency' });
   await map.locator('.area.fails').waitFor();
   assert.deepEqual(await map.locator('.axis').allTextContents(), ['delay', 'timeout']);
+});
+
+scenario('the parameter map shows where a requirement is met', async () => {
+  const view = await show('retransmission.pipta', 'Parameters');
+  await shows(view.locator('figure').first(), 'Everything');
+  const map = view.locator('figure', { hasText: 'Requirement reliable' });
+  await shows(map, /met when .*6 < timeout/);
+  assert.deepEqual(await map.locator('.axis').allTextContents(), ['timeout', 'loss']);
 });
 
 scenario('the panel follows the theme', async () => {

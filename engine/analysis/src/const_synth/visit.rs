@@ -152,6 +152,8 @@ impl ConstSynth {
                 }
                 if self.is_unavoidable(node)
                     && self.successor(successor).is_exact()
+                    // In another cell the outcome may not be forced.
+                    && (graph.evaluated(step.label).is_empty() || step.fires == graph.valuations(target))
                     && problem.supports.forced.follows(graph, step.outcome(successor))
                 {
                     self.mark_mut(target).unavoidable = true;

@@ -57,7 +57,8 @@ pub(super) fn time_stops(
         let Some(location) = stopper.filter(|location| graph.is_expanded(node) && !reported[location.index()]) else {
             continue;
         };
-        let mut stuck = graph.valuations(node);
+        let own = graph.valuations(node);
+        let mut stuck = graph.space().and(own, reachability.valuations(arrival))?;
         for step in graph.steps(node) {
             let fires = graph.step(step).fires;
             stuck = graph.space().minus(stuck, fires)?;

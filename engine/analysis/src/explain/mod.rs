@@ -4,6 +4,7 @@
 mod answers;
 mod brief;
 mod causes;
+mod design;
 mod explorations;
 mod harmless;
 mod lints;
@@ -12,7 +13,8 @@ mod reasons;
 mod runs;
 mod varying;
 
-pub(crate) use answers::{answer, valuations};
+pub(crate) use answers::{Writer, answer, valuations};
+pub(crate) use design::design;
 pub(crate) use explorations::Exploration;
 pub(crate) use runs::find_counterexample;
 
@@ -34,7 +36,11 @@ pub(crate) fn nothing_yet(problem: &Problem, domain: Polyhedron, budget: &Budget
         domain_description: Region::from(domain.clone()).describe(&Polyhedron::orthant(model.parameters), budget),
         goals: vec![GoalAnswer { answer: answer.clone(), run: None, met: false, obstacle: None }; model.goals.len()],
         measures: vec![MeasureAnswer::default(); model.measures.len()],
-        requirements: vec![RequirementAnswer { answer: answer.clone(), runs: Vec::new() }; model.requirements.len()],
+        requirements: vec![
+            RequirementAnswer { answer: answer.clone(), undecided: None, breach: None, runs: Vec::new() };
+            model.requirements.len()
+        ],
+        design: None,
         timelock: None,
         consistency: answer,
         faults: varying::shown(varying::with_candidates(problem, Vec::new()), problem),

@@ -2,8 +2,9 @@
 
 use std::collections::VecDeque;
 
-use pipta_model::{EdgeId, GoalId};
+use pipta_model::{Edge, EdgeId, GoalId};
 use pipta_polyhedra::{Budget, LimitReached, Rational, SetId};
+use pipta_semantics::with_probabilities_at;
 use rustc_hash::FxHashMap;
 
 use super::long_runs;
@@ -55,8 +56,9 @@ fn at_valuation<T>(
         return Ok(Some(found));
     }
     if driver.looping
-        && !driver.problem.varies
-        && let Some(found) = optional(jump(driver.problem))?.flatten()
+        && !driver.problem.model.edges.iter().any(Edge::reads_variables)
+        && let model = with_probabilities_at(driver.problem.model, valuation).into()
+        && let Some(found) = optional(jump(&Problem::new(&model)))?.flatten()
     {
         return Ok(Some(found));
     }

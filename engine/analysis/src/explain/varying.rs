@@ -1,11 +1,12 @@
-//! Edges whose probabilities read variables. Each may be faulty, and is shown as a fault only if a search finds it so.
+//! Edges whose probabilities are not constant. Each may be faulty, and is shown as a fault only if a search finds it so.
 
 use pipta_model::{Distribution, EdgeId};
 
+use crate::cells::Terms;
 use crate::graph::{Graph, ROOT};
 use crate::interruption::Interruption;
 use crate::problem::Problem;
-use crate::report::{Fault, FaultStatus, RunStep};
+use crate::report::{Cause, Fault, FaultStatus, RunStep};
 
 /// A fault for each edge that may be one.
 pub(super) fn with_candidates(problem: &Problem, shown: Vec<Fault>) -> Vec<Fault> {
@@ -33,6 +34,13 @@ pub(super) fn shown(mut faults: Vec<Fault>, problem: &Problem) -> Vec<Fault> {
 pub(super) fn add_intervals(faults: &mut [Fault], graph: &mut Graph, problem: &Problem) {
     for fault in faults.iter_mut().filter(|fault| problem.model.edge(fault.edge).varies()) {
         let after_run = match &fault.status {
+            FaultStatus::Cause(Cause { run: Some(run), .. }) if problem.model.edge(fault.edge).has_parameters() => {
+                match Terms::in_every_state(problem.model.edge(fault.edge), run.valuation.len()) {
+                    Some(terms) => Some(terms.at(&run.valuation.iter().map(Into::into).collect::<Vec<_>>())),
+                    None => (problem.graph_at(&run.valuation, graph.budget()).ok())
+                        .and_then(|mut graph| after(&mut graph, &run.steps, fault.edge).ok()?),
+                }
+            }
             FaultStatus::Cause(cause) => after(graph, cause.steps(), fault.edge).ok().flatten(),
             FaultStatus::Avoided(_) => None,
             _ => continue,

@@ -1,11 +1,12 @@
 //! Expanding nodes, and refining subsumption edges.
 
-use pipta_model::Failure;
-use pipta_polyhedra::{LimitReached, SetId};
+use pipta_model::{EdgeId, ErrorKind, Failure};
+use pipta_polyhedra::{Constraint, LimitReached, PolyId, SetId};
 use pipta_semantics::{ActiveClocks, Firing, Geometry, Variant};
 use pipta_zones::Atom;
 
 use super::{DiscreteId, Graph, LabelId, NO_NODE, NodeId, OutcomeId, Step, StoredStep, Successor, SuccessorId};
+use crate::cells::Terms;
 use crate::interruption::Interruption;
 use crate::report::{Run, RuntimeError};
 
@@ -51,22 +52,79 @@ impl Graph {
         let exact = matches!(self.variant(), Variant::Widened | Variant::True);
         for step in 0..self.enter(node)? {
             let Some(fires) = self.fire(node, step)? else { continue };
-            let label = self.varying.label(&mut self.labels, self.stepper.edges(), self.stepper.intervals());
-            for number in 0..self.stepper.outcomes() as u32 {
-                let successor = self.arrive(fires, (node, OutcomeId { label, number }), exact)?;
-                self.successors.push(successor);
+            let first = self.successors.len();
+            if !self.stepper.intervals().iter().any(|it| self.stepper.system.model.edge(it.0).has_parameters()) {
+                let label = self.varying.label(&mut self.labels, self.stepper.edges(), self.stepper.intervals());
+                self.add_outcomes(node, label, fires, exact)?;
+                self.add_step(label, fires)?;
+                continue;
             }
-            let end = u32::try_from(self.successors.len()).map_err(|_| LimitReached::Memory)?;
-            self.steps.push(StoredStep { label, fires, end });
+            let (terms, edges) = (self.terms(node, fires)?, self.stepper.edges().to_vec());
+            let space = &mut self.stepper.geometry.space;
+            for (label, cell) in self.varying.cells(&mut self.labels, (&edges, terms), space)? {
+                let part = self.space().and(fires, cell)?;
+                if self.space().whole_part(part)? == SetId::NONE {
+                    continue;
+                } else if self.successors.len() == first {
+                    self.add_outcomes(node, label, fires, exact)?;
+                } else {
+                    self.successors.extend_from_within(first..first + self.stepper.outcomes());
+                }
+                self.add_step(label, part)?;
+            }
         }
         Ok(())
+    }
+
+    #[inline]
+    fn add_outcomes(&mut self, node: NodeId, label: LabelId, fires: SetId, exact: bool) -> Result<(), LimitReached> {
+        for number in 0..self.stepper.outcomes() as u32 {
+            let successor = self.arrive(fires, (node, OutcomeId { label, number }), exact)?;
+            self.successors.push(successor);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn add_step(&mut self, label: LabelId, fires: SetId) -> Result<(), LimitReached> {
+        let end = u32::try_from(self.successors.len()).map_err(|_| LimitReached::Memory)?;
+        self.steps.push(StoredStep { label, fires, end });
+        Ok(())
+    }
+
+    /// The intervals of the step that fired. An end that has both variables and parameters may leave `0..1` somewhere.
+    fn terms(&mut self, node: NodeId, fires: SetId) -> Result<Vec<(EdgeId, Terms)>, Interruption> {
+        let (model, mut all) = (self.stepper.system.model.clone(), Vec::new());
+        for (id, offsets) in self.stepper.intervals().to_vec() {
+            let (edge, terms) = (model.edge(id), Terms::new(model.edge(id), &offsets, model.parameters));
+            let written = edge.branches.iter().zip(&terms.0).filter(|it| it.0.ends.is_some()).flat_map(|it| it.1);
+            for ((end, site), term) in edge.ends().zip(written).filter(|_| edge.reads_variables()) {
+                for excess in [-term, term.shifted(&(-1).into())] {
+                    let space = self.space();
+                    let outside = space.restrict_by(PolyId::DOMAIN, &[Constraint::weak(excess).negated()])?;
+                    let outside = outside.map_or(SetId::NONE, |piece| space.set(piece));
+                    let outside = space.and(outside, fires)?;
+                    if space.whole_part(outside)? != SetId::NONE {
+                        let value = Some(term.evaluate(&space.witness(outside)).to_big());
+                        let state = end.offset.reads(&self.network().layout.view(self.state(node)));
+                        return Err(self.runtime_error(
+                            *ErrorKind::Probability { value, state }.at(*site),
+                            node,
+                            outside,
+                        ));
+                    }
+                }
+            }
+            all.push((id, terms));
+        }
+        Ok(all)
     }
 
     /// Makes a successor edge of one of the node's steps exact, and gives its target.
     pub fn refine(&mut self, node: NodeId, step: &Step, successor: SuccessorId) -> Result<NodeId, Interruption> {
         if !self.successor(successor).is_exact() {
-            self.fire_again(node, step.label)?;
-            self.successors[successor.index()] = self.arrive(step.fires, (node, step.outcome(successor)), true)?;
+            let fires = self.fire_again(node, step.label)?;
+            self.successors[successor.index()] = self.arrive(fires, (node, step.outcome(successor)), true)?;
         }
         Ok(self.successor(successor).target())
     }
@@ -93,12 +151,10 @@ impl Graph {
         Interruption::Error(Box::new(RuntimeError { kind, site, run: Run::along(valuation, self.path(node)) }))
     }
 
-    fn fire_again(&mut self, node: NodeId, label: LabelId) -> Result<(), Interruption> {
+    fn fire_again(&mut self, node: NodeId, label: LabelId) -> Result<SetId, Interruption> {
         self.enter(node)?;
         let step = self.stepper.find(self.labels.get(label.0)).expect("the step was found here before");
-        let fires = self.fire(node, step)?;
-        debug_assert!(fires.is_some());
-        Ok(())
+        Ok(self.fire(node, step)?.expect("the step fired here before"))
     }
 
     fn enter(&mut self, node: NodeId) -> Result<usize, Interruption> {

@@ -4,7 +4,8 @@ use pipta_polyhedra::Budget;
 
 use super::product::Product;
 use super::quotient::Quotient;
-use super::timing::Timing;
+use super::refinement::Refinement;
+use super::timing::{Atoms, Timing};
 use crate::graph::Graph;
 use crate::interruption::Interruption;
 
@@ -26,9 +27,16 @@ impl Abstraction {
         if clocks == 0 {
             return Ok(Some(Self { quotient: Quotient::untimed(&product), timing: None, product }));
         }
-        let Some(timing) = Timing::new(graph, &product, clocks)? else { return Ok(None) };
-        let budget = budget.beside(graph.bytes() + product.bytes() + timing.bytes());
-        Ok(Some(Self { quotient: Quotient::timed(&product, &timing, &budget)?, timing: Some(timing), product }))
+        let atoms = Atoms::of(graph, &product)?;
+        let read = |bound| {
+            let (term, strict) = graph.stepper.geometry.zones.term(graph.space_ref(), bound);
+            (term.offset().to_big(), (), strict)
+        };
+        let Some((timing, constraints)) = Timing::new(graph, &product, &atoms, read)? else { return Ok(None) };
+        let budget = budget.beside(graph.bytes() + product.bytes() + 2 * timing.bytes());
+        let hulls = timing.hulls(&product, &constraints, &budget)?;
+        let quotient = Quotient::of(&Refinement::of((&product, &timing, &constraints), hulls, &budget)?, &budget)?.0;
+        Ok(Some(Self { quotient, timing: Some(timing), product }))
     }
 
     pub fn bytes(&self) -> usize {

@@ -8,6 +8,7 @@ use crate::report::{
 };
 
 /// The least or the greatest value of a measure.
+#[derive(Clone)]
 pub(super) struct Side {
     pub measure: MeasureId,
     pub prefix: Prefix,
@@ -51,17 +52,17 @@ impl Side {
     }
 }
 
-/// Writes down what follows from the answer on consistency, and from what is known of the sides.
+/// Writes down what follows from the answer on consistency, and without parameters from what is known of the sides.
 pub(super) fn write(findings: &mut Findings, model: &Model, sides: &[Side], hindrance: Option<Hindrance>) {
     let Findings { consistency, measures, requirements, timelock, .. } = findings;
     let (consistent, inconsistent) =
-        (consistency.verdict() == Verdict::Always, consistency.verdict() == Verdict::Never);
+        (consistency.verdict() == Verdict::Always && model.parameters == 0, consistency.verdict() == Verdict::Never);
     let has_value =
         |side: &Side| consistent && hindrance.is_none() && (timelock.is_none() || side.prefix.scheduler == Aim::Max);
     for own in sides.chunk_by(|a, b| a.measure == b.measure) {
         let extreme = |aim: Aim| {
             let side = own.iter().find(|side| side.prefix.scheduler == aim && has_value(side))?;
-            Some(Extreme { value: side.known.shortened(), influences: side.influences.clone() })
+            Some(Extreme { value: side.known.shortened(), formula: None, influences: side.influences.clone() })
         };
         let piece = (consistent && hindrance.is_none()).then(|| Piece {
             within: consistency.holds.clone(),
@@ -73,6 +74,7 @@ pub(super) fn write(findings: &mut Findings, model: &Model, sides: &[Side], hind
         let exact = inconsistent || piece.as_ref().is_some_and(is_final);
         measures[own[0].measure.index()] = MeasureAnswer {
             exact,
+            complete: exact,
             pieces: piece.into_iter().collect(),
             hindrance: hindrance.filter(|_| !inconsistent),
         };
@@ -87,6 +89,10 @@ pub(super) fn write(findings: &mut Findings, model: &Model, sides: &[Side], hind
                 None if inconsistent => known.answer = consistency.clone(),
                 None => known.answer.fails = fails,
             }
+        }
+        for id in side.requirements.iter().filter(|_| has_value(side)) {
+            let is_broken = side.decides(&model.requirements[id.index()]) == Some(false);
+            requirements[id.index()].breach = is_broken.then(|| (Vec::new(), side.known.shortened()));
         }
         side.runs.iter().for_each(|(id, runs)| requirements[id.index()].runs.clone_from(runs));
     }

@@ -1,16 +1,18 @@
 //! The quotient as a game: the scheduler chooses in a block, and the implementation in a step.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use pipta_model::EdgeId;
-use pipta_numeric::{Factor, Game, Kind, Label, NodeId, Steps};
+use pipta_numeric::{Factor, Game, Kind, Label, Lifted, NodeId, Steps, Vertices};
 use pipta_polyhedra::{Budget, LimitReached, Rational};
 use smallvec::SmallVec;
 
 use super::abstraction::Abstraction;
 use super::product::{EffectId, TransitionId};
-use super::quotient::{BlockId, Delay};
-use crate::graph::Graph;
+use super::quotient::BlockId;
+use super::refinement::Delay;
+use crate::graph::{Graph, LabelId};
 use crate::problem::Problem;
 
 /// What an arc's label says.
@@ -56,6 +58,33 @@ pub(super) struct Arena {
     pub blocks: Arc<[Option<BlockId>]>,
 }
 
+/// The intervals of a step's edge at the vertices of a set of valuations.
+pub(super) type Lifting<'a> = dyn Fn(LabelId, EdgeId) -> Rc<Vertices> + 'a;
+
+/// Where the intervals of an arena come from.
+#[derive(Clone, Copy)]
+pub(super) enum Odds<'a> {
+    /// The model's.
+    Own,
+    /// Each interval is the least that has those at all vertices, so the implementation does at least as well as it can.
+    Widened(&'a Lifting<'a>),
+    /// The vertex is chosen against the implementation, which is `allied` with the scheduler or not.
+    Opposed { lifting: &'a Lifting<'a>, allied: bool },
+}
+
+impl Odds<'_> {
+    fn intervals(self, graph: &Graph, problem: &Problem, label: LabelId, edge: EdgeId) -> Vec<(Rational, Rational)> {
+        let Self::Widened(lifting) = self else {
+            let distribution = problem.distribution(graph, label, edge);
+            return distribution.intervals().iter().map(|it| ((&it.low).into(), (&it.high).into())).collect();
+        };
+        let widen = |a: Vec<(Rational, Rational)>, b: Vec<_>| {
+            a.into_iter().zip(b).map(|(a, (low, high))| (a.0.min(low), a.1.max(high))).collect()
+        };
+        lifting(label, edge).iter().cloned().reduce(widen).unwrap_or_default()
+    }
+}
+
 impl Arena {
     /// Where a run goes that waits for ever, or that ends in a deadlock.
     pub const END: NodeId = NodeId(1);
@@ -65,7 +94,7 @@ impl Arena {
         Abstraction { product, quotient, .. }: &Abstraction,
         graph: &Graph,
         problem: &Problem,
-        uniform: bool,
+        (odds, uniform): (Odds, bool),
         budget: &Budget,
     ) -> Result<Self, LimitReached> {
         let (mut game, mut steps) = (Game::default(), Steps::default());
@@ -79,6 +108,7 @@ impl Arena {
         };
         node_of(&mut game, &mut reached, BlockId(0));
         game.add_node();
+        let mut lifted = Lifted::new(matches!(odds, Odds::Opposed { allied: true, .. }));
         let mut by_label = rustc_hash::FxHashMap::default();
         let mut by_count: Vec<Option<Factor>> = Vec::new();
         let (mut next, mut arcs) = (0, Vec::new());
@@ -88,16 +118,6 @@ impl Arena {
             arcs.clear();
             for (transition, targets) in quotient.moves(block) {
                 let label = product.transitions[transition.index()].label;
-                let factors: &SmallVec<[_; 2]> = by_label.entry(label).or_insert_with(|| {
-                    let factor = |&edge: &EdgeId| {
-                        let distribution = problem.distribution(graph, label, edge);
-                        steps.factor(
-                            &mut game,
-                            distribution.intervals().iter().map(|it| ((&it.low).into(), (&it.high).into())).collect(),
-                        )
-                    };
-                    graph.edges(label).iter().map(factor).collect()
-                });
                 let effects = product.effects_of(transition);
                 let first = effects.clone().next().map_or(0, |effect| effect.0);
                 let forbidden =
@@ -105,7 +125,16 @@ impl Arena {
                 let outcome = |game: &mut Game, number: usize| {
                     Move::Outcome(EffectId(first + number as u32)).to(node_of(game, &mut reached, targets[number]))
                 };
-                let step = steps.add(&mut game, (factors, forbidden.collect()), budget, outcome)?;
+                let step = if let Odds::Opposed { lifting, .. } = odds {
+                    let factors = graph.edges(label).iter().map(|&edge| lifting(label, edge)).collect();
+                    lifted.add(&mut game, (factors, forbidden.collect()), budget, outcome)?
+                } else {
+                    let factors: &SmallVec<[_; 2]> = by_label.entry(label).or_insert_with(|| {
+                        let factor = |&edge: &_| steps.factor(&mut game, odds.intervals(graph, problem, label, edge));
+                        graph.edges(label).iter().map(factor).collect()
+                    });
+                    steps.add(&mut game, (factors, forbidden.collect()), budget, outcome)?
+                };
                 debug_assert!(step.is_some(), "a consistent state has a pick for each step");
                 arcs.extend(step.map(|step| Move::Step(transition).to(step)));
             }

@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 
 use super::abstraction::Abstraction;
 use super::arena::{Arena, Move};
-use super::quotient::Delay;
+use super::refinement::Delay;
 use super::timing::Timing;
 use crate::graph::Interner;
 

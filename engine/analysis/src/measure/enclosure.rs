@@ -41,7 +41,7 @@ impl Enclosure {
     }
 
     /// Rounds outwards, unless the enclosure is a short fraction.
-    pub(super) fn shortened(&self) -> Self {
+    pub(crate) fn shortened(&self) -> Self {
         match &self.low {
             Value::Finite(value) if self.is_point() && bits(value) <= LONGEST_FRACTION => self.clone(),
             _ => Self { low: rounded(&self.low, Rational::floor), high: rounded(&self.high, Rational::ceil) },

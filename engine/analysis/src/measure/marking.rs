@@ -9,6 +9,7 @@ use super::product::Product;
 use crate::graph::{Graph, NodeId};
 use crate::interruption::Interruption;
 
+#[derive(Clone)]
 pub(super) struct Marking {
     /// By state.
     pub roles: Vec<Role>,

@@ -1,6 +1,7 @@
-//! Measures and their requirements, at the one valuation of a model that is proved consistent.
+//! Measures and their requirements, where a model is proved consistent. This file is for a model without parameters, and
+//! `synthesis` does the same work for sets of valuations.
 //!
-//! The zone graph gives the `product` automaton, and partition refinement its `quotient`. With the intervals that is an
+//! The zone graph gives the `product` automaton, and a `refinement` its `quotient`. With the intervals that is an
 //! `arena`, a game for `pipta_numeric`. `divergence` holds it to the schedulers that count, and `corners` adds how long
 //! things take. Each value is then an `evaluation`, and these take turns in rounds of growing length.
 
@@ -16,12 +17,15 @@ mod marking;
 mod posing;
 mod product;
 mod quotient;
+mod refinement;
 mod session;
+mod synthesis;
 mod timing;
 
 pub(crate) use abstraction::Abstraction;
+pub(crate) use synthesis::Synthesis;
 
-use pipta_model::{Model, Rational};
+use pipta_model::Model;
 use pipta_polyhedra::Budget;
 
 use crate::driver::Driver;
@@ -46,11 +50,10 @@ pub(crate) struct Measures<'a> {
 
 impl<'a> Measures<'a> {
     pub fn new(model: &'a Model, limits: &Limits) -> Self {
-        let hindrance = (model.parameters > 0).then_some(Hindrance::OpenParameters);
         Self {
             model,
             sides: Side::asked(model, limits),
-            hindrance,
+            hindrance: None,
             first_quota: limits.first_round.unwrap_or(FIRST_QUOTA).max(1),
         }
     }
@@ -62,7 +65,7 @@ impl<'a> Measures<'a> {
 
     /// Whether there is a value to compute.
     pub fn are_wanted(&self, findings: &Findings) -> bool {
-        !self.sides.is_empty() && self.hindrance.is_none() && findings.consistency.verdict() == Verdict::Always
+        !self.sides.is_empty() && findings.consistency.verdict() == Verdict::Always
     }
 
     /// Calls `progress` with the findings whenever they say more. `kept` is the abstraction of the last analysis, if it
@@ -93,11 +96,13 @@ impl<'a> Measures<'a> {
         if kept.is_none() {
             *kept = self.explore(driver, findings, budget, progress)?;
         }
-        let Some(abstraction) = kept.as_ref().filter(|abstraction| self.deadlines_fit(abstraction)) else {
+        let Some(abstraction) = kept.as_ref().filter(|abstraction| {
+            self.sides.iter().all(|side| posing::fits(abstraction, &self.model.measures[side.measure].quantity))
+        }) else {
             self.hindrance = Some(Hindrance::HugeBounds);
             return Ok(());
         };
-        let mut session = Session::new(abstraction, driver, &self.sides, budget)?;
+        let mut session = Session::new(abstraction, (&driver.graph, driver.problem), &self.sides, budget)?;
         findings.timelock = session.timelock();
         while !session.round(&mut self.sides)? {
             self.write(findings);
@@ -129,26 +134,16 @@ impl<'a> Measures<'a> {
                 return explored.map(|_| None);
             }
             driver.graph.set_quota(usize::MAX);
-            let product = Product::new(&mut driver.graph, problem, &exploration, &mut driver.search.const_synth)?;
+            let product = Product::new(&mut driver.graph, problem, &exploration, Some(&mut driver.search.const_synth))?;
             let abstraction = Abstraction::new(&mut driver.graph, product, clocks, budget)?;
             let Some(part) = abstraction.as_ref().filter(|_| !matches!(explored, Ok(true))) else {
                 return Ok(abstraction);
             };
-            Session::new(part, driver, &self.sides, budget)?.enclose(&mut self.sides)?;
+            Session::new(part, (&driver.graph, problem), &self.sides, budget)?.enclose(&mut self.sides)?;
             explored?;
             self.write(findings);
             progress(findings);
             quota = quota.saturating_mul(8);
         }
-    }
-
-    fn deadlines_fit(&self, abstraction: &Abstraction) -> bool {
-        let deadlines = self
-            .sides
-            .iter()
-            .filter_map(|side| posing::time_bound(&self.model.measures[side.measure.index()].quantity));
-        let longest =
-            abstraction.timing.as_ref().map(|timing| &timing.unit * Rational::from_integer((1_i64 << 60).into()));
-        longest.is_none_or(|longest| deadlines.into_iter().all(|(deadline, _)| *deadline <= longest))
     }
 }

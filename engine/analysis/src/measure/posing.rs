@@ -45,7 +45,7 @@ fn half_units(deadline: &pipta_model::Rational, strict: bool, ends: Ends) -> Opt
 }
 
 /// The deadline of a probability, in a model without parameters.
-pub(super) fn time_bound(quantity: &Quantity) -> Option<(&pipta_model::Rational, bool)> {
+fn time_bound(quantity: &Quantity) -> Option<(&pipta_model::Rational, bool)> {
     match quantity {
         Quantity::Probability { deadline: Some(Deadline::Time { bound, strict }), .. } => match &bound.offset {
             Expr::Constant(deadline) => Some((deadline, *strict)),
@@ -53,6 +53,12 @@ pub(super) fn time_bound(quantity: &Quantity) -> Option<(&pipta_model::Rational,
         },
         _ => None,
     }
+}
+
+/// Whether a deadline can be counted in an abstraction's unit of time.
+pub(super) fn fits(abstraction: &Abstraction, quantity: &Quantity) -> bool {
+    let both = abstraction.timing.as_ref().zip(time_bound(quantity));
+    both.is_none_or(|(timing, (deadline, _))| deadline / &timing.unit <= Rational::from(1 << 60).to_big())
 }
 
 impl Setting<'_> {

@@ -53,12 +53,12 @@ type Firing = (DiscreteId, LabelId, NodeId, StepId);
 
 impl Product {
     /// The model must be consistent, and `exploration` must follow every listed outcome. If the model has faulty edges,
-    /// the exploration must have ended.
+    /// the exploration must have ended. Without a solver it has every listed outcome, as if no edge were faulty.
     pub fn new(
         graph: &mut Graph,
         problem: &Problem,
         exploration: &Reachability,
-        const_synth: &mut ConstSynth,
+        mut const_synth: Option<&mut ConstSynth>,
     ) -> Result<Self, Interruption> {
         let discrete_states = graph.nodes().map(|node| graph.discrete(node).index() + 1).max().unwrap_or(0);
         let (mut firings, mut explored) = (Vec::<Firing>::new(), vec![false; discrete_states]);
@@ -74,8 +74,9 @@ impl Product {
             starts[group[0].0.index()] = start..start + group.len();
             start += group.len();
         }
-        let risky = leading_to_faults(graph, problem, &firings, discrete_states);
-        if risky.contains(&true) {
+        let risky =
+            leading_to_faults(graph, problem, if const_synth.is_some() { &firings } else { &[] }, discrete_states);
+        if let Some(const_synth) = const_synth.as_mut().filter(|_| risky.contains(&true)) {
             const_synth.run(graph, problem)?;
         }
 
@@ -109,7 +110,7 @@ impl Product {
                 let first = product.effects.len() as u32;
                 for successor in step.successors() {
                     let mut target = Some(graph.successor(successor).target());
-                    if risky[discrete] {
+                    if let Some(const_synth) = const_synth.as_mut().filter(|_| risky[discrete]) {
                         let allowed = problem.supports.possible.follows(graph, step.outcome(successor))
                             && const_synth.decide(graph, problem, (node, &step, successor), SetId::ALL)?[0]
                                 != SetId::NONE;

@@ -7,14 +7,13 @@ use rustc_hash::FxHashMap;
 
 use super::abstraction::Abstraction;
 use super::answers::Side;
-use super::arena::{Arena, Move};
+use super::arena::{Arena, Move, Odds};
 use super::divergence::Divergence;
 use super::evaluation::Evaluation;
 use super::influence::influences;
 use super::marking::Marking;
 use super::posing::Setting;
 use super::product::EffectId;
-use crate::driver::Driver;
 use crate::graph::Graph;
 use crate::interruption::Interruption;
 use crate::problem::Problem;
@@ -41,6 +40,8 @@ pub(super) struct Session<'a> {
     diverges: bool,
     /// By side.
     tasks: Vec<Task>,
+    /// Whether a final value gets its influences, and a requirement that fails its runs.
+    pub explains: bool,
     /// A limit on states or memory that some task met.
     limit: Option<LimitReached>,
     budget: Budget,
@@ -49,11 +50,10 @@ pub(super) struct Session<'a> {
 impl<'a> Session<'a> {
     pub fn new(
         abstraction: &'a Abstraction,
-        driver: &'a Driver,
+        (graph, problem): (&'a Graph, &'a Problem<'a>),
         sides: &[Side],
         budget: &Budget,
     ) -> Result<Self, Interruption> {
-        let (graph, problem) = (&driver.graph, driver.problem);
         let mut budget = budget.beside(graph.bytes() + abstraction.bytes());
         let (mut arenas, mut markings) = ([None, None], FxHashMap::default());
         for side in sides {
@@ -62,7 +62,8 @@ impl<'a> Session<'a> {
                 entry.insert(Marking::new(graph, problem.model, &abstraction.product, measure)?);
             }
             if let none @ None = &mut arenas[usize::from(measure.uniform)] {
-                let arena: &Arena = none.insert(Arena::new(abstraction, graph, problem, measure.uniform, &budget)?);
+                let arena: &Arena =
+                    none.insert(Arena::new(abstraction, graph, problem, (Odds::Own, measure.uniform), &budget)?);
                 budget = budget.beside(arena.game.bytes() / 3);
             }
         }
@@ -75,7 +76,19 @@ impl<'a> Session<'a> {
         }
         let has_value = |side: &Side| timelock.is_none() || side.prefix.scheduler == pipta_model::Aim::Max;
         let tasks = sides.iter().map(|side| if has_value(side) { Task::Waiting } else { Task::Done }).collect();
-        Ok(Self { abstraction, graph, problem, arenas, markings, timelock, diverges, tasks, limit: None, budget })
+        Ok(Self {
+            abstraction,
+            graph,
+            problem,
+            arenas,
+            markings,
+            timelock,
+            diverges,
+            tasks,
+            explains: true,
+            limit: None,
+            budget,
+        })
     }
 
     fn run(&self, effects: impl IntoIterator<Item = EffectId>) -> Run {
@@ -135,6 +148,12 @@ impl<'a> Session<'a> {
         self.limit.filter(|_| done).map_or(Ok(done), Err)
     }
 
+    /// Gives turns until all values are done.
+    pub fn finish(&mut self, sides: &mut [Side]) -> Result<(), LimitReached> {
+        while !self.round(sides)? {}
+        Ok(())
+    }
+
     fn turn(&self, task: Task, side: &mut Side, budget: &Budget) -> Result<Task, LimitReached> {
         let setting = self.setting(side, budget);
         let mut evaluation = match task {
@@ -167,7 +186,7 @@ impl<'a> Session<'a> {
             .collect();
         let infinite = side.known.low == Value::Infinite;
         let has_influences = setting.arena.game.has_intervals() && !infinite;
-        if !side.known.is_final() || (failed.is_empty() && !has_influences) {
+        if !self.explains || !side.known.is_final() || (failed.is_empty() && !has_influences) {
             return Ok(());
         }
         let strategy =

@@ -8,7 +8,7 @@ use num_integer::Integer;
 use num_traits::{One, Zero};
 use pipta_model::{Rational, whole};
 use pipta_polyhedra::{Budget, LimitReached};
-use pipta_zones::{Atom, ClockConstraint, Zone};
+use pipta_zones::{Atom, Bound, ClockConstraint, Slope, Zone};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -20,19 +20,60 @@ use crate::interruption::Interruption;
 const PATIENCE: u32 = 64;
 
 pub(super) type Clocks = SmallVec<[u32; 8]>;
-type Constraints = SmallVec<[ClockConstraint; 2]>;
+type Conjunction<S> = SmallVec<[ClockConstraint<S>; 2]>;
+
+/// The guards and invariants of a product, each a `T`.
+#[derive(Default)]
+pub(super) struct Guards<T> {
+    /// By state.
+    pub invariants: Vec<T>,
+    /// By transition.
+    pub guards: Vec<T>,
+    /// By state, as far as any has some: further conditions that must be true throughout a block, or false.
+    pub probes: Vec<Vec<T>>,
+}
+
+/// Clocks have the model's number plus 1.
+pub(super) type Atoms = Guards<Vec<Atom>>;
+
+/// Clocks have their numbers in the state.
+pub(super) type Constraints<S> = Guards<Conjunction<S>>;
+
+impl<T> Guards<T> {
+    fn by_state<'a>(&'a self, product: &'a Product) -> impl Iterator<Item = (StateId, &'a T)> {
+        let guarded = product.transitions.iter().map(|transition| transition.source).zip(&self.guards);
+        let probed = StateId::each(&self.probes).flat_map(|(state, all)| all.iter().map(move |probe| (state, probe)));
+        StateId::each(&self.invariants).chain(guarded).chain(probed)
+    }
+
+    pub fn probes_of(&self, state: StateId) -> &[T] {
+        self.probes.get(state.index()).map_or(&[], Vec::as_slice)
+    }
+}
+
+impl Atoms {
+    /// In a graph without parameters, where the atoms without a clock are known to hold.
+    pub fn of(graph: &mut Graph, product: &Product) -> Result<Self, Interruption> {
+        let mut atoms = Self::default();
+        for state in &product.states {
+            graph.budget().check()?;
+            atoms.invariants.push(graph.invariant(state.node)?.0);
+        }
+        for transition in &product.transitions {
+            atoms.guards.push(graph.full_guard(transition.node, transition.label)?);
+        }
+        atoms.invariants.iter_mut().chain(&mut atoms.guards).for_each(|all| all.retain(|atom| atom.clock != 0));
+        Ok(atoms)
+    }
+}
 
 pub(super) struct Timing {
     /// The length of time that 1 stands for: the greatest that makes every constant whole.
     pub unit: Rational,
     /// By state: the model's number plus 1 of each of its clocks, after a 0.
     pub clocks: Vec<Clocks>,
-    /// By state.
-    pub invariants: Vec<Constraints>,
     /// By state: time may pass.
     pub delays: Vec<bool>,
-    /// By transition.
-    pub guards: Vec<Constraints>,
     /// By effect: for each clock of the target, its number in the source, or 0 if it is reset.
     pub origins: Vec<Clocks>,
     /// By state: the effects that lead to it.
@@ -40,21 +81,25 @@ pub(super) struct Timing {
 }
 
 impl Timing {
-    /// `None` if a constant is too large once all are whole.
-    pub fn new(graph: &mut Graph, product: &Product, clocks: usize) -> Result<Option<Self>, Interruption> {
-        let (mut invariants, mut delays, mut guards) = (Vec::new(), Vec::new(), Vec::new());
-        for state in &product.states {
-            graph.budget().check()?;
-            let (atoms, delay) = graph.invariant(state.node)?;
-            invariants.push(atoms);
-            delays.push(delay);
+    /// `read` gives a bound's value, its slope, and whether it is strict. `None` if a constant is too large once all are
+    /// whole.
+    pub fn new<S: Slope>(
+        graph: &Graph,
+        product: &Product,
+        atoms: &Atoms,
+        read: impl Fn(Bound) -> (Rational, S, bool),
+    ) -> Result<Option<(Self, Constraints<S>)>, LimitReached> {
+        let (model, mut bounds) = (&graph.stepper.system.model, FxHashMap::default());
+        for atom in atoms.by_state(product).flat_map(|it| it.1) {
+            bounds.entry(atom.bound).or_insert_with(|| read(atom.bound));
         }
-        for transition in &product.transitions {
-            guards.push(graph.full_guard(transition.node, transition.label)?);
-        }
-        let Some((unit, bounds)) = scaled(graph, invariants.iter().chain(&guards).flatten(), clocks) else {
+        let Some((unit, values)) = scaled(bounds.values().map(|bound| &bound.0), model.clocks + 1) else {
             return Ok(None);
         };
+        let bounds: FxHashMap<_, _> =
+            bounds.iter().zip(values).map(|((bound, it), value)| (bound, (value, it.1, it.2))).collect();
+        let is_normal = |location| model.location(location).urgency == pipta_model::Urgency::Normal;
+        let delays = product.states.iter().map(|state| graph.locations(state.node).all(is_normal)).collect();
 
         let (mut entering, mut resets) = (vec![Vec::new(); product.states.len()], Vec::<Clocks>::new());
         for effect in EffectId::range(0..product.effects.len() as u32) {
@@ -66,10 +111,10 @@ impl Timing {
             );
         }
         let mut active = vec![Clocks::from_slice(&[0]); product.states.len()];
-        let guarded = product.transitions.iter().map(|transition| transition.source).zip(&guards);
-        let compared = product.state_ids().zip(&invariants).chain(guarded);
-        let mut stack: Vec<_> =
-            compared.flat_map(|(state, atoms)| atoms.iter().map(move |atom| (state, atom.clock))).collect();
+        let mut stack: Vec<_> = atoms
+            .by_state(product)
+            .flat_map(|(state, atoms)| atoms.iter().map(move |atom| (state, atom.clock)))
+            .collect();
         while let Some((state, clock)) = stack.pop() {
             graph.budget().check()?;
             if let Err(position) = active[state.index()].binary_search(&clock) {
@@ -83,14 +128,18 @@ impl Timing {
             |state: StateId, clock: u32| active[state.index()].partition_point(|&other| other < clock) as u32;
         let localised = |state: StateId, atoms: &[Atom]| {
             let constraint = |atom: &Atom| {
-                let ((value, strict), clock) = (bounds[&atom.bound], position(state, atom.clock));
-                if atom.upper {
-                    ClockConstraint::new(clock, 0, value, strict)
-                } else {
-                    ClockConstraint::new(0, clock, value, strict)
-                }
+                let ((value, slope, strict), clock) = (bounds[&atom.bound], position(state, atom.clock));
+                let (left, right) = if atom.upper { (clock, 0) } else { (0, clock) };
+                ClockConstraint::<S>::new(left, right, value, strict).with_slope(slope)
             };
-            atoms.iter().filter(|atom| atom.clock != 0).map(constraint).collect()
+            atoms.iter().map(constraint).collect()
+        };
+        let guards = product.transitions.iter().zip(&atoms.guards).map(|(it, atoms)| localised(it.source, atoms));
+        let probes = |(state, all): (_, &Vec<Vec<_>>)| all.iter().map(|atoms| localised(state, atoms)).collect();
+        let constraints = Guards {
+            invariants: StateId::each(&atoms.invariants).map(|(state, atoms)| localised(state, atoms)).collect(),
+            guards: guards.collect(),
+            probes: StateId::each(&atoms.probes).map(probes).collect(),
         };
         let origins = (0..).map(EffectId).zip(&resets).map(|(effect, resets)| {
             let origin =
@@ -99,15 +148,7 @@ impl Timing {
                 .target(effect)
                 .map_or_else(Clocks::new, |target| active[target.index()].iter().map(origin).collect())
         });
-        Ok(Some(Self {
-            invariants: product.state_ids().zip(&invariants).map(|(state, atoms)| localised(state, atoms)).collect(),
-            guards: product.transitions.iter().zip(&guards).map(|(it, atoms)| localised(it.source, atoms)).collect(),
-            origins: origins.collect(),
-            clocks: active,
-            unit,
-            delays,
-            entering,
-        }))
+        Ok(Some((Self { origins: origins.collect(), clocks: active, unit, delays, entering }, constraints)))
     }
 
     /// For each clock of each state: the greatest of the `values` for it that lie ahead before it is reset, or 0.
@@ -135,9 +176,13 @@ impl Timing {
     }
 
     /// By state: a zone that includes every reachable valuation, and that no delay or step leads out of.
-    pub fn hulls(&self, product: &Product, budget: &Budget) -> Result<Vec<Option<Zone>>, LimitReached> {
-        let guarded = product.transitions.iter().map(|transition| transition.source).zip(&self.guards);
-        let constants = product.state_ids().zip(&self.invariants).chain(guarded).flat_map(|(state, constraints)| {
+    pub fn hulls(
+        &self,
+        product: &Product,
+        constraints: &Constraints<()>,
+        budget: &Budget,
+    ) -> Result<Vec<Option<Zone>>, LimitReached> {
+        let constants = constraints.by_state(product).flat_map(|(state, constraints)| {
             constraints.iter().map(move |it| (state, it.left.max(it.right), it.value().abs()))
         });
         let greatest = self.greatest_ahead(product, constants, budget)?;
@@ -157,7 +202,7 @@ impl Timing {
                 if self.delays[index] {
                     zone.let_time_pass();
                 }
-                let inhabited = self.invariants[index].iter().all(|&constraint| zone.constrain(constraint));
+                let inhabited = constraints.invariants[index].iter().all(|&constraint| zone.constrain(constraint));
                 debug_assert!(inhabited, "invariants are folded into the guards");
                 hulls[index] = Some(zone);
                 if !std::mem::replace(&mut queued[index], true) {
@@ -168,7 +213,7 @@ impl Timing {
             queued[state.index()] = false;
             for transition in product.transitions_of(state) {
                 let Some(mut zone) = hulls[state.index()].clone() else { break };
-                if self.guards[transition.index()].iter().all(|&constraint| zone.constrain(constraint)) {
+                if constraints.guards[transition.index()].iter().all(|&constraint| zone.constrain(constraint)) {
                     let arrival =
                         |effect: EffectId| Some((product.target(effect)?, zone.renamed(&self.origins[effect.index()])));
                     arrivals.extend(product.effects_of(transition).filter_map(arrival));
@@ -178,31 +223,20 @@ impl Timing {
     }
 
     pub fn bytes(&self) -> usize {
-        self.clocks.len() * 128 + size_of_val(&self.guards[..]) + size_of_val(&self.origins[..])
+        self.clocks.len() * 128 + size_of_val(&self.origins[..])
     }
 }
 
-/// Each bound in the unit of time, and whether it is strict.
-type Scaled = FxHashMap<pipta_zones::Bound, (i64, bool)>;
-
-/// The unit of time, and the bounds in it.
-fn scaled<'a>(graph: &Graph, atoms: impl Iterator<Item = &'a Atom>, clocks: usize) -> Option<(Rational, Scaled)> {
-    let mut terms = FxHashMap::default();
-    for atom in atoms.filter(|atom| atom.clock != 0) {
-        terms.entry(atom.bound).or_insert_with(|| {
-            let (term, strict) = graph.stepper.geometry.zones.term(graph.space_ref(), atom.bound);
-            (term.offset().to_big(), strict)
-        });
-    }
-    let divisor =
-        |a: Rational, (b, _): &(Rational, bool)| Rational::new(a.numer().gcd(b.numer()), a.denom().lcm(b.denom()));
-    let unit = Some(terms.values().fold(Rational::zero(), divisor))
-        .filter(|unit| !unit.is_zero())
-        .unwrap_or_else(Rational::one);
-    let largest = Zone::largest_constant(clocks + 1);
-    let scale = |(bound, (value, strict)): (_, (Rational, bool))| {
-        Some((bound, (whole(&(value / &unit)).filter(|value| (-largest..=largest).contains(value))?, strict)))
-    };
-    let bounds = terms.into_iter().map(scale).collect::<Option<_>>()?;
-    Some((unit, bounds))
+/// The greatest unit of time in which some values are whole, and the values in it. `None` if they are too large for zones
+/// of so many clocks.
+pub(super) fn scaled<'a>(
+    values: impl Iterator<Item = &'a Rational> + Clone,
+    clocks: usize,
+) -> Option<(Rational, Vec<i64>)> {
+    let divisor = |a: Rational, b: &Rational| Rational::new(a.numer().gcd(b.numer()), a.denom().lcm(b.denom()));
+    let unit = values.clone().fold(Rational::zero(), divisor);
+    let (unit, largest) = (if unit.is_zero() { Rational::one() } else { unit }, Zone::largest_constant(clocks + 1));
+    let scale = |value: &Rational| whole(&(value / &unit)).filter(|value| (-largest..=largest).contains(value));
+    let values = values.map(scale).collect::<Option<_>>()?;
+    Some((unit, values))
 }

@@ -2,6 +2,7 @@
 //!
 //! Inconsistent there means never consistent. Consistent there proves nothing, since infinity is no valuation.
 
+use pipta_model::Edge;
 use pipta_polyhedra::SetId;
 use pipta_semantics::{Variant, at_extremes, domain};
 
@@ -17,7 +18,10 @@ pub(crate) struct Extremes {
 
 impl Method for Extremes {
     fn run(&mut self, slice: &mut Slice) -> Result<Vec<Evidence>, Interruption> {
-        if self.ended || slice.open(Question::Consistency)? == SetId::NONE {
+        if self.ended
+            || slice.problem.model.edges.iter().any(Edge::has_parameters)
+            || slice.open(Question::Consistency)? == SetId::NONE
+        {
             return Ok(Vec::new());
         }
         let values = match extremes(&slice.domain(), &slice.problem.classification.parameters, &slice.budget)? {

@@ -22,10 +22,10 @@ use crate::problem::Problem;
 pub(crate) enum Turn {
     /// Before the main search, if there are parameters.
     Early,
-    /// The same if there are so many that the main search will be slow.
+    /// Once, if there are so many that the main search is slow.
     Crowded,
     /// Once the main search is seen to go round a loop, or the automata to fall into independent groups. These
-    /// methods read supports off the edges, so not if a probability reads variables.
+    /// methods read supports off the edges, so not if a probability reads variables, and cell by cell if one has parameters.
     Looping,
     /// At the same time, if some parameter is whole.
     Whole,

@@ -206,6 +206,11 @@ impl Reachability {
         self.arrivals.iter().map(|arrival| arrival.node).zip(0..)
     }
 
+    /// The valuations of an arrival, to be read within those of its node.
+    pub fn valuations(&self, arrival: u32) -> SetId {
+        self.arrivals[arrival as usize].valuations
+    }
+
     /// An arrival from which the edge fires.
     pub fn firing(&self, edge: EdgeId) -> Option<u32> {
         Some(self.fired[edge.index()]).filter(|&arrival| arrival != NONE)

@@ -105,6 +105,11 @@ impl Reachability {
                 continue;
             }
             self.note_firing(graph, problem, index, number, &step)?;
+            // The successors of a step that has cells do not tell in which it fired.
+            let valuations = match graph.evaluated(step.label).is_empty() || self.branches.ignores_intervals() {
+                true => valuations,
+                false => graph.space().and(valuations, step.fires)?,
+            };
             let positive = match const_synth {
                 Some(const_synth) => Some(positive(graph, problem, const_synth, arrival, &step, &mut unknown)?),
                 None => None,

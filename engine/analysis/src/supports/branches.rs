@@ -8,7 +8,7 @@ use crate::graph::{Graph, OutcomeId};
 
 #[derive(Clone)]
 pub(crate) struct BranchSet {
-    /// Whether a branch whose probability reads variables is followed, given whether it can be positive and whether it must.
+    /// Whether a branch whose probability is not constant is followed, given whether it can be positive and whether it must.
     pub(super) rule: fn((bool, bool)) -> bool,
     /// Where each edge's branches start in `followed`, and where the last ends.
     pub(super) starts: Arc<[usize]>,
@@ -28,6 +28,10 @@ impl BranchSet {
 
     pub fn branches(&self, edge: EdgeId) -> &[bool] {
         &self.followed[self.starts[edge.index()]..self.starts[edge.index() + 1]]
+    }
+
+    pub fn ignores_intervals(&self) -> bool {
+        (self.rule)((false, false))
     }
 
     pub fn has(&self, branch: BranchId) -> bool {

@@ -4,7 +4,7 @@
 //! feasible if the branches that it leaves out have lower bound 0, and upper bounds that add up to at most the slack.
 //! This file has what follows for each branch in any state, and `pick` chooses supports for one step.
 //!
-//! Where an edge's probabilities read variables, every branch may be positive and none must, until a step's label says
+//! Where an edge's probabilities are not constant, every branch may be positive and none must, until a step's label says
 //! more. [`BranchSet::follows`], [`Supports::faulty_edges`] and [`Supports::in_step`] look at the label.
 
 mod branches;
@@ -30,7 +30,7 @@ pub(crate) struct Supports {
     /// Those that cannot be 0. A faulty edge has none.
     pub forced: BranchSet,
     faulty: Vec<bool>,
-    /// By edge: its probabilities read variables.
+    /// By edge: its probabilities are not constant.
     varies: Vec<bool>,
     /// By edge.
     slack: Vec<Rational>,

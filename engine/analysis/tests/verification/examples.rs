@@ -15,6 +15,7 @@ const ANSWERS: &[(&str, &[&str], &[&str])] = &[
     ("infinity-is-no-valuation", &["gamma"], &["false"]),
     ("lease", &["period", "lease"], &["true", "lease < 3 * period", "true"]),
     ("lower-upper", &["gamma1", "gamma2"], &["gamma1 <= 2"]),
+    ("retransmission", &["timeout", "loss"], &["true"]),
     (
         "root-contention",
         &["delay", "timeout"],

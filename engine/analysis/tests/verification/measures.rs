@@ -15,7 +15,7 @@ use crate::case::{Case, states};
 use crate::runner::{Outcome, check_models};
 
 /// The reference passes over games with more nodes than this.
-const NODES: usize = 2500;
+pub const NODES: usize = 2500;
 
 /// How many measures are asked of each model.
 const MEASURES: usize = 4;
@@ -39,7 +39,7 @@ fn cost(model: &Model, random: &mut Random) -> Cost {
 }
 
 /// The model with one random measure.
-fn with_measure(model: &Model, random: &mut Random) -> Model {
+pub fn with_measure(model: &Model, random: &mut Random) -> Model {
     let stay = random.percent(20).then(|| Expr::Not(location(model, random).into()));
     let time = whole(random.pick(&[0, 2, 2, 3, 4, 4, 6, 8])) / whole(2);
     let time = Deadline::Time {
@@ -75,7 +75,7 @@ fn enclosure(findings: &Findings, aim: Aim) -> Option<&Enclosure> {
     if aim == Aim::Min { &piece.min } else { &piece.max }.as_ref().map(|extreme| &extreme.value)
 }
 
-fn encloses(found: &Enclosure, truth: &Truth, aim: Aim) -> bool {
+pub fn encloses(found: &Enclosure, truth: &Truth, aim: Aim) -> bool {
     match (truth, aim) {
         (Truth::Is(truth), _) => found.low <= value(truth) && value(truth) <= found.high,
         (Truth::Attains(truth), Aim::Min) => found.low <= value(truth),

@@ -6,4 +6,5 @@ mod numbers;
 mod polyhedra;
 mod random;
 mod regions;
+mod shapes;
 mod space;

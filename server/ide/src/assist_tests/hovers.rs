@@ -131,3 +131,10 @@ fn probabilities_that_read_variables_are_not_taken_for_constants() {
     assert!(crate::hints::within(&snapshot, pipta_syntax::Span::new(0, snapshot.text.len())).is_empty());
     assert_eq!(crate::refactor::at(&snapshot, offset, &Budget::unlimited()), []);
 }
+
+#[test]
+fn parameters_in_probabilities() {
+    let model = "param loss; automaton A { initial location S { on go { [loss, 2 * loss] -> S; [0.7, 0.8] -> T; } }
+        location T; } measure first: probability of A.T within 1 steps; require likely: first >= 0.75;";
+    assert_snapshot!(hovers(model, &["param $0loss", "on $0go", "[$0loss,", "measure $0first", "require $0likely"]));
+}

@@ -126,3 +126,11 @@ fn a_bound_is_offered_only_if_it_ends_the_search() {
     // The period can still be as short as one likes.
     assert_eq!(titles("x == p - 1"), [whole]);
 }
+
+#[test]
+fn parameters_in_probabilities() {
+    assert_snapshot!(of_edges(
+        "param loss; automaton A",
+        &["$0{ [loss, 2 * loss] -> T; [0.7, 0.8] -> U; }", "$0{ loss -> T; 0.9 - loss -> U; }"]
+    ));
+}

@@ -104,9 +104,10 @@ impl Page<'_> {
             (Some(distribution), _) => self.say(fact(self, &distribution)),
             (None, Some(lowered)) => {
                 self.of_instances(lowered, edge, |page, id| match lowered.model.edge(id) {
-                    edge if edge.varies() => {
+                    edge if edge.reads_variables() => {
                         Some("The probabilities read variables, so each state has its own.".into())
                     }
+                    edge if edge.varies() => Some("The probabilities depend on the parameters.".into()),
                     edge => Some(fact(page, &edge.distribution())),
                 });
             }

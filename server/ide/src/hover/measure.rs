@@ -16,7 +16,7 @@ impl Page<'_> {
             Some((QuestionId::Measure(id), _)) => self.measure(lowered, findings, id),
             Some((QuestionId::Requirement(id), _)) => {
                 let (words, measure) = (Words::new(lowered), lowered.model.requirements[id.index()].measure);
-                let verdict = words.requirement(&findings.requirements[id.index()].answer);
+                let verdict = words.question(QuestionId::Requirement(id), findings);
                 self.say(format!("Verdict: {}.", self.code(&verdict)));
                 self.say(format!(
                     "{}: {}.",
@@ -30,8 +30,12 @@ impl Page<'_> {
 
     fn measure(&mut self, lowered: &Lowered, findings: &Findings, id: MeasureId) {
         let (measure, found) = (&lowered.model.measures[id.index()], &findings.measures[id.index()]);
-        let Some(piece) = found.pieces.first() else {
-            return self.say(format!("Value: {}.", Words::new(lowered).measure(id, findings)));
+        let Some(piece) = found.pieces.first().filter(|_| lowered.model.parameters == 0) else {
+            let (words, count) = (Words::new(lowered), if found.pieces.len() > 1 { found.pieces.len() } else { 0 });
+            let rows = found.pieces.iter().take(count.min(MAX_ROWS)).map(|it| self.code(&words.piece(measure, it)));
+            let (heading, rows) =
+                (format!("Value: {}.", self.code(&words.measure(id, findings))), rows.collect::<Vec<_>>());
+            return self.rows(&heading, rows, count);
         };
         for aim in [Aim::Min, Aim::Max] {
             let Some(name) = values::side_name(measure, aim) else { continue };

@@ -22,15 +22,17 @@ impl Page<'_> {
         let mut kinds = BTreeSet::new();
         let (firsts, rest): (Vec<_>, Vec<_>) = uses.iter().partition(|(_, kind)| kinds.insert(*kind));
         let rows = firsts.into_iter().chain(rest).take(MAX_ROWS).map(|&(span, used)| {
-            let used = if kind == ParameterKind::Both { format!(": {used}") } else { String::new() };
+            let used =
+                if kind == ParameterKind::Both || used != kind.name() { format!(": {used}") } else { String::new() };
             format!("{} on {}{used}", self.quote(span), self.line(span))
         });
         let rows: Vec<_> = rows.collect();
         let heading = match kind {
-            ParameterKind::Unused => "Unused: no guard or invariant depends on it.",
+            ParameterKind::Unused => "Unused: no guard, invariant or probability depends on it.",
             ParameterKind::Lower => "A lower parameter: lowering it only ever enables more.",
             ParameterKind::Upper => "An upper parameter: raising it only ever enables more.",
             ParameterKind::Both => "Both lower and upper, so the model is not L/U.",
+            ParameterKind::Probability => "It stands only in probabilities, so it has no bearing on the class.",
         };
         self.rows(heading, rows, uses.len());
         self.paragraphs.extend(self.consistent_range(lowered, index));

@@ -25,7 +25,9 @@ pub fn ending_the_search(snapshot: &Snapshot, limits: &Limits) -> Vec<Fix> {
     ends.dedup();
     let ends_search = |fix: &Fix| {
         let report = trials.model(&fix.edits).zip(trials.limits()).map(|(model, limits)| analyse(&model, &limits));
-        report.is_some_and(|report| report.progress == Progress::Finished && report.findings.is_ok())
+        report.is_some_and(|report| {
+            matches!(report.progress, Progress::Finished | Progress::Covered) && report.findings.is_ok()
+        })
     };
     let tried = |fix: &dyn Fn(i64) -> Option<Fix>| ends.iter().filter_map(|&end| fix(end)).find(ends_search);
     let mut fixes = Vec::new();

@@ -20,20 +20,21 @@ pub(super) struct WrittenEdge<'a> {
 }
 
 impl<'a> WrittenEdge<'a> {
-    /// `None` if the edge's probabilities read variables, since no change of a number mends those.
     pub(super) fn new(snapshot: &'a Snapshot, lowered: &'a Lowered, instance: EdgeId) -> Option<Self> {
         let (location, syntax) = written::edge_at(snapshot, lowered.map.edge(instance).whole.start)?;
         let instances = written::instances(lowered, syntax.span);
-        if instances.iter().any(|id| lowered.model.edge(*id).varies()) {
-            return None;
-        }
         let distributions = instances.iter().map(|id| lowered.model.edge(*id).distribution()).unique().collect();
         Some(Self { snapshot, lowered, location, syntax, instances, distributions })
     }
 
-    /// The text of another edge of the model.
+    /// Some probability is not a constant, so no change of a number mends the edge.
+    pub(super) fn varies(&self) -> bool {
+        self.instances.iter().any(|id| self.lowered.model.edge(*id).varies())
+    }
+
+    /// The text of another edge of the model, if its probabilities are constants.
     pub(super) fn other(&self, edge: EdgeId) -> Option<Self> {
-        Self::new(self.snapshot, self.lowered, edge)
+        Self::new(self.snapshot, self.lowered, edge).filter(|other| !other.varies())
     }
 
     /// If the edge makes the model inconsistent: how, by the shortest run.

@@ -35,20 +35,24 @@ pub fn at(snapshot: &Snapshot, span: Span, limits: &Limits) -> Option<Repairs> {
         let whole = lowered.map.edge(*edge).whole;
         whole.start <= span.end && span.start <= whole.end
     };
+    let is_found = |edge: &EdgeId| snapshot.findings().is_some_and(|all| all.faults.iter().any(|it| it.edge == *edge));
     let mut touched = lowered.model.edge_ids().filter(is_touched);
-    let faulty = touched.find(|edge| lowered.model.edge(*edge).distribution().is_faulty())?;
+    let faulty = touched.find(|edge| lowered.model.edge(*edge).distribution().is_faulty() || is_found(edge))?;
     let edge = WrittenEdge::new(snapshot, lowered, faulty)?;
     let trials = Trials::new(snapshot, limits);
 
-    let cursor = edge.syntax.branches.iter().position(|branch| branch.span.touches(span.start));
-    let mut tried: Vec<_> = edge.mends(cursor).into_iter().filter_map(|mend| trials.try_mend(mend)).collect();
-    if tried.is_empty() {
-        tried.extend(trials.try_mend(edge.free()));
+    let mut tried = Vec::new();
+    if !edge.varies() {
+        let cursor = edge.syntax.branches.iter().position(|branch| branch.span.touches(span.start));
+        tried.extend(edge.mends(cursor).into_iter().filter_map(|mend| trials.try_mend(mend)));
+        if tried.is_empty() {
+            tried.extend(trials.try_mend(edge.free()));
+        }
+        tried.extend(edge.new_branch().and_then(|candidate| trials.attempt(candidate)));
+        let is_better = |next: usize, best: usize| trials.is_better(&tried[next], &tried[best]);
+        let best = (0..tried.len()).reduce(|best, next| if is_better(next, best) { next } else { best });
+        tried[..=best?].rotate_right(1);
     }
-    tried.extend(edge.new_branch().and_then(|candidate| trials.attempt(candidate)));
-    let best =
-        (0..tried.len()).reduce(|best, next| if trials.is_better(&tried[next], &tried[best]) { next } else { best });
-    tried[..=best?].rotate_right(1);
 
     if let Some((findings, cause)) = snapshot.findings().and_then(|findings| Some((findings, edge.cause(findings)?))) {
         let detours = edge.detours(cause).into_iter().filter_map(|candidate| trials.attempt(candidate));
@@ -59,6 +63,6 @@ pub fn at(snapshot: &Snapshot, span: Span, limits: &Limits) -> Option<Repairs> {
 
     let fixes = tried.into_iter().map(|tried| tried.into_fix(lowered));
     let mut fixes = fixes.unique_by(|fix| fix.title.clone()).collect_vec();
-    fixes[0].preferred = true;
+    fixes.first_mut()?.preferred = !edge.varies();
     Some(Repairs { span: lowered.map.edge(edge.instances[0]).head, fixes })
 }

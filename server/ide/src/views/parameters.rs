@@ -25,11 +25,13 @@ pub struct Parameters {
     parameters: Vec<Parameter>,
     domain: String,
     maps: Vec<ParameterMap>,
+    requirements: Vec<ParameterMap>,
+    everything: Option<ParameterMap>,
 }
 
 #[derive(Debug, Serialize, TS)]
 struct ParameterMap {
-    /// `None` for consistency.
+    /// The name of a goal or requirement.
     goal: Option<String>,
     verdict: Verdict,
     exact: bool,
@@ -88,15 +90,21 @@ impl Views<'_> {
         let goal = |(index, goal)| (Some(self.map.goal(GoalId::new(index)).name.clone()), goal);
         let goals = findings.goals.iter().map(|goal| &goal.answer).enumerate().map(goal);
         let answers: Vec<_> = std::iter::once((None, &findings.consistency)).chain(goals).collect();
+        let requirements = self.map.requirements.iter().zip(&findings.requirements);
+        let requirements: Vec<_> =
+            requirements.map(|(named, found)| (Some(named.name.clone()), &found.answer)).collect();
 
         let whole = self.model.whole_dimensions();
-        let witness = match &findings.consistency.witness {
+        let witness = match findings.design.iter().chain([&findings.consistency]).find_map(|it| it.witness.as_ref()) {
             Some(witness) => witness.iter().map(Rational::from).collect(),
             None => Space::new(findings.domain.clone()).with_whole(whole.clone()).witness(SetId::ALL),
         };
         let mut origin = self.point(query.valuation.as_ref(), &witness)?;
-        let regions: Vec<_> =
-            answers.iter().flat_map(|(_, answer)| [&answer.holds.region, &answer.fails.region]).collect();
+        let regions: Vec<_> = answers
+            .iter()
+            .chain(&requirements)
+            .flat_map(|(_, answer)| [&answer.holds.region, &answer.fails.region])
+            .collect();
         let zoom = Zoom { level: query.zoom.unwrap_or(0), centre: &self.point(query.centre.as_ref(), &origin)? };
         let parameters = axis::parameters(&names, &whole, &origin, &findings.domain, &regions, zoom, &budget)?;
         let axes = axis::choose(&names, query.axes.as_deref().unwrap_or_default());
@@ -114,6 +122,8 @@ impl Views<'_> {
             })
         };
         let maps = answers.into_iter().map(map).collect::<Result<_, LimitReached>>()?;
-        Ok(Parameters { parameters, domain: findings.domain_description.text(&names), maps })
+        let requirements = requirements.into_iter().map(map).collect::<Result<_, LimitReached>>()?;
+        let everything = findings.design.as_ref().map(|answer| map((None, answer))).transpose()?;
+        Ok(Parameters { parameters, domain: findings.domain_description.text(&names), maps, requirements, everything })
     }
 }

@@ -1,15 +1,20 @@
 //! `check --format json`. Scripts depend on these fields: add to them, but never rename or remove one.
 
+mod answers;
+mod measures;
 mod runs;
 
-use pipta_analysis::{self as analysis, GoalAnswer, Obstacle, Progress, Sequel};
+use pipta_analysis::{GoalAnswer, Obstacle, Progress, Sequel};
 use pipta_model::QuestionId;
-use pipta_polyhedra::{Description, LimitReached};
+use pipta_polyhedra::LimitReached;
 use pipta_syntax::foreign::{self, Reading};
 use pipta_syntax::{self as syntax, Span};
-use serde::{Deserialize, Serialize};
-use ts_rs::TS;
+use serde::Serialize;
 
+pub use self::answers::Verdict;
+use self::answers::{Answer, Set};
+pub use self::measures::Range;
+use self::measures::{Measure, Requirement};
 use self::runs::{Run, Timeline};
 use crate::properties::Outcome;
 use crate::runs::related;
@@ -34,6 +39,7 @@ pub struct File {
     goals: ByName<Goal>,
     measures: ByName<Measure>,
     requirements: ByName<Requirement>,
+    everything: Option<Answer>,
     #[serde(skip_serializing_if = "Option::is_none")]
     properties: Option<Vec<Property>>,
     stopped: Option<&'static str>,
@@ -80,48 +86,6 @@ struct Edit {
 }
 
 #[derive(Serialize)]
-struct Set {
-    text: String,
-    union: Vec<Vec<Constraint>>,
-}
-
-#[derive(Serialize)]
-struct Constraint {
-    coefficients: ByName<String>,
-    relation: &'static str,
-    constant: String,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
-#[serde(rename_all = "lowercase")]
-pub enum Verdict {
-    Always,
-    Never,
-    Sometimes,
-    Unknown,
-}
-
-impl From<analysis::Verdict> for Verdict {
-    fn from(verdict: analysis::Verdict) -> Self {
-        match verdict {
-            analysis::Verdict::Always => Self::Always,
-            analysis::Verdict::Never => Self::Never,
-            analysis::Verdict::Sometimes => Self::Sometimes,
-            analysis::Verdict::Unknown => Self::Unknown,
-        }
-    }
-}
-
-#[derive(Serialize)]
-struct Answer {
-    verdict: Verdict,
-    exact: bool,
-    witness: Option<ByName<String>>,
-    holds: Set,
-    fails: Set,
-}
-
-#[derive(Serialize)]
 struct Goal {
     #[serde(flatten)]
     answer: Answer,
@@ -129,52 +93,6 @@ struct Goal {
     obstacle: Option<&'static str>,
     run: Option<Run>,
     timeline: Option<Timeline>,
-}
-
-#[derive(Serialize)]
-struct Measure {
-    exact: bool,
-    pieces: Vec<Piece>,
-}
-
-#[derive(Serialize)]
-struct Piece {
-    #[serde(rename = "where")]
-    within: Set,
-    min: Option<Range>,
-    max: Option<Range>,
-}
-
-/// Proved bounds on a value, each an exact number or `infinity`.
-#[derive(Serialize)]
-pub struct Range {
-    low: String,
-    high: String,
-}
-
-impl From<&analysis::Enclosure> for Range {
-    fn from(enclosure: &analysis::Enclosure) -> Self {
-        let [low, high] = [&enclosure.low, &enclosure.high].map(|end| match end {
-            analysis::Value::Finite(value) => syntax::show_number(value),
-            analysis::Value::Infinite => "infinity".into(),
-        });
-        Self { low, high }
-    }
-}
-
-#[derive(Serialize)]
-struct Requirement {
-    #[serde(flatten)]
-    answer: Answer,
-    runs: Vec<LikelyRun>,
-}
-
-#[derive(Serialize)]
-struct LikelyRun {
-    probability: f64,
-    reaches: bool,
-    #[serde(flatten)]
-    run: Option<Run>,
 }
 
 #[derive(Serialize)]
@@ -219,14 +137,22 @@ pub fn file(path: &str, snapshot: &Snapshot, diagnostics: &[syntax::Diagnostic])
         parameters: source.words.by_parameter(report.classification.parameters.iter().map(|kind| kind.name())),
         domain: Some(source.set(&findings.domain_description)),
         consistency: Some(source.answer(&findings.consistency)),
+        everything: findings.design.as_ref().map(|answer| source.answer(answer)),
         stopped: match report.progress {
-            Progress::Stopped(LimitReached::Time) => Some("timeout"),
-            Progress::Stopped(LimitReached::States) => Some("max-states"),
-            Progress::Stopped(LimitReached::Memory | LimitReached::Heap) => Some("max-memory"),
-            Progress::Stopped(LimitReached::Cancelled) => Some("interrupted"),
+            Progress::Covered => Some("coverage"),
+            Progress::Stopped(limit) => Some(stop_name(limit)),
             Progress::Running | Progress::Finished => None,
         },
         ..file
+    }
+}
+
+pub fn stop_name(limit: LimitReached) -> &'static str {
+    match limit {
+        LimitReached::Time => "timeout",
+        LimitReached::States => "max-states",
+        LimitReached::Memory | LimitReached::Heap => "max-memory",
+        LimitReached::Cancelled => "interrupted",
     }
 }
 
@@ -267,46 +193,6 @@ fn diagnostic(snapshot: &Snapshot, diagnostic: &syntax::Diagnostic) -> Diagnosti
 }
 
 impl Source<'_> {
-    fn set(&self, description: &Description) -> Set {
-        let names = &self.words.parameters;
-        let constraint = |pipta_polyhedra::Condition { coefficients, relation, constant }: &_| Constraint {
-            coefficients: coefficients.iter().map(|(index, value)| (names[*index].into(), value.to_string())).collect(),
-            relation: relation.symbol(),
-            constant: constant.to_string(),
-        };
-        let union = description.union.iter().map(|conjunction| conjunction.iter().map(constraint).collect());
-        Set { text: description.text(names), union: union.collect() }
-    }
-
-    fn answer(&self, answer: &analysis::Answer) -> Answer {
-        Answer {
-            verdict: answer.verdict().into(),
-            exact: answer.exact,
-            witness: answer.witness.as_deref().map(|witness| self.words.exact(witness)),
-            holds: self.set(&answer.holds.description),
-            fails: self.set(&answer.fails.description),
-        }
-    }
-
-    fn measure(&self, measure: &analysis::MeasureAnswer) -> Measure {
-        let range = |extreme: &Option<analysis::Extreme>| extreme.as_ref().map(|extreme| Range::from(&extreme.value));
-        let piece = |analysis::Piece { within, min, max }: &_| Piece {
-            within: self.set(&within.description),
-            min: range(min),
-            max: range(max),
-        };
-        Measure { exact: measure.exact, pieces: measure.pieces.iter().map(piece).collect() }
-    }
-
-    fn requirement(&self, requirement: &analysis::RequirementAnswer) -> Requirement {
-        let run = |analysis::LikelyRun { run, probability, ending }: &_| LikelyRun {
-            probability: *probability,
-            reaches: *ending == analysis::Ending::Reached,
-            run: self.run_json(run),
-        };
-        Requirement { answer: self.answer(&requirement.answer), runs: requirement.runs.iter().map(run).collect() }
-    }
-
     fn goal(&self, never: bool, goal: &GoalAnswer) -> Goal {
         let obstacle = goal.obstacle.map(|obstacle| match obstacle {
             Obstacle::Structure => "structure",

@@ -178,6 +178,9 @@ impl Lifter<'_> {
     fn edge(&mut self, id: EdgeId, action: Option<ActionId>) -> Result<Edge> {
         let edge = self.lowered.model.edge(id);
         self.place = place(self.lowered.map.edge(id).whole);
+        if edge.has_parameters() {
+            return refuse(self.place, "these probabilities have parameters; give those values with `--set`");
+        }
         if edge.varies() && self.target == Target::Imitator {
             return refuse(
                 self.place,

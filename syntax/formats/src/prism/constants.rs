@@ -1,4 +1,4 @@
-//! Constants, in any order. One without a value is a parameter if it does no more than bound clocks.
+//! Constants, in any order. One without a value is a parameter if it only bounds clocks or stands in probabilities.
 
 use pipta_model::ParameterId;
 
@@ -30,6 +30,8 @@ pub(super) struct Constants {
     undefined: Vec<String>,
     /// Those that are seen to need a value, so that one message can ask for them all.
     needed: Vec<String>,
+    /// Those that no more than probabilities need.
+    in_probabilities: Vec<String>,
     /// Where each parameter is declared.
     places: Vec<Place>,
 }
@@ -50,7 +52,15 @@ pub(super) fn declare<'a>(scope: &mut Scope<'a>, model: &'a Model<'a>, settings:
     let clocks = model.variables().filter(|it| matches!(it.of, Type::Clock)).map(|clock| clock.name.text).collect();
     let updates = model.outcomes().flat_map(|outcome| &outcome.updates);
     let values = updates.filter(|(name, _)| !HashSet::contains(&clocks, name.text)).map(|(_, value)| value);
-    constants.needed = constants.reached_from(model, model.terms().into_iter().chain(values).collect(), &clocks);
+    let terms: Vec<_> = model.terms().into_iter().chain(values).collect();
+    constants.needed = constants.reached_from(model, terms.clone(), &clocks);
+    let ends =
+        model.outcomes().flat_map(|outcome| &outcome.probability).flat_map(|(low, high)| high.iter().chain([low]));
+    let ends: HashSet<_> = ends.map(std::ptr::from_ref).collect();
+    let others = terms.into_iter().filter(|term| !ends.contains(&std::ptr::from_ref(*term)));
+    let elsewhere = constants.reached_from(model, others.collect(), &clocks);
+    let reals = model.constants.iter().filter(|it| !it.integer).map(|it| it.name.text.to_owned());
+    constants.in_probabilities = reals.filter(|it| constants.needed.contains(it) && !elsewhere.contains(it)).collect();
     let mut definer = Definer { settings, timed: model.timed, pending, formulas, constants };
     model.constants.iter().try_for_each(|constant| definer.define(scope, constant.name.text))?;
     Ok(definer.constants)
@@ -88,7 +98,7 @@ impl<'a> Definer<'_, 'a> {
                 // Perhaps nothing uses it.
                 Err(remark) => return Ok(Binding::Unusable(remark.message)),
             },
-            (None, None) if self.timed && !boolean => {
+            (None, None) if !boolean && (self.timed || self.constants.is_open(name.text)) => {
                 self.constants.places.push(name.place);
                 scope.network.add_parameter(name.text)
             }
@@ -125,6 +135,16 @@ impl Constants {
         self.undefined.iter().filter(|name| seen.contains(name.as_str())).cloned().collect()
     }
 
+    fn is_open(&self, name: &str) -> bool {
+        self.in_probabilities.iter().any(|open| open == name)
+    }
+
+    /// Refuses a probability with an undefined constant that cannot be a parameter of it.
+    pub(super) fn allow_in_probability(&self, network: &Network, expr: Expr, place: Place) -> Result<Expr> {
+        let are_open = expr.parameters().iter().all(|id| self.is_open(&network.parameters[*id]));
+        if are_open && Linear::of(&expr).is_some() { Ok(expr) } else { self.require_values(network, expr, place) }
+    }
+
     /// Asks for a value of `name`, and of the other constants that need one.
     fn advice(&self, name: &str) -> String {
         let wanted = self.undefined.iter().filter(|it| *it == name || self.needed.contains(it));
@@ -151,7 +171,10 @@ impl Constants {
         match expr.parameters().first() {
             Some(&id) => refuse(
                 place,
-                format!("{}; only a bound on a clock can be a parameter", self.advice(&network.parameters[id])),
+                format!(
+                    "{}; a parameter must be linear in bounds on clocks, or a `double` in probabilities",
+                    self.advice(&network.parameters[id])
+                ),
             ),
             None => Ok(expr),
         }
@@ -193,13 +216,18 @@ impl Constants {
             .branches_mut()
             .flat_map(|branch| &mut branch.updates)
             .for_each(|update| update.value = renumber(&update.value));
+        let ends =
+            network.branches_mut().flat_map(|branch| &mut branch.probability).flat_map(|(low, high)| [low, high]);
+        ends.for_each(|end| *end = renumber(end));
         let names = std::mem::take(&mut network.parameters);
         for &id in &used {
             network.add_parameter(&names[id]);
+            let values =
+                if self.is_open(&names[id]) { "that keeps the probabilities within 0..1" } else { "from 0 up" };
             let name = shortened(&names[id]);
             network.note(
                 self.places[id],
-                format!("`{name}` has no value, so it becomes a parameter: any rational from 0 up"),
+                format!("`{name}` has no value, so it becomes a parameter: any rational {values}"),
             );
         }
         Ok(())

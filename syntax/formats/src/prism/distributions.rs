@@ -28,6 +28,9 @@ pub(super) fn settle(network: &mut Network, edge: Edge, fuel: &Fuel) -> Result<V
     else {
         return Ok(vec![edge]);
     };
+    if edge.ends().any(Expr::has_parameter) {
+        return Ok(vec![varying(network, edge)]);
+    }
     let mut variables = BTreeSet::new();
     probabilities.iter().flat_map(|(low, high)| [low, high]).for_each(|end| end.collect_variables(&mut variables));
     if variables.is_empty() {
@@ -106,7 +109,7 @@ fn varying(network: &Network, mut edge: Edge) -> Edge {
     let mut context = Context::new(&ranges);
     context.assume(&edge.guard);
     for Branch { probability, updates, .. } in &mut edge.branches {
-        let Some((_, high)) = probability else { continue };
+        let Some((_, high)) = probability.as_ref().filter(|(_, high)| !high.has_parameter()) else { continue };
         for update in updates {
             let Some(id) = update.target.variable_id() else { continue };
             let (value, range) = (context.evaluate(&update.value), ranges[id]);

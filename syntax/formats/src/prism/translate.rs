@@ -276,7 +276,9 @@ impl<'a> Translator<'a> {
     }
 
     fn probability(&mut self, term: &Term<'a>) -> Result<Expr> {
-        let value = self.defined(term)?;
+        let value = self.scope.scalar(term, Site::GLOBAL)?;
+        let value = self.scope.settled(value, term)?;
+        let value = self.constants.allow_in_probability(&self.scope.network, value, term.place)?;
         if value.is_boolean() || value.has_clock() { refuse(term.place, "expected a probability") } else { Ok(value) }
     }
 
@@ -286,6 +288,7 @@ impl<'a> Translator<'a> {
             let low = self.probability(low)?;
             // An interval such as `[p - e, p + e]` may reach past 0 or 1, which allows nothing more.
             let within = |end: Expr, op, limit| match end.binary(op, Expr::integer(limit)) {
+                _ if end.has_parameter() => end,
                 clamped if clamped.value().is_some() && clamped.value() == end.value() => end,
                 clamped => clamped,
             };
