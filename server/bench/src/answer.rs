@@ -48,6 +48,10 @@ impl Report {
         }
     }
 
+    pub fn requirement(&self, name: &str) -> &Value {
+        &self.0["requirements"][name]
+    }
+
     /// The ends of the final enclosure for the only property.
     pub fn result(&self) -> Result<[f64; 2]> {
         let end = |end: &str| pipta_syntax::parse_number(self.0["properties"][0]["result"][end].as_str()?)?.to_f64();

@@ -66,6 +66,13 @@ impl Session {
         Ok(self.client.latency)
     }
 
+    /// How long it takes to draw where everything holds.
+    pub fn parameter_map(&mut self) -> Result<Duration> {
+        let reply = self.client.about("pipta/parameters", json!({}));
+        ensure!(!items(&reply["value"]["everything"]["plot"]["areas"]).is_empty(), "there is no map: {reply}");
+        Ok(self.client.latency)
+    }
+
     /// Fails unless the search is running, which `pipta/analyse` then leaves alone.
     pub fn ensure_busy(&mut self) -> Result<()> {
         let status = self.client.request("pipta/analyse", document(URI));

@@ -1,5 +1,6 @@
 //! One table for each target.
 
+mod design;
 mod editor;
 mod peers;
 mod prism;
@@ -19,6 +20,7 @@ pub enum Row {
     Prism,
     Hard,
     Intervals,
+    Sweep,
     Typing,
     Examples,
     Reuse,
@@ -41,6 +43,7 @@ impl Row {
             Self::Prism => "Against PRISM",
             Self::Hard => "Models that are hard for IMITATOR",
             Self::Intervals => "The cost of consistency",
+            Self::Sweep => "Open parameters against a sweep",
             Self::Typing => "Typing in a 2,000-line model",
             Self::Examples => "From edit to verdict in the paper's examples",
             Self::Reuse => "Edits in Fischer's protocol with 8 processes",
@@ -58,6 +61,7 @@ impl Row {
             Self::Prism => prism::speed(bench, table),
             Self::Hard => peers::hard(bench, table),
             Self::Intervals => peers::intervals(bench, table),
+            Self::Sweep => design::sweep(bench, table),
             Self::Typing => editor::typing(bench, table),
             Self::Examples => editor::examples(bench, table),
             Self::Reuse => editor::reuse(bench, table),
