@@ -42,6 +42,8 @@
       ("\\_<\\(measure\\|require\\|cost\\)\\s-+\\(?:\\sw\\|\\s_\\)+\\s-*[:{]" 1 'font-lock-keyword-face)
       ("\\_<\\(?:\\(?:uniform\\|min\\|max\\)\\s-+\\)*\\(?:probability\\s-+of\\|expected\\s-+time\\)\\_>" . 'font-lock-keyword-face)
       (,(concat "\\_<\\(\\(?:\\(?:uniform\\|min\\|max\\)\\s-+\\)*expected\\)\\s-+" name "\\s-+until\\_>") 1 'font-lock-keyword-face)
+      (":\\s-*\\(forever\\|eventually\\)\\s-+\\(?:\\sw\\|[(!]\\)" 1 'font-lock-keyword-face)
+      ("\\_<leads\\s-+to\\_>" . 'font-lock-keyword-face)
       ("\\_<per\\s-+\\(?:time\\|step\\)\\_>" . 'font-lock-keyword-face)
       ("\\(?:\\sw\\|\\s_\\|\\s)\\)\\s-+\\(within\\|before\\|while\\|until\\)\\s-+\\(?:\\sw\\|[(!-]\\)" 1 'font-lock-keyword-face)
       ("\\_<within\\s-+[^;]*?\\(?:\\sw\\|\\s)\\)\\s-+\\(steps\\)\\_>" 1 'font-lock-keyword-face)

@@ -66,7 +66,12 @@ fn properties(options: &Options, lowered: &Lowered, exported: &Exported) -> Resu
     match (&options.goal, options.to, &exported.properties[..]) {
         (Some(name), _, all) => match exported.measures.iter().find(|(measure, _)| measure == name) {
             Some((_, text)) => Ok(text.clone()),
-            None => Ok(all[find_goal(lowered, name)?.index()].clone()),
+            None => {
+                let (goals, id) = (&lowered.model.goals, find_goal(lowered, name)?);
+                let position = goals[..id.index()].iter().filter(|goal| goal.discrete().is_some()).count();
+                let text = goals[id].discrete().map(|_| all[position].clone());
+                text.ok_or_else(|| Failure::usage(format!("--goal: goal `{name}` is left out of an export")))
+            }
         },
         (None, _, []) if exported.measures.is_empty() => Err(Failure::usage("--write-property: the model has no goal")),
         (None, Tool::Imitator, [_, _, ..]) => {

@@ -62,7 +62,7 @@ pub(crate) fn diagnostics(input: &Input, diagnostics: &[Diagnostic], colour: Col
             reports += &quoted(&mut cache, diagnostic, colour);
         }
         if let Some((source, timeline)) = source.as_ref().zip(diagnostic.timeline.as_ref()) {
-            reports += &table::timeline(source, &input.snapshot.lines, timeline, "  ", colour);
+            reports += &table::timeline(source, &input.snapshot.lines, (timeline, report::SHOWN_EVENTS), "  ", colour);
         }
     }
     let hidden: usize = seen.iter().map(|seen| seen.saturating_sub(MAX_SHOWN)).sum();
@@ -208,7 +208,13 @@ pub(crate) fn summary(input: &Input, runs: bool, colour: Colour) -> String {
 fn run_to_goal(input: &Input, lowered: &Lowered, run: Option<&Run>, colour: Colour) -> String {
     let Some(run) = run else { return "    no run to it was found within the limits\n".into() };
     let (source, valuation) = (Source::new(&input.snapshot, lowered), Words::new(lowered).valuation(&run.valuation));
-    let table = table::timeline(&source, &input.snapshot.lines, &source.timeline(run, Sequel::State), "    ", colour);
+    let table = table::timeline(
+        &source,
+        &input.snapshot.lines,
+        (&source.timeline(run, Sequel::State), report::SHOWN_EVENTS),
+        "    ",
+        colour,
+    );
     match (table.is_empty(), valuation.is_empty()) {
         (true, _) => "    in the initial state\n".into(),
         (false, true) => table,

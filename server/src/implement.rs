@@ -37,7 +37,7 @@ pub(crate) struct Options {
 }
 
 /// An exact answer has the roundest witness, but is not worth waiting for.
-const PATIENCE: Duration = Duration::from_millis(500);
+pub(crate) const PATIENCE: Duration = Duration::from_millis(500);
 
 pub(crate) fn run(options: &Options) -> Outcome {
     let input = input::load(&options.file, &options.model)?;
@@ -54,6 +54,7 @@ pub(crate) fn run(options: &Options) -> Outcome {
         NoImplementation::OutsideDomain => Failure::model("these values do not satisfy the model's assumptions"),
         NoImplementation::Inconsistent { edge, run } => input.refuse(&[source.inconsistency(edge, &run)], INCONSISTENT),
         NoImplementation::GoalUnreachable => unreached(&input, options),
+        NoImplementation::GoalNotDiscrete => Failure::usage("--goal takes a goal on locations and variables alone"),
         NoImplementation::Stopped(stop) => analysis::stopped(stop, "an implementation"),
     })?;
     let fixed = options.model.set.iter().map(|(name, value)| format!("{name} = {}", pipta_syntax::show_number(value)));

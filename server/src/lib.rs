@@ -21,6 +21,7 @@ mod input;
 mod optimise;
 mod output;
 mod refines;
+mod simulate;
 mod status;
 mod table;
 
@@ -71,6 +72,8 @@ enum Command {
     Optimise(optimise::Options),
     /// Decide whether one model implements another
     Refines(refines::Options),
+    /// Print random timed runs
+    Simulate(simulate::Options),
     /// Print the automata or the zone graph, for Graphviz or as JSON
     Graph(graph::Options),
     /// Print a model of IMITATOR, PRISM or TChecker as .pipta
@@ -103,6 +106,7 @@ fn dispatch(command: Command) -> Outcome {
         Command::Implement(options) => implement::run(&options),
         Command::Optimise(options) => optimise::run(&options),
         Command::Refines(options) => refines::run(&options),
+        Command::Simulate(options) => simulate::run(&options),
         Command::Graph(options) => graph::run(&options),
         Command::Import(options) => import::run(&options),
         Command::Export(options) => export::run(&options),

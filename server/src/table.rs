@@ -1,7 +1,7 @@
 //! A timeline as a table that fits a terminal of 80 columns.
 
 use pipta_model::Timeline;
-use pipta_report::{Position, Row, SHOWN_EVENTS, Source};
+use pipta_report::{Position, Row, Source};
 use pipta_syntax::LineIndex;
 
 use crate::output::{Colour, printable, wrapped};
@@ -14,17 +14,18 @@ const WHAT: usize = 3;
 const VALUES: usize = 5;
 const NARROWEST: usize = 12;
 
-/// Nothing for a run that ends where and when it starts.
+/// Folds the middle of more than `most` events. Nothing for a run that ends where and when it starts.
 pub(crate) fn timeline(
     source: &Source,
     lines: &LineIndex,
-    timeline: &Timeline,
+    (timeline, most): (&Timeline, usize),
     indent: &str,
     colour: Colour,
 ) -> String {
-    let mut rows = source.rows(timeline, SHOWN_EVENTS);
-    rows.pop_if(|end| end.span.is_none() && end.changes.is_empty());
-    if rows.iter().all(|row| row.step == "end" && row.changes.is_empty()) {
+    let mut rows = source.rows(timeline, most);
+    let goes_on = timeline.says_how_it_goes_on();
+    rows.pop_if(|end| !goes_on && end.span.is_none() && end.changes.is_empty());
+    if !goes_on && rows.iter().all(|row| row.step == "end" && row.changes.is_empty()) {
         return String::new();
     }
     let cells = |row: &Row| {

@@ -94,7 +94,16 @@ pub struct Goal {
     /// The word `never`.
     pub never: Option<Span>,
     pub name: Name,
-    pub condition: Expr,
+    pub property: Property,
+}
+
+/// What a goal or requirement says of runs.
+#[derive(Clone, Debug)]
+pub enum Property {
+    Reach(Expr),
+    Forever(Expr),
+    Eventually(Expr),
+    LeadsTo(Expr, Expr),
 }
 
 #[derive(Clone, Debug)]
@@ -158,14 +167,22 @@ pub enum DeadlineKind {
     Steps,
 }
 
-/// `require name: measure >= bound;`.
 #[derive(Clone, Debug)]
 pub struct Requirement {
     pub span: Span,
     pub name: Name,
-    pub measure: Name,
-    pub relation: Relation,
-    pub bound: Expr,
+    pub demand: Demand,
+}
+
+#[derive(Clone, Debug)]
+pub enum Demand {
+    /// `measure >= bound`.
+    Threshold {
+        measure: Name,
+        relation: Relation,
+        bound: Expr,
+    },
+    Runs(Box<Property>),
 }
 
 #[derive(Clone, Debug)]
@@ -250,6 +267,7 @@ pub enum ExprKind {
     Missing,
     Number,
     Boolean(bool),
+    Deadlock,
     Name(Indexed),
     /// `A.name` or `A[i].name[j]`: the automaton, then its member.
     Member(Box<[Indexed; 2]>),
@@ -296,6 +314,24 @@ impl Item {
         }
     }
 
+    /// The conditions of a question, in which clocks and `deadlock` may stand.
+    pub(crate) fn conditions_mut(&mut self) -> Vec<&mut Expr> {
+        let property = match self {
+            Self::Goal(goal) => &mut goal.property,
+            Self::Requirement(Requirement { demand: Demand::Runs(property), .. }) => property,
+            Self::Measure(measure) => {
+                let stay =
+                    if let Quantity::Probability { stay, .. } = &mut measure.quantity { stay.as_mut() } else { None };
+                return std::iter::once(&mut measure.target).chain(stay).collect();
+            }
+            _ => return Vec::new(),
+        };
+        match property {
+            Property::Reach(only) | Property::Forever(only) | Property::Eventually(only) => vec![only],
+            Property::LeadsTo(trigger, response) => vec![trigger, response],
+        }
+    }
+
     pub fn span(&self) -> Span {
         match self {
             Self::Constant(Constant { span, .. })
@@ -309,6 +345,24 @@ impl Item {
             | Self::Cost(Cost { span, .. })
             | Self::Requirement(Requirement { span, .. }) => *span,
             Self::Measure(measure) => measure.span,
+        }
+    }
+}
+
+impl Property {
+    pub fn conditions(&self) -> Vec<&Expr> {
+        match self {
+            Self::Reach(only) | Self::Forever(only) | Self::Eventually(only) => vec![only],
+            Self::LeadsTo(trigger, response) => vec![trigger, response],
+        }
+    }
+}
+
+impl Requirement {
+    pub fn expressions(&self) -> Vec<&Expr> {
+        match &self.demand {
+            Demand::Threshold { bound, .. } => vec![bound],
+            Demand::Runs(property) => property.conditions(),
         }
     }
 }
@@ -356,7 +410,7 @@ impl Expr {
     /// Visits the operands, indices and arguments, in the order of the text.
     pub fn children<'a>(&'a self, visit: &mut dyn FnMut(&'a Self)) {
         match &self.kind {
-            ExprKind::Missing | ExprKind::Number | ExprKind::Boolean(_) => {}
+            ExprKind::Missing | ExprKind::Number | ExprKind::Boolean(_) | ExprKind::Deadlock => {}
             ExprKind::Name(name) => name.index.as_deref().into_iter().for_each(visit),
             ExprKind::Member(parts) => parts.iter().filter_map(|part| part.index.as_deref()).for_each(visit),
             ExprKind::Parenthesised(inner) | ExprKind::Not(inner) | ExprKind::Negate(inner) => visit(inner),

@@ -147,7 +147,7 @@ fn families_are_written_out_and_mapped_back() {
     let participants: Vec<Vec<_>> =
         model.participants().iter().map(|all| all.iter().map(|id| id.0).collect()).collect();
     assert_eq!(participants, [vec![0, 2], vec![1, 2], vec![0, 1, 2]]);
-    assert_eq!(model.goals[0].condition, Expr::And(vec![Expr::At(LocationId(2)), Expr::Variable(VariableId(4))]));
+    assert_eq!(model.goals[0].sought(), Expr::And(vec![Expr::At(LocationId(2)), Expr::Variable(VariableId(4))]));
     assert_eq!([model.goals[0].never, model.goals[1].never], [false, true]);
     assert_eq!([2, 6, 7].map(|id| model.locations[id].urgency), [Urgency::Urgent, Urgency::Normal, Urgency::Committed]);
 

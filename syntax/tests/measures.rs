@@ -1,8 +1,8 @@
 //! Costs, measures and requirements, from their text to the model.
 
 use pipta_model::{
-    Aim, Bound, CostId, Deadline, EdgeId, Expr, LocationId, MeasureId, ParameterId, Per, Prefix, Quantity, Relation,
-    Requirement,
+    Aim, Bound, Condition, CostId, Deadline, EdgeId, Expr, LocationId, MeasureId, ParameterId, Per, Prefix, Quantity,
+    Relation, Requirement, Threshold,
 };
 use pipta_syntax::{check, check_with, format, parse_number};
 
@@ -27,7 +27,7 @@ fn every_form_of_a_measure_is_lowered() {
         Some(Deadline::Time { bound: Bound { parameters: parameters.collect(), offset: Expr::whole(offset) }, strict })
     };
     let probability = |stay, deadline| Quantity::Probability { stay, deadline };
-    let stay = || Some(Expr::At(LocationId(0)));
+    let stay = || Some(Condition::Test(Expr::At(LocationId(0))));
     for (text, quantity) in [
         ("probability of A.Done", probability(None, None)),
         ("probability of (A.Done) within 2 * N", probability(None, time(&[], 4, false))),
@@ -39,7 +39,7 @@ fn every_form_of_a_measure_is_lowered() {
     ] {
         assert_eq!(
             measure(text),
-            pipta_model::Measure { quantity, target: done.clone(), prefix: None, uniform: false },
+            pipta_model::Measure { quantity, target: Condition::Test(done.clone()), prefix: None, uniform: false },
             "{text}"
         );
     }
@@ -70,7 +70,11 @@ fn a_cost_is_paid_on_the_edges_of_its_actions_and_labels() {
 #[test]
 fn a_requirement_may_come_before_its_measure() {
     let text = after_a_model("require r: m < 1 / N; measure first: probability of b; measure m: probability of A.L;");
-    let expected = Requirement { measure: MeasureId(1), relation: Relation::Less, bound: parse_number("0.5").unwrap() };
+    let expected = Requirement::Threshold(Threshold {
+        measure: MeasureId(1),
+        relation: Relation::Less,
+        bound: parse_number("0.5").unwrap(),
+    });
     assert_eq!(lowered(&text).model.requirements, [expected]);
 }
 

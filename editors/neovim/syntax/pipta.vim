@@ -24,6 +24,7 @@ syntax match piptaModifier '\<\%(uniform\|min\|max\)\ze\s\+\%(min\|max\|probabil
 syntax match piptaKeyword '\<\%(probability\s\+of\|expected\%(\s\+time\>\|\ze\s\+\k\+\s\+until\>\)\|per\s\+\%(time\|step\)\)\>'
 syntax match piptaKeyword '\%(\%(\k\|[])]\)\s\)\@5<=\%(within\|before\|while\|until\)\>\ze\%(\s\+\%(\k\|[(!-]\)\)'
 syntax match piptaKeyword '\%(\<within\s\+[^;]*\%(\k\|[])]\)\s\)\@80<=steps\>'
+syntax match piptaKeyword '\%(:\s\)\@2<=\%(forever\|eventually\)\ze\s\+\%(\k\|[(!]\)\|\<leads\s\+to\>'
 
 syntax match piptaComment '//.*' contains=@Spell
 syntax match piptaDocumentation '////\@!.*' contains=@Spell

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use pipta_model::{GoalId, Model, QuestionId, RequirementId};
-use pipta_polyhedra::{Budget, LimitReached};
+use pipta_polyhedra::{Budget, LimitReached, Rational, SetId, Space};
 use pipta_semantics::Variant;
 
 use crate::domain::{domain_budget, model_domain};
@@ -15,9 +15,10 @@ use crate::interruption::Interruption;
 use crate::limits::Limits;
 use crate::measure::{Abstraction, Measures, Synthesis};
 use crate::problem::Problem;
-use crate::question::Question;
-use crate::report::{Answer, Findings, ModelError, Progress, Report, Statistics};
+use crate::question::{Knowledge, Question};
+use crate::report::{Answer, Findings, ModelError, Progress, Report, Statistics, Valuation};
 use crate::reuse::{Kept, stands_on_patched_graph};
+use crate::temporal::Temporal;
 
 /// Analyses one model after another, and keeps as much of the zone graph as an edit cannot have changed.
 #[derive(Default)]
@@ -50,6 +51,15 @@ pub fn consistency(model: &Arc<Model>, limits: &Limits) -> Result<Answer, ModelE
         Err(Interruption::Error(error)) => Err(ModelError::Runtime(error)),
         _ => Ok(answer),
     }
+}
+
+/// A round valuation of the domain: a consistent one, if one is found within the limits.
+pub fn some_valuation(model: &Arc<Model>, limits: &Limits) -> Result<Valuation, ModelError> {
+    let budget = Budget::unlimited();
+    let mut space = Space::new(model_domain(model, &budget)?).with_whole(model.whole_dimensions());
+    space.set_budget(budget);
+    let consistent = (model.parameters > 0).then(|| consistency(model, limits).ok()?.witness).flatten();
+    Ok(consistent.unwrap_or_else(|| space.witness(SetId::ALL).iter().map(Rational::to_big).collect()))
 }
 
 impl Analyser {
@@ -140,7 +150,9 @@ impl Analysis<'_> {
                 let goals: Vec<_> = self
                     .problem
                     .goals()
-                    .filter(|&goal| self.limits.asks(QuestionId::Goal(goal)))
+                    .filter(|&goal| {
+                        self.limits.asks(QuestionId::Goal(goal)) && self.problem.model.goals[goal].discrete().is_some()
+                    })
                     .map(Question::Goal)
                     .collect();
                 Driver::new(self.problem, graph, &goals, self.limits)
@@ -167,6 +179,7 @@ impl Analysis<'_> {
         };
         let mut measures = Measures::new(self.problem.model, self.limits);
         measures.write(&mut self.findings);
+        let mut temporal = Temporal::new(self.problem.model, self.limits);
         let mut shown = (driver.claims()?, false);
         let (end, grace) = loop {
             let mut round = driver.round(budget);
@@ -183,10 +196,15 @@ impl Analysis<'_> {
             if claims != shown {
                 explain::update(&mut self.findings, driver, &claims.0, &grace)?;
                 measures.write(&mut self.findings);
+                temporal.write(&mut self.findings, driver, &claims.0)?;
                 shown = claims;
             }
             if !matches!(round, Ok(false)) {
                 break (round.map(|_| Progress::Finished), grace);
+            }
+            // The main search meets any limit that ends this, and keeps what it has proved.
+            if let Err(error @ Interruption::Error(_)) = self.temporal_round(&mut temporal, driver, &shown.0, budget) {
+                return Err(error);
             }
             let report = self.report(Progress::Running);
             (self.progress)(&report);
@@ -196,11 +214,61 @@ impl Analysis<'_> {
         if completed == Err(LimitReached::Cancelled) {
             return Err(LimitReached::Cancelled.into());
         }
+        // A search for runs that may have no end does not hold up the measures.
+        let mut is_exact = self.temporal_rounds(&mut temporal, driver, &shown.0, budget, Temporal::is_young);
+        let measured = match is_exact {
+            Err(Interruption::Error(_) | Interruption::Limit(LimitReached::Cancelled)) => Ok(true),
+            _ => self.measure(&mut measures, driver, budget),
+        };
+        self.statistics.explored = count(driver).explored;
+        if matches!((&is_exact, &measured), (Ok(false), Ok(_))) {
+            is_exact = self.temporal_rounds(&mut temporal, driver, &shown.0, budget, |_| true);
+        }
+        self.findings.design = design(&self.findings, self.problem.model, self.limits, &budget.unhurried());
+        is_exact.and(measured).and_then(|is_final| end.map(|end| if is_final { end } else { Progress::Covered }))
+    }
+
+    fn temporal_round(
+        &mut self,
+        temporal: &mut Temporal,
+        driver: &mut Driver,
+        claims: &Knowledge,
+        budget: &Budget,
+    ) -> Result<bool, Interruption> {
+        if !temporal.is_asked() {
+            return Ok(true);
+        }
+        let is_exact = temporal.round(driver, claims, budget);
+        driver.graph.set_budget(&budget.with_grace());
+        temporal.write(&mut self.findings, driver, claims)?;
+        is_exact
+    }
+
+    /// Tells whether the answers became exact while `goes_on` held.
+    fn temporal_rounds(
+        &mut self,
+        temporal: &mut Temporal,
+        driver: &mut Driver,
+        claims: &Knowledge,
+        budget: &Budget,
+        goes_on: fn(&Temporal) -> bool,
+    ) -> Result<bool, Interruption> {
+        while !self.temporal_round(temporal, driver, claims, budget)? {
+            if !goes_on(temporal) {
+                return Ok(false);
+            }
+            let report = self.report(Progress::Running);
+            (self.progress)(&report);
+        }
+        Ok(true)
+    }
+
+    /// Tells whether every value is final, rather than as narrow as the coverage asks.
+    fn measure(&mut self, measures: &mut Measures, driver: &mut Driver, budget: &Budget) -> Result<bool, Interruption> {
         let (model, limits, started) = (self.problem.model, self.limits, self.started);
         let mut synthesis = Synthesis::new(model, limits);
         if !if model.parameters > 0 { synthesis.is_wanted() } else { measures.are_wanted(&self.findings) } {
-            self.findings.design = design(&self.findings, model, limits, &grace);
-            return end;
+            return Ok(true);
         }
         let mut report = self.report(Progress::Running);
         let mut progress = |findings: &Findings| {
@@ -214,10 +282,8 @@ impl Analysis<'_> {
             0 => measures.run(driver, &mut self.findings, self.abstraction, budget, &mut progress).map(|()| true),
             _ => synthesis.run(&mut driver.graph.stepper, &mut self.findings, budget, &mut progress),
         };
-        self.findings.design = design(&self.findings, model, limits, &budget.unhurried());
-        self.statistics = count(driver);
-        self.statistics.states += synthesis.states();
-        is_final.and_then(|is_final| end.map(|end| if is_final { end } else { Progress::Covered }))
+        self.statistics.states = driver.graph.len() + synthesis.states();
+        is_final
     }
 }
 

@@ -96,5 +96,7 @@ pub enum NoImplementation {
     },
     /// Consistent, but no implementation reaches the goal.
     GoalUnreachable,
+    /// The goal reads a clock, a parameter or `deadlock`, or speaks of whole runs.
+    GoalNotDiscrete,
     Stopped(LimitReached),
 }

@@ -27,7 +27,7 @@ pub(crate) struct Problem<'a> {
     /// The declared ranges leave room for a run-time error.
     pub errors_possible: bool,
     goals: Vec<Formula>,
-    layout: Layout,
+    pub layout: Layout,
 }
 
 impl<'a> Problem<'a> {
@@ -44,7 +44,7 @@ impl<'a> Problem<'a> {
             faults: model.edge_ids().filter(|&edge| supports.is_faulty(edge) || model.edge(edge).varies()).collect(),
             varies: model.edges.iter().any(pipta_model::Edge::varies),
             errors_possible: errors_possible(model),
-            goals: model.goals.iter().map(|goal| Formula::new(&goal.condition, model, &layout)).collect(),
+            goals: model.goals.iter().map(|goal| Formula::new(&goal.sought(), model, &layout)).collect(),
             layout,
             supports,
             model,

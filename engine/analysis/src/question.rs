@@ -6,7 +6,8 @@ use pipta_model::GoalId;
 use pipta_polyhedra::{LimitReached, SetId, Space};
 use pipta_semantics::Runs;
 
-/// Something that holds or fails at each valuation.
+/// Something that holds or fails at each valuation, and that depends only on which steps can fire. The questions that a model
+/// declares are `QuestionId`s: some come down to these, and the others are for `temporal` and `measure`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Question {
     /// No run-time error can be met, along any listed outcome.
@@ -22,7 +23,7 @@ impl Question {
     /// Whether a proof in a variant that the question holds, and one that it fails, is a proof about the model.
     pub fn carries_over(self, runs: Runs) -> (bool, bool) {
         match (self, runs) {
-            (_, Runs::Same) => (true, true),
+            (Self::ErrorFreedom | Self::Consistency | Self::Goal(_) | Self::Reachable(_), Runs::Same) => (true, true),
             // A pick that is safe among more runs is safe among fewer.
             (Self::ErrorFreedom | Self::Consistency, Runs::More) => (true, false),
             (Self::ErrorFreedom | Self::Consistency, Runs::Fewer) => (false, true),

@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use num_traits::Signed;
 use pipta_model::{
-    Automaton, AutomatonId, Bound, Branch, ClockId, Edge, EdgeId, Expr, Goal, GoalId, Guard, Interval, Location,
-    LocationId, Model, Rational, Relation, Site, Urgency,
+    Automaton, AutomatonId, Bound, Branch, ClockId, Condition, Edge, EdgeId, Expr, Goal, GoalId, Guard, Interval,
+    Location, LocationId, Model, Property, Rational, Relation, Site, Urgency,
 };
 use pipta_polyhedra::SetId;
 use pipta_zones::Atom;
@@ -33,6 +33,9 @@ pub fn implement(
     goal: Option<GoalId>,
     limits: &Limits,
 ) -> Result<Implementation, NoImplementation> {
+    if goal.is_some_and(|goal| model.goals[goal].discrete().is_none()) {
+        return Err(NoImplementation::GoalNotDiscrete);
+    }
     let budget = limits.budget();
     let domain = model_domain(model, &budget).map_err(NoImplementation::Error)?;
     let point: Vec<_> = valuation.iter().map(Into::into).collect();
@@ -81,7 +84,11 @@ fn reconstruct(
         let next = graph.follow(node, &choice)?.expect("the run was found in this graph");
         required.insert(std::mem::replace(&mut node, next), choice);
     }
-    let goals = problem.model.goals.iter().map(|goal| Goal { condition: Expr::Or(Vec::new()), never: goal.never });
+    let nowhere = |goal: &Goal| match goal.discrete() {
+        Some(_) => Goal { property: Property::Reach(Condition::Test(Expr::Or(Vec::new()))), never: goal.never },
+        None => Goal { property: Property::Forever(Condition::constant(false)), never: goal.never },
+    };
+    let goals = problem.model.goals.iter().map(nowhere);
     let mut model = Model {
         clocks: problem.model.clocks,
         automata: vec![Automaton { initial: LocationId(0) }],
@@ -127,7 +134,9 @@ fn reconstruct(
             edges: (first_edge..model.edges.len()).map(EdgeId::new).collect(),
         });
         for (id, goal) in problem.goals().zip(&mut model.goals) {
-            if let (Expr::Or(places), true) = (&mut goal.condition, problem.satisfies(id, graph, node)?) {
+            if let Property::Reach(Condition::Test(Expr::Or(places))) = &mut goal.property
+                && problem.satisfies(id, graph, node)?
+            {
                 places.push(Expr::At(source));
             }
         }

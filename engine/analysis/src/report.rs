@@ -188,6 +188,34 @@ pub struct Run {
     pub steps: Vec<RunStep>,
     /// Blocks of steps that are taken several times, inner ones first. Two blocks are nested or apart.
     pub repeats: Vec<Repeat>,
+    /// Where it matters when the steps are taken.
+    pub times: Option<Box<Times>>,
+}
+
+/// When a run takes its steps, counted from its start, and how it goes on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Times {
+    pub steps: Vec<Rational>,
+    /// After how many steps the first condition of a `leads to` holds, and when.
+    pub trigger: Option<(usize, Rational)>,
+    pub end: Rational,
+    pub finale: Finale,
+    /// The clocks that the question reads.
+    pub clocks: Vec<ClockId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Finale {
+    /// Nothing is said of what follows.
+    Arrives,
+    /// This edge fires next.
+    Fires(EdgeId),
+    /// The run takes no further step: it waits for ever, or is in a deadlock.
+    Stays,
+    /// The steps from this one on can be repeated for ever.
+    Loops { first: usize },
+    /// It can go on for ever.
+    GoesOn,
 }
 
 /// Consecutive steps of a run, taken `times` times in all.
@@ -204,7 +232,7 @@ impl Run {
     }
 
     pub(crate) fn along(valuation: Valuation, path: Vec<Choice>) -> Self {
-        Self { valuation, steps: path.iter().map(RunStep::of).collect(), repeats: Vec::new() }
+        Self { valuation, steps: path.iter().map(RunStep::of).collect(), repeats: Vec::new(), times: None }
     }
 }
 
@@ -395,6 +423,8 @@ pub struct RequirementAnswer {
     /// At that valuation: the likeliest runs under a scheduler and an implementation
     /// that break it, the likeliest first. They miss the target if a probability is too low, and otherwise reach it.
     pub runs: Vec<LikelyRun>,
+    /// For a requirement on runs: one that breaks it, at a valuation where the model is consistent.
+    pub counterexample: Option<Run>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -1,6 +1,6 @@
 //! Carrying a zone graph over from one version of a model to the next.
 //!
-//! Intervals and goals are no part of the graph. After an edit of an edge's guard, targets or updates the graph is
+//! Constant intervals and questions are no part of the graph. After an edit of an edge's guard, targets or updates the graph is
 //! *patched*: the nodes in that edge's location forget their steps, and all others keep theirs. Some nodes may then
 //! be reached no longer. They are still zones with the right successors, so verdicts are unaffected.
 
@@ -81,6 +81,7 @@ fn edited_edges(old: &Model, new: &Model) -> Option<Vec<EdgeId>> {
     } = old;
     let same_frame = (parameters, whole, clocks, actions, variables)
         == (&new.parameters, &new.whole, &new.clocks, &new.actions, &new.variables)
+        && old.measured_comparisons() == new.measured_comparisons()
         && (assumptions, automata, locations) == (&new.assumptions, &new.automata, &new.locations)
         && edges
             .iter()

@@ -337,8 +337,8 @@ pub fn errors_possible(model: &Model) -> bool {
         estimator.guard(&location.invariant);
         estimator.facts.clear();
     }
-    for goal in &model.goals {
-        estimator.estimate(&goal.condition);
+    for condition in model.goals.iter().filter_map(crate::Goal::discrete) {
+        estimator.estimate(condition);
     }
     let mut writers = FxHashMap::default();
     for id in model.edge_ids() {

@@ -12,6 +12,7 @@ mod guard;
 mod ids;
 mod measure;
 mod network;
+mod property;
 mod rational;
 mod timeline;
 
@@ -25,7 +26,8 @@ pub use ids::{
     ActionId, AutomatonId, BranchId, ClockId, CostId, EdgeId, GoalId, LocationId, MeasureId, ParameterId,
     RequirementId, Site, VariableId,
 };
-pub use measure::{Aim, Charge, Cost, Deadline, Measure, Per, Prefix, Quantity, QuestionId, Requirement};
+pub use measure::{Aim, Charge, Cost, Deadline, Measure, Per, Prefix, Quantity, QuestionId, Requirement, Threshold};
 pub use network::{Automaton, Branch, Edge, Goal, Location, Model, Place, Update, Urgency, Variable};
+pub use property::{Condition, Pattern, Property};
 pub use rational::Rational;
-pub use timeline::{End, Event, EventKind, Forced, Move, Timeline};
+pub use timeline::{Blocker, End, Event, EventKind, Forced, Move, Timeline};

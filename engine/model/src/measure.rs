@@ -1,12 +1,13 @@
 //! Measures, the costs that they add up, and the requirements that bound them.
 
-use crate::{Bound, CostId, EdgeId, Expr, GoalId, MeasureId, Rational, Relation, RequirementId, Site};
+use crate::{
+    Bound, Condition, CostId, EdgeId, Expr, GoalId, MeasureId, Property, Rational, Relation, RequirementId, Site,
+};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Measure {
     pub quantity: Quantity,
-    /// A condition on locations and variables, as in a goal.
-    pub target: Expr,
+    pub target: Condition,
     /// `None` asks for the least and the greatest value.
     pub prefix: Option<Prefix>,
     /// The scheduler has no choice: it takes each enabled step with the same probability. Only without clocks.
@@ -16,7 +17,7 @@ pub struct Measure {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Quantity {
     /// Of reaching the target, having been in `stay` until then.
-    Probability { stay: Option<Expr>, deadline: Option<Deadline> },
+    Probability { stay: Option<Condition>, deadline: Option<Deadline> },
     /// The expected time until the target.
     Time,
     /// The expected cost until the target.
@@ -70,9 +71,16 @@ pub enum Per {
     StepOn(Vec<EdgeId>),
 }
 
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Requirement {
+    Threshold(Threshold),
+    /// `Eventually` or `LeadsTo`.
+    Runs(Property),
+}
+
 /// `measure ⋈ bound`, where the relation is neither `Equal` nor `NotEqual`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Requirement {
+pub struct Threshold {
     pub measure: MeasureId,
     pub relation: Relation,
     pub bound: Rational,
@@ -102,6 +110,20 @@ impl Aim {
 }
 
 impl Measure {
+    /// What must hold until the target does.
+    pub fn stay(&self) -> Option<&Condition> {
+        if let Quantity::Probability { stay, .. } = &self.quantity { stay.as_ref() } else { None }
+    }
+
+    pub fn conditions(&self) -> impl Iterator<Item = &Condition> {
+        std::iter::once(&self.target).chain(self.stay())
+    }
+
+    pub fn conditions_mut(&mut self) -> Vec<&mut Condition> {
+        let stay = if let Quantity::Probability { stay, .. } = &mut self.quantity { stay.as_mut() } else { None };
+        std::iter::once(&mut self.target).chain(stay).collect()
+    }
+
     /// The prefix that gives the least or the greatest value, if that value is asked for. `max min` is a greatest value.
     pub fn side(&self, aim: Aim) -> Option<Prefix> {
         Some(self.prefix.unwrap_or(Prefix::both(aim))).filter(|prefix| prefix.scheduler == aim)
@@ -109,6 +131,12 @@ impl Measure {
 }
 
 impl Requirement {
+    pub fn threshold(&self) -> Option<&Threshold> {
+        if let Self::Threshold(threshold) = self { Some(threshold) } else { None }
+    }
+}
+
+impl Threshold {
     /// Which of its measure's values decides the requirement.
     pub fn side(&self, measure: &Measure) -> Aim {
         let from_below = matches!(self.relation, Relation::AtLeast | Relation::Greater);

@@ -4,7 +4,7 @@ use crate::{
     ActionId, Array, AutomatonId, BranchId, ClockId, Cost, Distribution, EdgeId, Ends, Expr, Guard, Interval,
     LocationId, Measure, ParameterId, Requirement, Site, VariableId,
 };
-use crate::{Bound, DiscreteState, ErrorKind, Fallible, is_probability};
+use crate::{Bound, Condition, DiscreteState, ErrorKind, Fallible, Property, is_probability};
 
 /// A network of automata. Each list is indexed by the matching id.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -91,7 +91,8 @@ pub enum Place {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Goal {
-    pub condition: Expr,
+    /// `Reach` or `Forever`.
+    pub property: Property,
     /// `goal never`: the same answer, but reaching it is what deserves a warning.
     pub never: bool,
 }
@@ -100,6 +101,11 @@ impl Model {
     /// The numbers of the parameters that take whole values only.
     pub fn whole_dimensions(&self) -> Vec<usize> {
         self.whole.iter().map(|(parameter, _)| parameter.index()).collect()
+    }
+
+    /// Of a requirement that bounds a measure.
+    pub fn threshold(&self, id: crate::RequirementId) -> &crate::Threshold {
+        self.requirements[id].threshold().expect("the requirement bounds a measure")
     }
 
     pub fn location(&self, id: LocationId) -> &Location {
@@ -129,6 +135,19 @@ impl Model {
     /// Every invariant and guard.
     pub fn guards(&self) -> impl Iterator<Item = &Guard> {
         self.locations.iter().map(|location| &location.invariant).chain(self.edges.iter().map(|edge| &edge.guard))
+    }
+
+    /// Those of the goals, then those of the requirements on runs.
+    pub fn properties(&self) -> impl Iterator<Item = &Property> {
+        let required =
+            self.requirements.iter().filter_map(|it| if let Requirement::Runs(own) = it { Some(own) } else { None });
+        self.goals.iter().map(|goal| &goal.property).chain(required)
+    }
+
+    /// Every comparison of a clock or parameter in the conditions of the measures.
+    pub fn measured_comparisons(&self) -> Guard {
+        let atoms = self.measures.iter().flat_map(Measure::conditions).flat_map(Condition::atoms);
+        Guard::All(atoms.filter_map(Condition::guard).collect())
     }
 
     /// For each action, the automata that have an edge on it, in order.
@@ -161,6 +180,18 @@ impl Branch {
         };
         let low = evaluate(&ends.low)?;
         Ok(Interval { high: if ends.low == ends.high { low.clone() } else { evaluate(&ends.high)? }, low })
+    }
+}
+
+impl Goal {
+    /// The condition, if the goal is to reach some locations and values of variables.
+    pub fn discrete(&self) -> Option<&Expr> {
+        if let Property::Reach(target) = &self.property { target.discrete() } else { None }
+    }
+
+    /// What a search of discrete states looks for. That is nothing for any other goal.
+    pub fn sought(&self) -> Expr {
+        self.discrete().cloned().unwrap_or_else(|| Expr::boolean(false))
     }
 }
 

@@ -2,13 +2,21 @@
 
 use std::ops::Range;
 
-use crate::{BranchId, ClockId, EdgeId, Interval, LocationId, Rational, VariableId};
+use crate::{AutomatonId, BranchId, ClockId, EdgeId, Interval, LocationId, Rational, Site, VariableId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Timeline {
     pub valuation: Vec<Rational>,
     /// In the order in which they happen. The last is the one [`EventKind::End`].
     pub events: Vec<Event>,
+}
+
+impl Timeline {
+    /// Whether it ends in a deadlock, or with how the run goes on for ever.
+    pub fn says_how_it_goes_on(&self) -> bool {
+        let end = self.events.last().map(|event| &event.kind);
+        matches!(end, Some(EventKind::End(End::Deadlock { .. } | End::Waits | End::Loops { .. } | End::GoesOn)))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,10 +41,12 @@ pub enum EventKind {
         steps: Range<usize>,
         times: u64,
     },
+    /// The first condition of a `leads to` holds, and the second never does from here on.
+    Trigger,
     End(End),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum End {
     /// The run has arrived.
     State,
@@ -44,6 +54,33 @@ pub enum End {
     Fires(EdgeId),
     /// The location stops time, at the event's time or else just before it.
     TimeStops { location: LocationId, just_before: bool },
+    /// No step can fire any more. `stop` has the location that stops time, and when.
+    Deadlock { blocked: Vec<(EdgeId, Blocker)>, stop: Option<(LocationId, Rational)> },
+    /// Time passes for ever, although a step could fire.
+    Waits,
+    /// The steps with these indices can be taken again and again, for ever.
+    Loops { first: usize, last: usize },
+    /// The run can go on for ever, but no loop was found for it.
+    GoesOn,
+}
+
+/// Why an edge can fire neither now nor later.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Blocker {
+    /// The variables or parameters make its guard false.
+    Guard,
+    /// A clock is past this comparison.
+    Late(Site),
+    /// Time stops before this comparison holds.
+    Early(Site),
+    /// Its comparisons, and those of its partners, never hold at the same time.
+    Apart,
+    /// This automaton has no edge on the action that can fire.
+    Partner(AutomatonId),
+    /// After one of the outcomes this location's invariant would not hold.
+    Invariant(LocationId),
+    /// This location must be left first.
+    Committed(LocationId),
 }
 
 /// One automaton's part in a step.

@@ -9,6 +9,7 @@ mod game;
 pub mod generator;
 mod graph;
 mod measures;
+mod patterns;
 pub mod periodic;
 mod protocols;
 mod reference;

@@ -11,6 +11,7 @@ use crate::arithmetic::weighted_sum;
 use crate::data::Data;
 use crate::game::{Game, side};
 use crate::graph::Graph;
+use crate::patterns::Clocked;
 use crate::reference::Reference;
 use crate::region::Region;
 use crate::regions::{Counting, Meaning, Position, Regions};
@@ -68,6 +69,11 @@ impl<'a> Measured<'a> {
 
     fn data(&self, position: &Position) -> &Data {
         &self.graph.states[position.0].configuration.data
+    }
+
+    fn holds(&self, (place, region, _): &Position, condition: &pipta_model::Condition) -> bool {
+        let clocked = Clocked { frame: &self.frame, valuation: self.valuation, clocks: self.reference.model.clocks };
+        clocked.holds(condition, &self.graph.states[*place], region) == Some(true)
     }
 
     fn regions(&self, measure: &Measure, counting: Counting) -> Option<Regions<'_>> {
@@ -134,7 +140,7 @@ impl<'a> Measured<'a> {
             time.is_some_and(|time| !region.satisfies(time))
                 || matches!(counting, Counting::Steps(steps) if *taken > steps)
         };
-        let holds = |position: &Position, condition| self.data(position).test(condition) == Ok(true);
+        let holds = |position: &Position, condition| self.holds(position, condition);
         let left = |position: &Position| stay.as_ref().is_some_and(|stay| !holds(position, stay));
         let reached = regions.positions(|position| holds(position, &measure.target) && !late(position));
         let mut missed =
@@ -186,7 +192,7 @@ impl<'a> Measured<'a> {
                 }
             }
         }
-        let in_target = |position: &Position| self.data(position).test(&measure.target) == Ok(true);
+        let in_target = |position: &Position| self.holds(position, &measure.target);
         let reached = regions.positions(in_target);
         game.stop(&reached);
         let finite = match must_diverge {

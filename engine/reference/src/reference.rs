@@ -4,7 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use num_traits::{One, Signed, Zero};
-use pipta_model::{ActionId, BranchId, ClockId, EdgeId, Expr, Interval, Model, ParameterId, Rational};
+use pipta_model::{
+    ActionId, BranchId, ClockId, Condition, EdgeId, Expr, Interval, Model, ParameterId, Pattern, Property, Rational,
+};
 
 use crate::arithmetic::{product, weighted_sum, whole};
 use crate::data::Data;
@@ -33,7 +35,10 @@ impl Reference {
             product(ranges).into_iter().map(|variables| Data { locations: Vec::new(), variables }).collect::<Vec<_>>()
         });
         let mut bounds = BTreeSet::new();
-        for guard in model.guards().chain(&model.assumptions) {
+        let patterns: Vec<_> = model.properties().map(Property::pattern).collect();
+        let atoms = patterns.iter().flat_map(Pattern::conditions).flat_map(Condition::atoms);
+        let asked: Vec<_> = atoms.filter_map(Condition::guard).chain([model.measured_comparisons()]).collect();
+        for guard in model.guards().chain(&model.assumptions).chain(&asked) {
             guard.comparisons(&mut |clock, _, bound, _| {
                 let offsets: BTreeSet<_> = match &bound.offset {
                     Expr::Constant(value) => [value.clone()].into(),

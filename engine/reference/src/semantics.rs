@@ -199,7 +199,7 @@ impl<'a> Semantics<'a> {
         let locations = || data.locations.iter().map(|&location| model.location(location));
         let configuration = Rc::new(Configuration {
             number: self.configurations.len(),
-            goals: model.goals.iter().map(|goal| data.test(&goal.condition)).collect(),
+            goals: model.goals.iter().map(|goal| data.test(&goal.sought())).collect(),
             invariant: self.conjunction(locations().map(|location| &location.invariant), &data),
             urgency: locations().map(|location| location.urgency).max().unwrap_or(Urgency::Normal),
             data: data.clone(),

@@ -30,6 +30,15 @@ fn halves(relation: Relation, term: &Linear) -> impl Iterator<Item = (bool, Line
     sides(relation).map(move |(upper, strict)| (upper, if upper { term.clone() } else { -term }, strict))
 }
 
+impl Geometry {
+    /// `clock ⋈ term`, where clocks have the model's number plus 1.
+    pub fn atoms(&mut self, clock: u32, relation: Relation, term: &Linear) -> impl Iterator<Item = Atom> {
+        let atom =
+            move |(upper, term, strict)| Atom { clock, upper, bound: self.zones.bound(&mut self.space, term, strict) };
+        halves(relation, term).map(atom)
+    }
+}
+
 /// The atoms of a condition number clocks as the model does, plus 1.
 pub(crate) struct Condition(Vec<Part>);
 
@@ -106,10 +115,7 @@ impl Condition {
                     let offset =
                         bound.offset.value(state, layout)?.map_or_else(|exact| (&exact).into(), Rational::from);
                     let term = Linear::new(bound.parameters.coefficients().iter().cloned(), offset);
-                    for (upper, term, strict) in halves(bound.relation, &term) {
-                        let encoded = geometry.zones.bound(&mut geometry.space, term, strict);
-                        atoms.push(Atom { clock: bound.clock, upper, bound: encoded });
-                    }
+                    atoms.extend(geometry.atoms(bound.clock, bound.relation, &term));
                     true
                 }
                 Part::If(choice) => {

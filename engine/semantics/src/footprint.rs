@@ -70,7 +70,7 @@ impl Footprints {
         }
         let of_goal = |goal: &pipta_model::Goal| {
             let mut used = Footprint::new();
-            of_expr(model, &goal.condition, &mut used);
+            of_expr(model, &goal.sought(), &mut used);
             used
         };
         Self { automata, goals: model.goals.iter().map(of_goal).collect(), changers, commits, consulted }

@@ -113,7 +113,7 @@ impl ActiveClocks {
 pub fn constants(model: &Model) -> Option<(Rational, Rational)> {
     let mut estimator = Estimator::new(model);
     let mut known = Some((BigInt::one(), pipta_model::Rational::zero()));
-    for guard in model.guards() {
+    for guard in model.guards().chain([&model.measured_comparisons()]) {
         guard.comparisons(&mut |_, _, bound, _| {
             known = known.take().and_then(|(scale, largest)| {
                 let estimate = estimator.estimate(&bound.offset)?;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use pipta_model::{Model, Rational};
+use pipta_model::{Expr, Guard, Model, Rational};
 use pipta_polyhedra::{Budget, LimitReached, Polyhedron};
 
 use crate::abstraction::Abstraction;
@@ -29,9 +29,11 @@ pub enum Variant {
     Untimed,
     /// LU-abstracted, without some clocks and automata.
     Abstracted(Abstraction),
+    /// LU-abstracted, but every state keeps the clocks of these comparisons.
+    Watching(Guard),
 }
 
-/// The runs of a variant, against those of the model at the same valuation.
+/// The sequences of steps of a variant, against those of the model at the same valuation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Runs {
     More,
@@ -43,7 +45,7 @@ pub enum Runs {
 impl Variant {
     pub fn runs(&self) -> Runs {
         match self {
-            Self::True | Self::Widened | Self::LuAbstracted | Self::AtValuation(_) => Runs::Same,
+            Self::True | Self::Widened | Self::LuAbstracted | Self::AtValuation(_) | Self::Watching(_) => Runs::Same,
             Self::AtExtremes(_) | Self::Accelerated => Runs::Fewer,
             Self::Untimed | Self::Abstracted(_) => Runs::More,
         }
@@ -74,8 +76,21 @@ impl TransitionSystem {
             Variant::AtValuation(values) => fixed(&values.iter().cloned().map(Some).collect::<Vec<_>>()),
             Variant::AtExtremes(values) => fixed(values),
             Variant::Abstracted(abstraction) => (Arc::new(abstraction.apply(model)), domain),
+            Variant::Watching(comparisons) => (Arc::new(watching(model, comparisons)), domain),
             _ => (model.clone(), domain),
         };
         Ok(Self { variant, network: Network::new(&model, budget)?, model, domain })
     }
+}
+
+/// Each location of the first automaton gets the comparisons, in a case of its invariant that is never taken.
+fn watching(model: &Model, comparisons: &Guard) -> Model {
+    let mut model = model.clone();
+    if *comparisons != Guard::TRUE {
+        for location in model.locations.iter_mut().filter(|location| location.automaton.index() == 0) {
+            let own = std::mem::replace(&mut location.invariant, Guard::TRUE);
+            location.invariant = Guard::If(Expr::boolean(false), comparisons.clone().into(), own.into());
+        }
+    }
+    model
 }

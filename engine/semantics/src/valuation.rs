@@ -1,7 +1,10 @@
 //! Models with their parameters replaced by values.
 
 use num_traits::{Signed, Zero};
-use pipta_model::{Bound, Deadline, Expr, Guard, Interval, Model, Operator, Quantity, Rational, Relation, Site};
+use pipta_model::{
+    Bound, Condition, Deadline, Expr, Guard, Interval, Model, Operator, Property, Quantity, Rational, Relation,
+    Requirement, Site,
+};
 
 /// The model without parameters, and with the same ids otherwise. Missing values count as 0.
 pub fn at_valuation(model: &Model, valuation: &[Rational]) -> Model {
@@ -12,6 +15,13 @@ pub fn at_valuation(model: &Model, valuation: &[Rational]) -> Model {
         if let Quantity::Probability { deadline: Some(Deadline::Time { bound, .. }), .. } = &mut measure.quantity {
             *bound = evaluated(bound, Site(0), &values).expect("each parameter has a value");
         }
+    }
+    let requirements =
+        fixed.requirements.iter_mut().filter_map(|it| if let Requirement::Runs(own) = it { Some(own) } else { None });
+    let properties = fixed.goals.iter_mut().map(|goal| &mut goal.property).chain(requirements);
+    let measured = fixed.measures.iter_mut().flat_map(pipta_model::Measure::conditions_mut);
+    for (bound, site) in properties.flat_map(Property::conditions_mut).chain(measured).flat_map(Condition::bounds_mut) {
+        *bound = evaluated(bound, site, &values).expect("each parameter has a value");
     }
     fold_ends(&mut fixed);
     fixed

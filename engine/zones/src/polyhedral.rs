@@ -75,6 +75,33 @@ impl Polyhedral {
         self.image(set, Image::Past)
     }
 
+    /// The same, by a delay that meets no `bad` point, its two ends included. After Cassez, David, Fleury, Larsen and Lime,
+    /// "Efficient on-the-fly algorithms for the analysis of timed games" (2005).
+    pub fn past_avoiding(&mut self, set: SetId, bad: SetId) -> Result<SetId, LimitReached> {
+        match bad {
+            SetId::NONE => return self.past(set),
+            SetId::ALL => return Ok(SetId::NONE),
+            _ => {}
+        }
+        let mut all = SetId::NONE;
+        for target in self.space.pieces(set).to_vec() {
+            let target = self.space.set(target);
+            let past = self.past(target)?;
+            let mut safe = past;
+            for obstacle in self.space.pieces(bad).to_vec() {
+                let obstacle = self.space.set(obstacle);
+                if self.space.meets(past, obstacle)? {
+                    let shadow = self.past(obstacle)?;
+                    let first = self.space.and(target, shadow).and_then(|ahead| self.space.minus(ahead, obstacle))?;
+                    let (first, clear) = (self.past(first)?, self.space.minus(past, shadow)?);
+                    safe = self.space.or(first, clear).and_then(|either| self.space.and(safe, either))?;
+                }
+            }
+            all = self.space.or(all, safe)?;
+        }
+        Ok(all)
+    }
+
     /// The points that a reset takes into a set.
     pub fn before_reset(&mut self, set: SetId, clocks: &Clocks) -> Result<SetId, LimitReached> {
         if clocks.is_empty() { Ok(set) } else { self.image(set, Image::BeforeReset(clocks.clone())) }

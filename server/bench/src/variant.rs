@@ -29,7 +29,8 @@ pub fn with_faulty_edge(text: &str) -> Result<String> {
         items.iter().filter_map(|item| if let Item::Goal(goal) = item { Some(goal) } else { None }).collect();
     let [goal] = goals[..] else { bail!("expected one goal, found {}", goals.len()) };
     let mut watched = Vec::new();
-    watch(&goal.condition, text, &mut watched);
+    let condition = goal.property.conditions()[0];
+    watch(condition, text, &mut watched);
 
     let (mut edits, mut flags, mut senders) = (Vec::new(), Vec::new(), HashMap::new());
     for item in &items {
@@ -59,12 +60,12 @@ pub fn with_faulty_edge(text: &str) -> Result<String> {
     }
     flags.sort();
     flags.dedup();
-    let start = goal.condition.span.start;
+    let start = condition.span.start;
     let mentions = watched.iter().map(|watched| TextEdit {
         span: Span { start: watched.mention.start - start, end: watched.mention.end - start },
         text: watched.flag(),
     });
-    let guard = apply(goal.condition.span.of(text), &mentions.collect::<Vec<_>>());
+    let guard = apply(condition.span.of(text), &mentions.collect::<Vec<_>>());
     let faulty = format!("when {guard} {{ [0, 0.2] -> Armed; [0, 0.3] -> Armed; }}");
     let trap = format!("{}automaton Trap {{\n    initial location Armed {{ {faulty} }}\n}}", flags.concat());
     edits.push(TextEdit { span: goal.span, text: trap });

@@ -46,13 +46,13 @@ impl Path {
                 self.expr(&variable.initial);
             }
             Item::Assumption(assumption) => self.expr(&assumption.condition),
-            Item::Goal(goal) => self.expr(&goal.condition),
+            Item::Goal(goal) => goal.property.conditions().into_iter().for_each(|expr| self.expr(expr)),
             Item::Cost(cost) => {
                 self.enter(cost.body);
                 cost.charges.iter().for_each(|charge| self.node(charge.span, charge.expressions()));
             }
             Item::Measure(measure) => measure.expressions().for_each(|expr| self.expr(expr)),
-            Item::Requirement(requirement) => self.expr(&requirement.bound),
+            Item::Requirement(requirement) => requirement.expressions().into_iter().for_each(|expr| self.expr(expr)),
             Item::Automaton(automaton) => {
                 automaton.family.iter().for_each(|family| self.binder(family));
                 self.enter(automaton.body);

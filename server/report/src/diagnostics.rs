@@ -8,7 +8,7 @@ use pipta_syntax::Diagnostic;
 use crate::snapshot::Snapshot;
 use crate::source::Source;
 use crate::undecided::{Audience, Stopped};
-use crate::{faults, goals, lints, measures, properties, removal};
+use crate::{faults, goals, lints, liveness, measures, properties, removal};
 
 /// What the snapshot's report says, in order of position; nothing if it has none.
 pub fn diagnostics(snapshot: &Snapshot, audience: Audience) -> Vec<Diagnostic> {
@@ -25,6 +25,7 @@ pub fn diagnostics(snapshot: &Snapshot, audience: Audience) -> Vec<Diagnostic> {
     let removal = removal::Removal::new(&source);
     let mut diagnostics = faults::diagnostics(&source, findings, stop, &removal);
     diagnostics.extend(goals::diagnostics(&source, findings, stop));
+    diagnostics.extend(liveness::diagnostics(&source, findings, report.progress, stop));
     diagnostics.extend(measures::diagnostics(&source, findings, report.progress, audience));
     diagnostics.extend(lints::diagnostics(&source, &findings.lints, &removal));
     diagnostics.extend(properties::diagnostics(snapshot));

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use pipta_analysis::{Lint, Move};
-use pipta_model::{EdgeId, EventKind, LocationId, Timeline};
+use pipta_model::{EdgeId, End, EventKind, LocationId, Timeline};
 use pipta_syntax::foreign::Origin;
 
 use crate::source::Source;
@@ -37,7 +37,14 @@ impl Source<'_> {
                 }
                 EventKind::Step(index, _) => *index = renumbered(*index),
                 EventKind::Repeat { steps, .. } => *steps = renumbered(steps.start)..renumbered(steps.end),
-                EventKind::End(_) => {}
+                EventKind::End(End::Loops { first, last }) => {
+                    (*first, *last) = (renumbered(*first), renumbered(*last + 1).saturating_sub(1))
+                }
+                EventKind::End(End::Deadlock { blocked, stop }) => {
+                    blocked.retain(|(edge, _)| !self.is_added(*edge));
+                    stop.take_if(|(location, _)| self.origin(*location) == Some(&Origin::Added));
+                }
+                EventKind::End(_) | EventKind::Trigger => {}
             }
             let changed = std::mem::take(&mut pending).into_iter();
             if let Some(variables) = &mut event.variables {

@@ -1,7 +1,7 @@
 //! Diagnostics on goals.
 
 use pipta_analysis::{Findings, Obstacle, Verdict};
-use pipta_model::{GoalId, QuestionId};
+use pipta_model::{GoalId, Property, QuestionId};
 use pipta_syntax::{Diagnostic, Severity};
 
 use crate::codes;
@@ -16,9 +16,12 @@ pub(crate) fn diagnostics(source: &Source, findings: &Findings, stop: Option<Sto
         }
         let declared = source.map.goal(GoalId::new(index));
         let (name, span, answer) = (&declared.name, declared.span, &found.answer);
+        let [does, does_not] = match goal.property {
+            Property::Forever(_) => ["holds", "never holds"],
+            _ => ["is reached", "is never reached"],
+        };
         if goal.never && !answer.holds.region.is_empty() {
-            let message =
-                format!("goal `{name}` is marked `never`, but is reached{}", source.words.when(&answer.holds));
+            let message = format!("goal `{name}` is marked `never`, but {does}{}", source.words.when(&answer.holds));
             let warning = Diagnostic::new(&codes::NEVER_GOAL_REACHED, Severity::Warning, span, message);
             diagnostics.push(found.run.iter().fold(warning, |warning, run| source.with_run(warning, run)));
         }
@@ -28,7 +31,7 @@ pub(crate) fn diagnostics(source: &Source, findings: &Findings, stop: Option<Sto
                 Some(obstacle) => format!(": {}", reason(obstacle)),
                 None => String::new(),
             };
-            let message = format!("goal `{name}` is never reached{why}");
+            let message = format!("goal `{name}` {does_not}{why}");
             diagnostics.push(Diagnostic::new(&codes::GOAL_NEVER_REACHED, Severity::Warning, span, message));
         }
         if let Some(stop) = stop.filter(|_| !answer.exact) {

@@ -29,8 +29,9 @@ pub fn print(specification: &Lowered, at: &str, implementation: &Implementation)
     text.extend(implementation.model.location_ids().map(|location| printer.location(location)));
     text += "}\n\n";
     for (index, goal) in implementation.model.goals.iter().enumerate() {
+        let Some(condition) = goal.discrete() else { continue };
         let (never, name) = (if goal.never { "never " } else { "" }, &specification.map.goal(GoalId::new(index)).name);
-        text += &format!("goal {never}{name}: {};\n", printer.condition(&goal.condition));
+        text += &format!("goal {never}{name}: {};\n", printer.condition(condition));
     }
     pipta_syntax::format(&text).unwrap_or(text)
 }

@@ -7,6 +7,7 @@
 
 pub mod codes;
 mod diagnostics;
+mod endings;
 mod errors;
 mod faults;
 mod foreign;
@@ -14,6 +15,7 @@ mod goals;
 pub mod implementation;
 pub mod json;
 mod lints;
+mod liveness;
 mod measures;
 mod mismatch;
 mod properties;

@@ -1,6 +1,6 @@
 //! Diagnostics on measures and requirements.
 
-use pipta_analysis::{Enclosure, Ending, Findings, Hindrance, LikelyRun, Progress, Run, Verdict};
+use pipta_analysis::{Answer, Enclosure, Ending, Findings, Hindrance, LikelyRun, Progress, Run, Verdict};
 use pipta_model::{Aim, MeasureId, Quantity, QuestionId, Relation, RequirementId};
 use pipta_syntax::{Diagnostic, Named, Severity, show_number};
 
@@ -23,12 +23,23 @@ pub(crate) fn diagnostics(
         match question {
             QuestionId::Goal(_) => {}
             QuestionId::Measure(id) => diagnostics.extend(reporter.measure(id, named)),
+            QuestionId::Requirement(id) if source.model.requirements[id].threshold().is_none() => {}
             QuestionId::Requirement(id) => {
                 diagnostics.extend(reporter.failure(id, named).into_iter().chain(reporter.open_requirement(id, named)));
             }
         }
     }
     diagnostics
+}
+
+/// For a requirement that fails at some valuation.
+pub(crate) fn broken(source: &Source, named: &Named, answer: &Answer, why: &str) -> Diagnostic {
+    let (code, severity) = match answer.verdict() {
+        Verdict::Never => (&codes::REQUIREMENT_FAILS, Severity::Error),
+        _ => (&codes::REQUIREMENT_FAILS_FOR_SOME, Severity::Warning),
+    };
+    let message = format!("requirement `{}` fails{}: {why}", named.name, source.words.when(&answer.fails));
+    Diagnostic::new(code, severity, named.span, message)
 }
 
 struct Reporter<'a> {
@@ -55,7 +66,7 @@ impl Reporter<'_> {
     }
 
     fn open_requirement(&self, id: RequirementId, named: &Named) -> Option<Diagnostic> {
-        let (measure, found) = (self.source.model.requirements[id].measure, &self.findings.requirements[id]);
+        let (measure, found) = (self.source.model.threshold(id).measure, &self.findings.requirements[id]);
         // The measure's own diagnostic says it for both.
         let is_said = self.findings.measures[measure].hindrance.is_some()
             && self.source.snapshot.asks(QuestionId::Measure(measure));
@@ -109,14 +120,14 @@ impl Reporter<'_> {
 
     /// Which of its measure's values decides a requirement.
     fn aim(&self, id: RequirementId) -> Aim {
-        let requirement = &self.source.model.requirements[id];
+        let requirement = self.source.model.threshold(id);
         requirement.side(&self.source.model.measures[requirement.measure])
     }
 
     /// "the least value of `soon` is 0.96".
     fn deciding_value(&self, id: RequirementId, value: &Enclosure) -> String {
         let Source { model, map, .. } = self.source;
-        let (requirement, aim) = (&model.requirements[id], self.aim(id));
+        let (requirement, aim) = (model.threshold(id), self.aim(id));
         let measure = &model.measures[requirement.measure];
         let side = match (measure.prefix, aim) {
             (Some(_), _) => "",
@@ -133,8 +144,7 @@ impl Reporter<'_> {
     }
 
     fn failure(&self, id: RequirementId, named: &Named) -> Option<Diagnostic> {
-        let (requirement, found) =
-            (&self.source.model.requirements[id.index()], &self.findings.requirements[id.index()]);
+        let (requirement, found) = (self.source.model.threshold(id), &self.findings.requirements[id.index()]);
         if found.answer.fails.region.is_empty() {
             return None;
         }
@@ -163,13 +173,7 @@ impl Reporter<'_> {
             }
             None => format!("the value is not {wanted} {} there", show_number(&requirement.bound)),
         };
-        let (code, severity) = match found.answer.verdict() {
-            Verdict::Never => (&codes::REQUIREMENT_FAILS, Severity::Error),
-            _ => (&codes::REQUIREMENT_FAILS_FOR_SOME, Severity::Warning),
-        };
-        let message =
-            format!("requirement `{}` fails{}: {why}", named.name, self.source.words.when(&found.answer.fails));
-        let diagnostic = Diagnostic::new(code, severity, named.span, message);
+        let diagnostic = broken(self.source, named, &found.answer, &why);
         let Some((likeliest, others)) = found.runs.split_first() else {
             let is_unexplained = found.breach.is_some() && self.progress != Progress::Running;
             let help = is_unexplained.then(|| "No run that breaks it was found within the limits.".into());

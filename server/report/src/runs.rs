@@ -9,7 +9,7 @@ use pipta_syntax::{Diagnostic, Label, Span, show_number};
 
 use crate::snapshot::Snapshot;
 use crate::source::Source;
-use crate::words;
+use crate::words::{self, numbered};
 
 /// How many events a person is shown before the middle of a run is folded.
 pub const SHOWN_EVENTS: usize = 15;
@@ -44,8 +44,10 @@ pub fn related(snapshot: &Snapshot, diagnostic: &Diagnostic) -> Vec<Label> {
         return diagnostic.labels.clone();
     };
     let rows = Source::new(snapshot, lowered).rows(timeline, SHOWN_EVENTS).into_iter();
+    // The diagnostic's own message says what happens at the end, unless the run goes on or is stuck there.
+    let is_shown = |row: &Row| row.step != "end" || timeline.says_how_it_goes_on();
     let steps =
-        rows.filter(|row| row.step != "end").filter_map(|row| Some(Label { span: row.span?, message: row.sentence }));
+        rows.filter(is_shown).map(|row| Label { span: row.span.unwrap_or(diagnostic.span), message: row.sentence });
     steps.chain(diagnostic.labels.iter().cloned()).collect()
 }
 
@@ -63,7 +65,7 @@ impl Source<'_> {
     pub fn with_timeline(&self, mut diagnostic: Diagnostic, timeline: Timeline) -> Diagnostic {
         let valuation = self.words.valuation(&timeline.valuation);
         let mut help = Vec::from_iter(diagnostic.help.take());
-        match (timeline.events.len() > 1, valuation.is_empty()) {
+        match (timeline.events.len() > 1 || timeline.says_how_it_goes_on(), valuation.is_empty()) {
             (false, true) => help.push("This happens in the initial state.".into()),
             (false, false) => help.push(format!("This happens in the initial state, at {valuation}.")),
             (true, true) => {}
@@ -77,7 +79,10 @@ impl Source<'_> {
         if timeline.events.len() > SHOWN_EVENTS + 2 {
             help.push(format!("The middle of the run's {} is folded.", words::count(steps, "step")));
         }
-        help.extend(last.filter(|values| !values.is_empty()).map(|values| format!("The run ends at {values}.")));
+        help.extend(
+            last.filter(|values| !values.is_empty() && !timeline.says_how_it_goes_on())
+                .map(|values| format!("The run ends at {values}.")),
+        );
         Diagnostic {
             help: (!help.is_empty()).then(|| help.join(" ")),
             timeline: Some(Arc::new(timeline)),
@@ -94,7 +99,9 @@ impl Source<'_> {
         }
         let (head, rest) = events.split_at(most / 3);
         let (middle, tail) = rest.split_at(events.len() - most);
-        rows(head).into_iter().chain([self.folded(middle)]).chain(rows(tail)).collect()
+        let parts = middle.chunk_by(|a, b| a.kind != EventKind::Trigger && b.kind != EventKind::Trigger);
+        let middle = parts.flat_map(|part| if part.len() == 1 { rows(part) } else { vec![self.folded(part)] });
+        rows(head).into_iter().chain(middle).chain(rows(tail)).collect()
     }
 
     /// Has the time and values after the last of the events.
@@ -148,29 +155,31 @@ impl Source<'_> {
                 }]
             }
             EventKind::End(end) => {
-                let (span, what) = self.end(*end);
+                let (span, what) = self.end(end);
                 let sentence = format!("{what}{}", row.outcome(" at"));
-                vec![Row { span, step: "end".into(), what, sentence, ..row }]
+                [Row { span, step: "end".into(), what, sentence, ..row }].into_iter().chain(self.blocked(end)).collect()
+            }
+            EventKind::Trigger => {
+                let what = String::from("from here the response is awaited");
+                vec![Row { sentence: format!("{what}{}", row.outcome(" at")), what, ..row }]
             }
         }
     }
 
-    /// Where the end of a run is in the text, and what happens there.
-    pub(crate) fn end(&self, end: End) -> (Option<Span>, String) {
-        match end {
-            End::State => (None, "the run ends".into()),
-            End::Fires(edge) => {
-                let (automaton, source) =
-                    (self.automaton(edge), &self.map.location(self.model.edge(edge).source).short);
-                let on = self.action(edge).map(|action| format!(" on {action}")).unwrap_or_default();
-                (Some(self.map.edge(edge).whole), format!("{automaton}: the edge from {source}{on} fires"))
-            }
-            End::TimeStops { location, just_before } => {
-                let (location, before) =
-                    (self.map.location(location), if just_before { " just before this" } else { "" });
-                (Some(location.span), format!("time stops in {}{before}", location.name))
-            }
-        }
+    /// A row for each edge of a deadlock.
+    fn blocked(&self, end: &End) -> Vec<Row> {
+        let End::Deadlock { blocked, .. } = end else { return Vec::new() };
+        let row = |&(edge, blocker): &_| {
+            let (what, reason) = (self.edge_from(edge), format!("blocked: {}", self.blocker(blocker)));
+            let (span, sentence) = (Some(self.map.edge(edge).head), format!("{what} is {reason}"));
+            Row { span, what, reason, sentence, ..Row::default() }
+        };
+        let more = blocked
+            .len()
+            .checked_sub(MAX_CHANGES + 1)
+            .map(|more| format!("and {}", words::count(more + 1, "other edge")));
+        let more = more.map(|what| Row { sentence: what.clone(), what, ..Row::default() });
+        blocked.iter().take(MAX_CHANGES).map(row).chain(more).collect()
     }
 
     fn moved(&self, number: usize, (Move { branch, forced }, interval): &(Move, Interval), row: Row) -> Row {
@@ -250,9 +259,4 @@ impl Row {
 fn step_of(event: &Event) -> Option<(usize, BranchId)> {
     let EventKind::Step(index, moves) = &event.kind else { return None };
     Some((*index, moves.first()?.0.branch))
-}
-
-/// `step 2` or `steps 2 to 3`, from indices.
-fn numbered(steps: std::ops::Range<usize>) -> String {
-    if steps.len() == 1 { format!("step {}", steps.end) } else { format!("steps {} to {}", steps.start + 1, steps.end) }
 }

@@ -2,7 +2,7 @@
 
 use num_traits::{One, Zero};
 use pipta_analysis::{Enclosure, Extreme, Findings, Piece, Value, Verdict};
-use pipta_model::{Aim, Measure, MeasureId, QuestionId, Rational};
+use pipta_model::{Aim, Measure, MeasureId, Property, QuestionId, Rational};
 use pipta_syntax::show_number;
 
 use crate::words::{Words, count};
@@ -26,6 +26,9 @@ impl Words<'_> {
         match question {
             QuestionId::Goal(id) if findings.goals[id.index()].met => {
                 "met, but run-time errors are not ruled out".into()
+            }
+            QuestionId::Goal(id) if matches!(self.lowered.model.goals[id].property, Property::Forever(_)) => {
+                self.requirement(&findings.goals[id].answer)
             }
             QuestionId::Goal(id) => self.goal(&findings.goals[id.index()].answer),
             QuestionId::Measure(id) => self.measure(id, findings),

@@ -201,6 +201,11 @@ pub fn severity_name(severity: Severity) -> &'static str {
     }
 }
 
+/// `step 2` or `steps 2 to 3`, from indices.
+pub(crate) fn numbered(steps: std::ops::Range<usize>) -> String {
+    if steps.len() == 1 { format!("step {}", steps.end) } else { format!("steps {} to {}", steps.start + 1, steps.end) }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

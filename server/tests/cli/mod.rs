@@ -4,4 +4,5 @@ mod diagnostics;
 mod files;
 mod general;
 mod implement;
+mod liveness;
 mod runs;

@@ -179,7 +179,7 @@ fn what_nothing_answers_is_listed_and_makes_the_status_3() {
         "Pmax=? [ F[1,2] at=1 ]",
         "Rmax=? [ C<=3 ]",
         "Rmax=? [ I=3 ]",
-        "A [ F at=2 ]",
+        "A [ at=0 U at=2 ]",
         "filter(max, Pmin=? [ F at=2 ], at<2)",
         "multi(Pmax=? [ F at=2 ], R<=3 [ C ])",
         "Pmax=? [ F P>0.5 [ F at=2 ] ]",
@@ -259,4 +259,38 @@ fn an_undefined_constant_in_probabilities_is_a_parameter() {
     assert!(parse_number(string(&requirement["witness"]["p"])) >= parse_number("0.25"));
     let in_a_guard = check("a.nm", &model.replace("s=0", "s<p"), "P>=0.25 [ F s=1 ]", &[]);
     assert!(in_a_guard.status == 1 && (in_a_guard.out + &in_a_guard.err).contains("--set p="));
+}
+
+#[test]
+fn a_path_may_have_to_stay_or_to_arrive() {
+    let model = "mdp module m s: [0..2] init 0; [] s=0 -> 0.5:(s'=0) + 0.5:(s'=1); [] s=1 -> (s'=2); endmodule";
+    let cases = [
+        ("A [ F s=2 ]", "false"),
+        ("A [ F s<2 ]", "true"),
+        ("E [ G s=0 ]", "true"),
+        ("E [ G s=1 ]", "false"),
+        ("P>=1 [ F s=2 ]", "true"),
+    ];
+    assert_results(model, &cases);
+}
+
+#[test]
+fn a_target_may_read_a_clock_that_is_set_to_any_value() {
+    let model = "pta module m s: [0..2] init 0; x: clock; invariant (s=0 => x<=1) & (s=1 => x<=5) endinvariant
+        [] s=0 -> 0.25:(s'=1)&(x'=3) + 0.75:(s'=2); [] s=1 & x>=4 -> (s'=2); endmodule";
+    let cases = [("Pmin=? [ F s=1 & x>=4 ]", "0.25"), ("Pmin=? [ F s=1 & x>4 ]", "0"), ("Pmax=? [ F s=1 & x<3 ]", "0")];
+    assert_results(model, &cases);
+}
+
+#[test]
+fn imitators_deadlock_freedom_and_optimum_are_goals() {
+    let model = "var x: clock; p: parameter;
+        automaton a actions: ; loc l: invariant x <= 3 when x >= p do {x := 0} goto l; when x = 2 & p = 1 goto m;
+        loc m: invariant True end
+        init := { discrete = loc[a] := l; continuous = x = 0 & p >= 0; } end";
+    let goal = |property| {
+        check("a.imi", model, property, &["--format", "json"]).json()["files"][0]["goals"]["property"].take()
+    };
+    assert_eq!(goal("property := #synth DeadlockFree;")["fails"]["text"], "p < 1 || 1 < p <= 3");
+    assert_eq!(goal("property := #synth EFpmin(loc[a] = m, p);")["holds"]["text"], "p == 1");
 }

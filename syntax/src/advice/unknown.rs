@@ -86,11 +86,13 @@ fn describe(trial: &Trial, unknown: &Unknown, speller: &mut Speller) -> Diagnost
         trial.tree.items.iter().filter(|item| item.span().covers(unknown.span)).find_map(|item| match item {
             Item::Goal(_) => Some("a goal"),
             Item::Measure(_) => Some("a measure"),
+            Item::Requirement(_) => Some("a requirement"),
             Item::Cost(_) => Some("a cost"),
             _ => None,
         })
     };
-    if let Some(member) = namesake.filter(|symbol| matches!(symbol.kind, SymbolKind::Location | SymbolKind::Variable))
+    if let Some(member) =
+        namesake.filter(|symbol| matches!(symbol.kind, SymbolKind::Location | SymbolKind::Variable | SymbolKind::Clock))
         && let Some(owner) = member.parent.map(|id| names.symbol(id)).filter(|_| reads)
         && let Some(statement) = statement()
     {

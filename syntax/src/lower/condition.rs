@@ -100,7 +100,7 @@ impl Lowerer<'_> {
         })?)
     }
 
-    fn compare(&mut self, sides: (Value, Value), relation: Relation, span: Span) -> Option<Value> {
+    pub(super) fn compare(&mut self, sides: (Value, Value), relation: Relation, span: Span) -> Option<Value> {
         let (clock, relation, bound) = match sides {
             (Value::Plain(Expr::Constant(left)), Value::Plain(Expr::Constant(right))) => {
                 return Some(Value::Plain(Expr::boolean(relation.holds(left.cmp(&right)))));

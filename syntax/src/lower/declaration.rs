@@ -193,9 +193,9 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn goal(&mut self, goal: &ast::Goal) -> Option<()> {
-        let condition = self.whole(&goal.condition)?.plain()?;
+        let property = self.property(&goal.property)?;
         let named = self.named(goal.name, None)?;
-        self.out.model.goals.push(Goal { condition, never: goal.never.is_some() });
+        self.out.model.goals.push(Goal { property, never: goal.never.is_some() });
         self.out.map.goals.push(named);
         Some(())
     }

@@ -20,7 +20,7 @@ impl Lowerer<'_> {
     pub(super) fn value(&mut self, expr: &ast::Expr) -> Option<Value> {
         self.spend(1, expr.span)?;
         match &expr.kind {
-            ExprKind::Missing => None,
+            ExprKind::Missing | ExprKind::Deadlock => None,
             ExprKind::Number => self.literal(expr.span),
             ExprKind::Boolean(value) => Some(Value::Plain(Expr::boolean(*value))),
             ExprKind::Name(used) => self.name(used),
@@ -67,7 +67,11 @@ impl Lowerer<'_> {
         let Binding::Family { first, indices } = self.binding(owner.name)? else { return None };
         let automaton = AutomatonId::new(first + self.family_member(owner, indices)?);
         let binding = self.members.get(&(automaton, self.names.meaning(member.name)?))?.clone();
-        self.place(member, binding).map(Value::Plain)
+        if let Binding::Clock(id) = binding {
+            Some(Value::Clock(id))
+        } else {
+            self.place(member, binding).map(Value::Plain)
+        }
     }
 
     /// The position within a family of actions or automata of the member that `used` names.

@@ -2,7 +2,8 @@
 
 use num_traits::{One, Signed};
 use pipta_model::{
-    Bound, Charge, Cost, CostId, Deadline, EdgeId, Expr, Measure, MeasureId, Per, Quantity, Rational, Requirement,
+    Bound, Charge, Cost, CostId, Deadline, EdgeId, Expr, Measure, MeasureId, Per, Quantity, Rational, Relation,
+    Requirement, Threshold,
 };
 use rustc_hash::FxHashMap;
 
@@ -90,7 +91,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn measure(&mut self, measure: &ast::Measure) -> Option<()> {
-        let target = self.whole(&measure.target).and_then(Value::plain);
+        let target = self.whole_condition(&measure.target);
         let quantity = self.quantity(&measure.quantity);
         if let Some(word) = measure.uniform.filter(|_| self.out.model.clocks > 0) {
             let message = "`uniform` is for models without clocks: it does not say how long to wait";
@@ -107,7 +108,7 @@ impl Lowerer<'_> {
     fn quantity(&mut self, quantity: &ast::Quantity) -> Option<Quantity> {
         match quantity {
             ast::Quantity::Probability { deadline, stay } => {
-                let stay = stay.as_ref().map_or(Some(None), |stay| self.whole(stay)?.plain().map(Some));
+                let stay = stay.as_ref().map_or(Some(None), |stay| self.whole_condition(stay).map(Some));
                 let deadline = deadline.as_ref().map_or(Some(None), |deadline| self.deadline(deadline).map(Some));
                 Some(Quantity::Probability { stay: stay?, deadline: deadline? })
             }
@@ -145,8 +146,21 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn requirement(&mut self, requirement: &ast::Requirement) -> Option<()> {
-        let (bound, span) = (self.constant(&requirement.bound)?, requirement.bound.span);
-        let Binding::Measure(measure) = self.binding(requirement.measure)? else { return None };
+        let demand = match &requirement.demand {
+            ast::Demand::Threshold { measure, relation, bound } => {
+                Requirement::Threshold(self.threshold(*measure, *relation, bound)?)
+            }
+            ast::Demand::Runs(property) => Requirement::Runs(self.property(property)?),
+        };
+        let named = self.named(requirement.name, None)?;
+        self.out.model.requirements.push(demand);
+        self.out.map.requirements.push(named);
+        Some(())
+    }
+
+    fn threshold(&mut self, measure: ast::Name, relation: Relation, bound: &ast::Expr) -> Option<Threshold> {
+        let (bound, span) = (self.constant(bound)?, bound.span);
+        let Binding::Measure(measure) = self.binding(measure)? else { return None };
         self.not_negative(&bound, span, "the bound of a requirement")?;
         if matches!(self.out.model.measures[measure.index()].quantity, Quantity::Probability { .. })
             && bound > Rational::one()
@@ -154,10 +168,7 @@ impl Lowerer<'_> {
             let message = format!("a probability lies between 0 and 1, but this bound is {}", show_number(&bound));
             return self.error(&BAD_MEASURE, span, message);
         }
-        let named = self.named(requirement.name, None)?;
-        self.out.model.requirements.push(Requirement { measure, relation: requirement.relation, bound });
-        self.out.map.requirements.push(named);
-        Some(())
+        Some(Threshold { measure, relation, bound })
     }
 
     fn not_negative(&mut self, value: &Rational, span: Span, what: &str) -> Option<()> {

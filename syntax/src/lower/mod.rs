@@ -9,6 +9,7 @@ mod expression;
 mod lowerer;
 mod measure;
 mod probability;
+mod property;
 
 use self::lowerer::{Lowerer, Need, Output};
 use crate::ast::{Item, Tree};

@@ -249,8 +249,8 @@ impl Resolver<'_> {
     fn item(&mut self, item: &Item) {
         match item {
             Item::Constant(ast::Constant { value: expr, .. })
-            | Item::Assumption(ast::Condition { condition: expr, .. })
-            | Item::Goal(ast::Goal { condition: expr, .. }) => self.expr(expr),
+            | Item::Assumption(ast::Condition { condition: expr, .. }) => self.expr(expr),
+            Item::Goal(goal) => goal.property.conditions().into_iter().for_each(|expr| self.expr(expr)),
             Item::Parameters(list) | Item::Actions(list) | Item::Clocks(list) => {
                 list.entries.iter().flat_map(ast::Entry::ranges).for_each(|range| self.range(range));
             }
@@ -266,14 +266,16 @@ impl Resolver<'_> {
                 }
                 measure.expressions().for_each(|expr| self.expr(expr));
             }
-            Item::Requirement(ast::Requirement { measure, bound, .. }) => {
-                let found = self.find(Space::Questions, *measure);
-                self.refer(
-                    *measure,
-                    found.filter(|&id| self.names.symbol(id).kind == SymbolKind::Measure),
-                    Wanted::Measure,
-                );
-                self.expr(bound);
+            Item::Requirement(requirement) => {
+                if let ast::Demand::Threshold { measure, .. } = requirement.demand {
+                    let found = self.find(Space::Questions, measure);
+                    self.refer(
+                        measure,
+                        found.filter(|&id| self.names.symbol(id).kind == SymbolKind::Measure),
+                        Wanted::Measure,
+                    );
+                }
+                requirement.expressions().into_iter().for_each(|expr| self.expr(expr));
             }
         }
     }

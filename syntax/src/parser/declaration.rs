@@ -129,8 +129,8 @@ fn goal<'a>(rules: &Expressions<'a>) -> Boxed<'a, Item> {
         .ignore_then(never.or_not())
         .then(expect_name(MESSAGE))
         .then_ignore(expect(&[Colon], MESSAGE))
-        .then(rules.expr.clone())
+        .then(super::property::of_goal(rules))
         .then_ignore(semicolon())
-        .map_with(|((never, name), condition), taken| Item::Goal(Goal { span: span(taken), never, name, condition }))
+        .map_with(|((never, name), property), taken| Item::Goal(Goal { span: span(taken), never, name, property }))
         .boxed()
 }

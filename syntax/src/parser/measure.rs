@@ -9,7 +9,7 @@ use super::recovery::{
     Block, expect, expect_name, expect_word, forgotten_brace, missing_name, reach, semicolon, short_of_open_brace,
 };
 use super::rule::{Boxed, Rule, next_is, span, word};
-use crate::ast::{self, Charge, Deadline, DeadlineKind, Expr, Item, Per, Quantity, Requirement, Tree};
+use crate::ast::{self, Charge, Deadline, DeadlineKind, Demand, Expr, Item, Per, Quantity, Requirement, Tree};
 use crate::lexer::{self, Token};
 use crate::{TokenKind, TokenKind::*};
 
@@ -144,19 +144,20 @@ fn deadline<'a>(rules: &Expressions<'a>) -> Boxed<'a, Deadline> {
 }
 
 pub(super) fn requirement<'a>(rules: &Expressions<'a>) -> Boxed<'a, Item> {
-    const MESSAGE: &str = "a requirement bounds a measure by its name, as in `require reliable: delivered >= 0.99;`";
+    const MESSAGE: &str =
+        "a requirement has a name and reads `delivered >= 0.99`, `eventually A.Done` or `A.Busy leads to A.Done`";
     let equality =
         one_of([Equal, NotEqual, Equals]).mistaken(Wrong("a requirement is a bound: write `<`, `<=`, `>=` or `>`"));
     let bound = equality.to(Relation::AtLeast).or(relation()).then(rules.expr.clone());
     let no_bound = empty().map_with(|(), taken| (Relation::AtLeast, Expr::missing(span(taken).end)));
+    let threshold = expect_name(MESSAGE)
+        .then(bound.or_report(Missing(MESSAGE), no_bound))
+        .map(|(measure, (relation, bound))| Demand::Threshold { measure, relation, bound });
     just(Require)
         .ignore_then(expect_name(MESSAGE))
         .then_ignore(expect(&[Colon], MESSAGE))
-        .then(expect_name(MESSAGE))
-        .then(bound.or_report(Missing(MESSAGE), no_bound))
+        .then(super::property::of_requirement(rules).map(|property| Demand::Runs(property.into())).or(threshold))
         .then_ignore(semicolon())
-        .map_with(|((name, measure), (relation, bound)), taken| {
-            Item::Requirement(Requirement { span: span(taken), name, measure, relation, bound })
-        })
+        .map_with(|(name, demand), taken| Item::Requirement(Requirement { span: span(taken), name, demand }))
         .boxed()
 }

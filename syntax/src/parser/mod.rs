@@ -9,6 +9,7 @@ mod expression;
 mod grammar;
 mod measure;
 mod mistake;
+mod property;
 mod recovery;
 mod rule;
 mod token_recovery;
@@ -48,6 +49,7 @@ pub(crate) fn parse(text: &str, sink: &mut Sink) -> Parsed {
     tree.items.extend(misplaced);
     words.into_iter().for_each(|word| tree.tokens[word].kind = TokenKind::Word);
     measure::mark_expected_time(text, &mut tree);
+    property::mark_deadlock(text, &mut tree);
     Parsed { tree, doubtful, skipped }
 }
 

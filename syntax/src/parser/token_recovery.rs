@@ -257,7 +257,11 @@ impl Recovery<'_> {
         // Beside the words of a measure or cost, an operand may stand between two names.
         let is_word = |word| {
             self.measuring.is_some()
-                && matches!(word, "of" | "expected" | "until" | "within" | "before" | "while" | "steps" | "per")
+                && matches!(
+                    word,
+                    "of" | "expected" | "until" | "within" | "before" | "while" | "steps" | "per" | "leads" | "to"
+                )
+                || matches!(word, "forever" | "eventually")
         };
         let after_word = is_word(self.recovered.last().map_or("", |token| token.span.of(self.text)));
         let infix =

@@ -16,11 +16,11 @@ codes! {
     }
     NOT_ALLOWED = "not-allowed-here" {
         summary: "A name is of the wrong kind for its place",
-        explanation: "An `assume` and a deadline speak of parameters. Goals, measures and costs speak of locations \
-            and variables, and only they may name `Automaton.member`. \
+        explanation: "An `assume` and a deadline speak of parameters. A cost speaks of locations and variables. \
+            Only costs, goals, measures and requirements may name `Automaton.member`. \
             An update sets a variable from constants and variables, or resets a clock.",
-        example: "clock x;\n\nautomaton A {\n    initial location Idle;\n}\n\ngoal late: x > 5;\n",
-        cure: "To ask about a clock in a goal, add an edge with that guard to a new location, and name the location.",
+        example: "clock x;\n\nautomaton A {\n    initial location Idle;\n}\n\ncost delay {\n    1 per time when x > 5;\n}\n",
+        cure: "To let a cost depend on a clock, add an edge with that guard to a new location, and name the location.",
     }
     TYPE_MISMATCH = "type-mismatch" {
         summary: "A number and a Boolean are mixed up",
@@ -65,6 +65,7 @@ impl Typer<'_> {
             ExprKind::Missing => None,
             ExprKind::Number => Some(Type::constant(Sort::Number)),
             ExprKind::Boolean(_) => Some(Type::constant(Sort::Boolean)),
+            ExprKind::Deadlock => Some(Type { varies: true, timed: Some(expr.span), sort: Sort::Boolean }),
             ExprKind::Name(name) => self.name(name, false),
             ExprKind::Member(parts) => self.member(expr.span, parts),
             ExprKind::Call(function, arguments) => self.call(*function, arguments),
@@ -112,13 +113,16 @@ impl Typer<'_> {
         use SymbolKind::{Automaton, Clock, Constant, Index, Location, Parameter, Variable};
         let (code, rule) = match (self.context, symbol.kind) {
             (_, Constant | Index)
-            | (Context::Guard, Clock | Parameter | Variable)
+            | (Context::Guard | Context::Question(_), Clock | Parameter | Variable)
             | (Context::Assumption | Context::Deadline | Context::Probability, Parameter)
             | (Context::Update | Context::Probability | Context::Network(_), Variable) => return Some(()),
-            (Context::Network(_), Location) if is_member => return Some(()),
+            (Context::Network(_) | Context::Question(_), Location) if is_member => return Some(()),
             (Context::Constant(what), _) => (&NOT_CONSTANT, format!("{what} must be constant")),
-            (Context::Network(what), Automaton) => {
+            (Context::Network(what) | Context::Question(what), Automaton) => {
                 (&NOT_ALLOWED, format!("{what} names one of its locations, as in `{}.Location`", symbol.name))
+            }
+            (Context::Question(what), _) => {
+                (&NOT_ALLOWED, format!("{what} speaks only of locations, variables, clocks and parameters"))
             }
             (Context::Network(what), _) => (&NOT_ALLOWED, format!("{what} speaks only of locations and variables")),
             (Context::Deadline, _) => (&NOT_ALLOWED, "a deadline speaks only of constants and parameters".into()),
@@ -135,6 +139,12 @@ impl Typer<'_> {
     }
 
     fn member(&mut self, span: Span, [owner, member]: &[Indexed; 2]) -> Option<Type> {
+        self.owner(span, owner)?;
+        self.name(member, true)
+    }
+
+    /// The automaton before a `.`.
+    pub(super) fn owner(&mut self, span: Span, owner: &Indexed) -> Option<()> {
         let (automaton, _) = self.meaning(owner.name)?;
         if automaton.kind != SymbolKind::Automaton {
             let message = format!("`{}` is {}, not an automaton", automaton.name, automaton.kind.with_article());
@@ -143,7 +153,7 @@ impl Typer<'_> {
         if self.context == Context::Deadline {
             return self.error(&NOT_ALLOWED, span, "a deadline speaks only of constants and parameters");
         }
-        if !matches!(self.context, Context::Network(_)) {
+        if !matches!(self.context, Context::Network(_) | Context::Question(_)) {
             let error = Diagnostic::error(
                 &NOT_ALLOWED,
                 span,
@@ -159,7 +169,7 @@ impl Typer<'_> {
             self.context = outer;
             index?;
         }
-        self.name(member, true)
+        Some(())
     }
 
     fn call(&mut self, function: Name, arguments: &[Expr]) -> Option<Type> {

@@ -82,10 +82,13 @@ impl Typer<'_> {
                 self.whole(&variable.initial, Context::Constant("an initial value"), Some(sort_of(variable)));
             }
             Item::Assumption(assumption) => self.condition(&assumption.condition, Context::Assumption),
-            Item::Goal(goal) => self.condition(&goal.condition, Context::Network("a goal")),
+            Item::Goal(goal) => self.property(&goal.property, "a goal"),
             Item::Cost(cost) => cost.charges.iter().for_each(|charge| self.charge(charge)),
             Item::Measure(measure) => self.measure(measure),
-            Item::Requirement(requirement) => self.constant(&requirement.bound, "the bound of a requirement"),
+            Item::Requirement(requirement) => match &requirement.demand {
+                ast::Demand::Threshold { bound, .. } => self.constant(bound, "the bound of a requirement"),
+                ast::Demand::Runs(property) => self.property(property, "a requirement"),
+            },
             Item::Automaton(automaton) if automaton.name.is_missing() => {}
             Item::Automaton(automaton) => {
                 automaton.family.iter().for_each(|family| self.range(&family.range));
@@ -101,6 +104,10 @@ impl Typer<'_> {
         }
     }
 
+    fn property(&mut self, property: &ast::Property, what: &'static str) {
+        property.conditions().into_iter().for_each(|condition| self.condition(condition, Context::Question(what)));
+    }
+
     fn charge(&mut self, charge: &ast::Charge) {
         const CONTEXT: Context = Context::Network("a cost");
         self.whole(&charge.amount, CONTEXT, Some(Sort::Number));
@@ -110,7 +117,7 @@ impl Typer<'_> {
     }
 
     fn measure(&mut self, measure: &ast::Measure) {
-        const CONTEXT: Context = Context::Network("a measure");
+        const CONTEXT: Context = Context::Question("a measure");
         self.condition(&measure.target, CONTEXT);
         let ast::Quantity::Probability { deadline, stay } = &measure.quantity else { return };
         stay.iter().for_each(|stay| self.condition(stay, CONTEXT));

@@ -3,7 +3,7 @@
 use pipta_model::{Operator, Relation};
 
 use super::typer::{Context, Sort, Type, Typer};
-use crate::ast::{Connective, Expr, ExprKind, operands};
+use crate::ast::{Connective, Expr, ExprKind, Indexed, operands};
 use crate::{Diagnostic, Span, SymbolKind};
 
 codes! {
@@ -46,13 +46,20 @@ enum Side {
 }
 
 impl Typer<'_> {
+    /// A question's condition need not be a conjunction.
+    fn is_question(&self) -> bool {
+        matches!(self.context, Context::Question(_))
+    }
+
     /// Whether `expr` is a clock and nothing more, in a place where clocks may stand.
     fn is_clock(&self, expr: &Expr) -> bool {
+        let names_clock = |used: &Indexed| {
+            used.index.is_none() && self.meaning(used.name).is_some_and(|(symbol, _)| symbol.kind == SymbolKind::Clock)
+        };
         match &expr.kind {
             ExprKind::Parenthesised(inner) => self.is_clock(inner),
-            ExprKind::Name(used) if used.index.is_none() && self.context == Context::Guard => {
-                self.meaning(used.name).is_some_and(|(symbol, _)| symbol.kind == SymbolKind::Clock)
-            }
+            ExprKind::Name(used) if self.context == Context::Guard || self.is_question() => names_clock(used),
+            ExprKind::Member(parts) if self.is_question() => names_clock(&parts[1]),
             _ => false,
         }
     }
@@ -99,7 +106,7 @@ impl Typer<'_> {
     }
 
     fn untimed(&mut self, condition: Type, place: &str, help: Option<&str>) -> Option<Type> {
-        let Some(span) = condition.timed else { return Some(condition) };
+        let Some(span) = condition.timed.filter(|_| !self.is_question()) else { return Some(condition) };
         let problem = format!("{} compares a clock or parameter, so it cannot stand {place}", self.quote(span));
         self.not_conjunction(span, &problem, help)
     }
@@ -129,12 +136,17 @@ impl Typer<'_> {
     }
 
     fn side(&mut self, expr: &Expr) -> Option<Side> {
-        if self.is_clock(expr) { Some(Side::Clock) } else { self.infer(expr).map(Side::Value) }
+        match &expr.kind {
+            _ if !self.is_clock(expr) => self.infer(expr).map(Side::Value),
+            ExprKind::Parenthesised(inner) => self.side(inner),
+            ExprKind::Member(parts) => self.owner(expr.span, &parts[0]).and(Some(Side::Clock)),
+            _ => Some(Side::Clock),
+        }
     }
 
     pub(super) fn comparison(&mut self, first: &Expr, rest: &[(Relation, Expr)]) -> Option<Type> {
         for (left, (_, right)) in operands(first, rest).zip(rest) {
-            if self.context == Context::Guard && self.clocks_in(left) + self.clocks_in(right) > 1 {
+            if self.clocks_in(left) + self.clocks_in(right) > 1 {
                 let message = "comparing two clocks, or their difference, is not supported";
                 return self.error(&CLOCK_DIFFERENCE, left.span.to(right.span), message);
             }
@@ -159,7 +171,9 @@ impl Typer<'_> {
         });
         let both = left.with(right);
         match (left.sort, right.sort) {
-            (Sort::Number, Sort::Number) if both.timed.is_some() && relation == Relation::NotEqual => {
+            (Sort::Number, Sort::Number)
+                if both.timed.is_some() && relation == Relation::NotEqual && !self.is_question() =>
+            {
                 self.not_conjunction(span, "`!=` on a clock or parameter means `<` or `>`", None)
             }
             (Sort::Number, Sort::Number) => {
@@ -181,7 +195,7 @@ impl Typer<'_> {
                 false => self.operand(operand, Sort::Boolean),
             };
             result = result.zip(next).and_then(|(result, next)| match result.timed.and(next.timed) {
-                Some(_) if connective == Connective::Or => {
+                Some(_) if connective == Connective::Or && !self.is_question() => {
                     let problem = "both sides of this `||` compare a clock or parameter";
                     self.not_conjunction(operands[0].span.to(operand.span), problem, None)
                 }
@@ -199,6 +213,10 @@ impl Typer<'_> {
             None => return self.infer(otherwise).and(None),
         };
         match (cases.sort, cases.timed) {
+            (Sort::Number, _) if let Some(span) = condition?.timed => {
+                let problem = format!("{} reads a clock or parameter, so it cannot choose a number", self.quote(span));
+                self.error(&NOT_LINEAR, span, problem)
+            }
             (Sort::Number, Some(parameter)) if condition?.varies => {
                 self.not_linear(parameter, "in a case chosen by a variable")
             }

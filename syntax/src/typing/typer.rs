@@ -63,8 +63,10 @@ pub(super) enum Context {
     Guard,
     Update,
     Probability,
-    /// A condition or amount on the whole network, with what it belongs to: `a goal`.
+    /// A condition or amount on the whole network, with what it belongs to: `a cost`.
     Network(&'static str),
+    /// The same for a condition in which clocks, parameters and `deadlock` may stand under any connective.
+    Question(&'static str),
     Deadline,
 }
 

@@ -73,20 +73,25 @@ impl<'a> Fixpoint<'a> {
     /// The valuations at which the initial state is proved to lead to the target, and those at which it does not.
     pub fn verdict(&mut self) -> Result<[SetId; 2], LimitReached> {
         let won = self.game.sets.at_origin(self.won[0])?;
-        let mut lost = self.game.sets.space.minus(self.wanted, won)?;
+        let lost = self.game.sets.space.minus(self.wanted, won)?;
+        Ok([won, self.settled(lost)?])
+    }
+
+    /// The part of some valuations at which no set can grow.
+    pub fn settled(&mut self, mut settled: SetId) -> Result<SetId, LimitReached> {
         for (index, step) in self.game.product.steps.iter().enumerate().filter(|(_, step)| self.stale[step.source]) {
-            if lost == SetId::NONE {
+            if settled == SetId::NONE {
                 break;
             }
             let entries = self.game.entries(step, &self.won)?;
             let firing = self.game.firing(index, &entries)?;
             let waiting = self.game.waiting_for(step.source, firing)?;
             let sets = &mut self.game.sets;
-            let waiting = sets.space.and(waiting, lost)?;
+            let waiting = sets.space.and(waiting, settled)?;
             let missing = sets.space.minus(waiting, self.won[step.source])?;
             let growing = sets.valuations(missing)?;
-            lost = sets.space.minus(lost, growing)?;
+            settled = sets.space.minus(settled, growing)?;
         }
-        Ok([won, lost])
+        Ok(settled)
     }
 }

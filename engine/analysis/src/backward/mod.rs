@@ -9,13 +9,19 @@
 //! - `progress` and `drift` add any number of rounds of a loop at once.
 //! - `rule` says what it means for a step to lead into a set. Picks make that a game, which is solved twice: once
 //!   for a pick that sees the clocks, and once for one that sees only the discrete state.
+//! - `pattern` answers the questions on clocks, deadlock and whole runs, with `cores` for the infinite ones. An `unfolding`
+//!   makes its picks exact, and `trace` gives its runs.
 
+mod cores;
 mod drift;
 mod fixpoint;
+mod pattern;
 mod product;
 mod progress;
 mod rule;
 mod solver;
+mod trace;
+mod unfolding;
 mod widening;
 
 pub(crate) use rule::{Allowed, Rule};

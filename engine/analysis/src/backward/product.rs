@@ -20,6 +20,7 @@ pub(super) struct Product {
     pub components: Vec<Vec<usize>>,
 }
 
+#[derive(Clone)]
 pub(super) struct State {
     pub words: Vec<u64>,
     /// Convex, and has every point that is reached.
@@ -35,6 +36,7 @@ pub(super) struct State {
     pub predecessors: Vec<usize>,
 }
 
+#[derive(Clone)]
 pub(super) struct Step {
     pub source: usize,
     pub edges: Vec<EdgeId>,
@@ -44,6 +46,7 @@ pub(super) struct Step {
     pub outcomes: Vec<Outcome>,
 }
 
+#[derive(Clone)]
 pub(super) struct Outcome {
     pub choice: Choice,
     /// `None` for an outcome that was not followed.
@@ -62,6 +65,16 @@ impl Step {
 }
 
 impl Product {
+    /// Finds the predecessors and the components.
+    pub fn new(mut states: Vec<State>, steps: Vec<Step>, bounds: Vec<BTreeSet<Linear>>) -> Self {
+        for step in &steps {
+            step.outcomes.iter().filter_map(|it| it.target).for_each(|to| states[to].predecessors.push(step.source));
+        }
+        let mut product = Self { states, steps, bounds, components: Vec::new() };
+        product.components = product.components_of(&Vec::from_iter(0..product.states.len()), |_| true);
+        product
+    }
+
     pub fn steps_of(&self, state: usize) -> impl Iterator<Item = (usize, &Step)> {
         self.states[state].steps.clone().map(|index| (index, &self.steps[index]))
     }
@@ -79,10 +92,15 @@ impl Product {
     pub fn components_of(&self, states: &[usize], follows: impl Fn(&Outcome) -> bool) -> Vec<Vec<usize>> {
         let arcs =
             self.outcomes_within(states).filter(|arc| follows(arc.2)).map(|(source, target, _)| (source, target));
-        let mut graph = DiGraphMap::<usize, (), rustc_hash::FxBuildHasher>::from_edges(arcs);
-        states.iter().for_each(|&state| _ = graph.add_node(state));
-        let mut components = petgraph::algo::kosaraju_scc(&graph);
-        components.iter_mut().for_each(|component| component.sort_unstable());
-        components
+        components(states, arcs)
     }
+}
+
+/// Of some states and the ends of some arcs.
+pub(super) fn components(states: &[usize], arcs: impl Iterator<Item = (usize, usize)>) -> Vec<Vec<usize>> {
+    let mut graph = DiGraphMap::<usize, (), rustc_hash::FxBuildHasher>::from_edges(arcs);
+    states.iter().for_each(|&state| _ = graph.add_node(state));
+    let mut components = petgraph::algo::kosaraju_scc(&graph);
+    components.iter_mut().for_each(|component| component.sort_unstable());
+    components
 }

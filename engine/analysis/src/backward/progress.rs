@@ -11,6 +11,7 @@ use pipta_zones::Clocks;
 
 use super::fixpoint::Fixpoint;
 use super::product::Outcome;
+use super::rule::Game;
 
 /// A guess loses exactly its bad points this many times, then also all points before them, and then whole valuations.
 const EXACT_CUTS: usize = 2;
@@ -128,7 +129,7 @@ impl Fixpoint<'_> {
                             self.game.entry(step, outcome, found[target])?,
                             self.game.entry(step, outcome, guess[target])?,
                         );
-                        let progress = self.progress(&outcome.restarts)?;
+                        let progress = self.game.progress(&outcome.restarts)?;
                         let space = &mut self.game.sets.space;
                         let again = space.and(again, progress)?;
                         *entry = [nearer, *entry].into_iter().try_fold(again, |all, set| space.or(all, set))?;
@@ -150,10 +151,12 @@ impl Fixpoint<'_> {
         }
         Ok(found)
     }
+}
 
+impl Game<'_> {
     /// Where resetting some clocks is progress.
-    fn progress(&mut self, clocks: &Clocks) -> Result<SetId, LimitReached> {
-        let (bounds, sets, mut progress) = (&self.game.product.bounds, &mut self.game.sets, SetId::NONE);
+    pub fn progress(&mut self, clocks: &Clocks) -> Result<SetId, LimitReached> {
+        let (bounds, sets, mut progress) = (&self.product.bounds, &mut self.sets, SetId::NONE);
         for &clock in clocks {
             let least = bounds[clock].iter().find(|bound| bound.is_constant() && bound.offset().is_positive());
             for bound in least.into_iter().chain(bounds[clock].iter().filter(|bound| !bound.is_constant())) {

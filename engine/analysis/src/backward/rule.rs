@@ -35,6 +35,8 @@ pub(super) struct Game<'a> {
     pub sets: &'a mut Polyhedral,
     pub supports: &'a Supports,
     pub rule: Rule<'a>,
+    /// By state: the points that a run must keep out of. An empty list if there are none.
+    pub outside: &'a [SetId],
 }
 
 impl Game<'_> {
@@ -55,8 +57,9 @@ impl Game<'_> {
 
     /// The points of a state from which some delay leads into a set of them.
     pub fn waiting_for(&mut self, state: usize, set: SetId) -> Result<SetId, LimitReached> {
-        let state = &self.product.states[state];
-        let past = if state.delay { self.sets.past(set)? } else { set };
+        let (outside, state) = (self.outside.get(state).copied().unwrap_or(SetId::NONE), &self.product.states[state]);
+        let past =
+            if state.delay { self.sets.past_avoiding(set, outside)? } else { self.sets.space.minus(set, outside)? };
         self.sets.space.and(past, state.invariant)
     }
 

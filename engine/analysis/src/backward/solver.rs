@@ -17,14 +17,14 @@ use crate::supports::BranchSet;
 const EAGER_SWEEPS: usize = 4;
 
 pub(crate) struct Solver {
-    sets: Polyhedral,
+    pub(super) sets: Polyhedral,
     /// By the model's number: the dimension of each clock that is compared.
-    dimensions: Vec<Option<usize>>,
-    widening: Widening,
-    product: Option<Product>,
+    pub(super) dimensions: Vec<Option<usize>>,
+    pub(super) widening: Widening,
+    pub(super) product: Option<Product>,
     /// The valuations that matter, and how often a component is swept at most.
-    wanted: SetId,
-    sweeps: usize,
+    pub(super) wanted: SetId,
+    pub(super) sweeps: usize,
 }
 
 /// Where the initial state is proved to lead to a target, and where not to.
@@ -79,13 +79,13 @@ impl Solver {
         Ok(())
     }
 
-    fn product(&self) -> &Product {
+    pub(super) fn product(&self) -> &Product {
         self.product.as_ref().expect("the solver is prepared")
     }
 
-    fn game<'a>(&'a mut self, problem: &'a Problem, rule: Rule<'a>) -> Game<'a> {
+    pub(super) fn game<'a>(&'a mut self, problem: &'a Problem, rule: Rule<'a>, outside: &'a [SetId]) -> Game<'a> {
         let product = self.product.as_ref().expect("the solver is prepared");
-        Game { product, sets: &mut self.sets, supports: &problem.supports, rule }
+        Game { product, sets: &mut self.sets, supports: &problem.supports, rule, outside }
     }
 
     pub fn has_picks(&self) -> bool {
@@ -130,7 +130,7 @@ impl Solver {
 
     /// What a pick may make positive, given where it loses by its rule.
     pub fn allowed(&mut self, problem: &Problem, rule: Rule, faults: &Solution) -> Result<Allowed, LimitReached> {
-        self.game(problem, rule).allowed(&faults.sets)
+        self.game(problem, rule, &[]).allowed(&faults.sets)
     }
 
     pub fn goal(&mut self, problem: &Problem, goal: GoalId, allowed: &Allowed) -> Result<Solution, LimitReached> {
@@ -151,8 +151,22 @@ impl Solver {
     }
 
     fn solve(&mut self, problem: &Problem, rule: Rule, seeds: Seeds, diverge: bool) -> Result<Solution, LimitReached> {
+        let mut fixpoint = self.grow(problem, rule, &[], seeds, diverge)?;
+        let ([won, lost], sets) = (fixpoint.verdict()?, fixpoint.won);
+        Ok(Solution { won: self.sets.region(won)?, lost: self.sets.region(lost)?, sets })
+    }
+
+    /// The points that lead to the seeds, keeping out of `outside`.
+    pub(super) fn grow<'a>(
+        &'a mut self,
+        problem: &'a Problem,
+        rule: Rule<'a>,
+        outside: &'a [SetId],
+        seeds: Seeds,
+        diverge: bool,
+    ) -> Result<Fixpoint<'a>, LimitReached> {
         let (wanted, sweeps) = (self.wanted, self.sweeps);
-        let mut fixpoint = Fixpoint::new(self.game(problem, rule), wanted);
+        let mut fixpoint = Fixpoint::new(self.game(problem, rule, outside), wanted);
         seeds.into_iter().try_for_each(|(state, set)| fixpoint.add(state, set, None))?;
         for component in &fixpoint.game.product.components {
             if fixpoint.game.sets.bytes() > fixpoint.game.sets.space.budget().bytes() {
@@ -175,8 +189,7 @@ impl Solver {
                 }
             }
         }
-        let ([won, lost], sets) = (fixpoint.verdict()?, fixpoint.won);
-        Ok(Solution { won: self.sets.region(won)?, lost: self.sets.region(lost)?, sets })
+        Ok(fixpoint)
     }
 
     fn step(&self, words: &[u64], choice: &Choice) -> Option<(usize, usize)> {
@@ -215,7 +228,7 @@ impl Solver {
         };
         let zone: Vec<_> = zone.iter().map(constraint).collect();
         let zone = self.sets.set(&zone)?;
-        let mut game = self.game(problem, Rule::Sighted);
+        let mut game = self.game(problem, Rule::Sighted, &[]);
         let step = &game.product.steps[index];
         let entries = game.entries(step, &faults.sets)?;
         let firing = game.firing(index, &entries)?;

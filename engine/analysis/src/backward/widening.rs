@@ -202,15 +202,7 @@ impl Widening {
                 predecessors: Vec::new(),
             });
         }
-        for step in &steps {
-            step.outcomes
-                .iter()
-                .filter_map(|it| it.target)
-                .for_each(|target| states[target].predecessors.push(step.source));
-        }
-        let mut product = Product { states, steps, bounds: self.bounds.clone(), components: Vec::new() };
-        product.components = product.components_of(&(0..product.states.len()).collect::<Vec<_>>(), |_| true);
-        Ok(product)
+        Ok(Product::new(states, steps, self.bounds.clone()))
     }
 }
 

@@ -52,6 +52,7 @@ impl ConstSynth {
         // A pick may steer clear of the frontier. Mostly none does, which the widest nodes show soonest.
         let mut doubt = Labelling::default();
         for widest in [true, false] {
+            // The heap gives the greatest first, so a complement puts the oldest first: those have the most valuations.
             let order = |node: NodeId| if widest { NodeId(!node.0) } else { node };
             let mut changed = BinaryHeap::new();
             for &node in &frontier {

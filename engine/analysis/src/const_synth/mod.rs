@@ -67,7 +67,7 @@ impl Mark {
 }
 
 pub(crate) struct ConstSynth {
-    /// The faulty edges that count. A step with any other is ignored.
+    /// The faulty edges that count. A step whose faulty edges are all others is ignored.
     faults: Vec<EdgeId>,
     /// By location: its automaton can get from there to one of those edges.
     risky: Vec<bool>,
@@ -224,7 +224,7 @@ impl ConstSynth {
         Ok(())
     }
 
-    /// Where a successor is proved consistent, and where inconsistent. If the solver is idle, it first
+    /// `[good, bad]`: where a successor is proved consistent, and where inconsistent. If the solver is idle, it first
     /// decides all of `within`; otherwise it takes that up in its next run.
     pub fn decide(
         &mut self,
@@ -252,6 +252,31 @@ impl ConstSynth {
             }
             return Ok([good, if successor.is_exact() { bad } else { SetId::NONE }]);
         }
+    }
+
+    /// For each outcome of a step, the part of `valuations` at which a consistent pick is known to make it positive. Adds to
+    /// `unknown` where there may be more.
+    pub fn positive(
+        &mut self,
+        graph: &mut Graph,
+        problem: &Problem,
+        (node, step): (NodeId, &Step),
+        valuations: SetId,
+        unknown: &mut SetId,
+    ) -> Result<Vec<SetId>, Interruption> {
+        let within = graph.space().and(valuations, step.fires)?;
+        let mut doubtful = Vec::new();
+        for successor in step.successors() {
+            let mut doubt = SetId::NONE;
+            if problem.supports.possible.follows(graph, step.outcome(successor)) {
+                let [good, bad] = self.decide(graph, problem, (node, step, successor), within)?;
+                doubt = graph.space().minus(within, good)?;
+                let open = graph.space().minus(doubt, bad)?;
+                *unknown = graph.space().or(*unknown, open)?;
+            }
+            doubtful.push(doubt);
+        }
+        Ok(problem.supports.positive(graph, step, within, &doubtful)?)
     }
 
     fn demand(&mut self, graph: &mut Graph, node: NodeId, valuations: SetId) -> Result<(), LimitReached> {

@@ -140,8 +140,8 @@ impl ConstSynth {
             let step = graph.step(step);
             for successor in step.successors() {
                 let mut target = self.successor(successor).target();
-                let idle = self.mark(target).need == SetId::ALL && self.bad(target) == SetId::NONE;
-                if idle || !problem.supports.possible.follows(graph, step.outcome(successor)) {
+                let is_demanded = self.mark(target).need == SetId::ALL && self.bad(target) == SetId::NONE;
+                if is_demanded || !problem.supports.possible.follows(graph, step.outcome(successor)) {
                     continue;
                 }
                 if !self.successor(successor).is_exact() && self.cannot_cover(graph, target, node, step.fires)? {

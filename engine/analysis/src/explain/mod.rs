@@ -37,7 +37,13 @@ pub(crate) fn nothing_yet(problem: &Problem, domain: Polyhedron, budget: &Budget
         goals: vec![GoalAnswer { answer: answer.clone(), run: None, met: false, obstacle: None }; model.goals.len()],
         measures: vec![MeasureAnswer::default(); model.measures.len()],
         requirements: vec![
-            RequirementAnswer { answer: answer.clone(), undecided: None, breach: None, runs: Vec::new() };
+            RequirementAnswer {
+                answer: answer.clone(),
+                undecided: None,
+                breach: None,
+                runs: Vec::new(),
+                counterexample: None
+            };
             model.requirements.len()
         ],
         design: None,
@@ -104,7 +110,8 @@ pub(crate) fn complete(
     for (goal, answer) in
         findings.goals.iter_mut().enumerate().filter(|(_, goal)| goal.answer.verdict() == Verdict::Never)
     {
-        answer.obstacle = explorations.goal_obstacle(driver, goal);
+        let is_searched = driver.problem.model.goals[goal].discrete().is_some();
+        answer.obstacle = is_searched.then(|| explorations.goal_obstacle(driver, goal)).flatten();
     }
     lints::unused_parts(driver, &explorations, &mut findings.lints);
     lints::time_stops(driver, &explorations, &mut findings.lints)?;

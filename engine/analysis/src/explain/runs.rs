@@ -32,7 +32,7 @@ pub(crate) type Counterexample = Vec<(EdgeId, Run)>;
 type PartialCounterexample = (EdgeId, Option<Run>);
 
 fn run_of(steps: Vec<RunStep>) -> Run {
-    Run { valuation: Vec::new(), steps, repeats: Vec::new() }
+    Run { valuation: Vec::new(), steps, repeats: Vec::new(), times: None }
 }
 
 fn point(valuation: &Valuation) -> Vec<Rational> {

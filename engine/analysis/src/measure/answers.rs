@@ -1,6 +1,6 @@
 //! The values that are asked for, and how what is known of them goes into the findings.
 
-use pipta_model::{Aim, MeasureId, Model, Prefix, Quantity, QuestionId, Requirement, RequirementId};
+use pipta_model::{Aim, MeasureId, Model, Prefix, Quantity, QuestionId, RequirementId, Threshold};
 
 use crate::limits::Limits;
 use crate::report::{
@@ -23,13 +23,14 @@ impl Side {
     /// The values that the measures and requirements asked about need.
     pub fn asked(model: &Model, limits: &Limits) -> Vec<Self> {
         let mut requirements = vec![Vec::new(); model.measures.len()];
-        for (id, requirement) in (0..).map(RequirementId).zip(&model.requirements) {
+        for (id, requirement) in RequirementId::each(&model.requirements) {
+            let Some(requirement) = requirement.threshold() else { continue };
             requirements[requirement.measure.index()].extend(limits.asks(QuestionId::Requirement(id)).then_some(id));
         }
         let mut sides = Vec::new();
         for ((id, measure), all) in (0..).map(MeasureId).zip(&model.measures).zip(requirements) {
             for prefix in [Aim::Min, Aim::Max].into_iter().filter_map(|aim| measure.side(aim)) {
-                let decided = |id: &RequirementId| model.requirements[id.index()].side(measure) == prefix.scheduler;
+                let decided = |id: &RequirementId| model.threshold(*id).side(measure) == prefix.scheduler;
                 let requirements: Vec<_> = all.iter().copied().filter(decided).collect();
                 if limits.asks(QuestionId::Measure(id)) || !requirements.is_empty() {
                     let known = Enclosure::anything(!matches!(measure.quantity, Quantity::Probability { .. }));
@@ -47,7 +48,7 @@ impl Side {
         sides
     }
 
-    pub fn decides(&self, Requirement { relation, bound, .. }: &Requirement) -> Option<bool> {
+    pub fn decides(&self, Threshold { relation, bound, .. }: &Threshold) -> Option<bool> {
         self.known.decides(*relation, bound)
     }
 }
@@ -83,7 +84,7 @@ pub(super) fn write(findings: &mut Findings, model: &Model, sides: &[Side], hind
         for id in &side.requirements {
             let known = &mut requirements[id.index()];
             let Answer { holds, fails, .. } = consistency.clone();
-            match side.decides(&model.requirements[id.index()]).filter(|_| has_value(side)) {
+            match side.decides(model.threshold(*id)).filter(|_| has_value(side)) {
                 Some(true) => known.answer = consistency.clone(),
                 Some(false) => known.answer = Answer { holds: fails, fails: holds, exact: true, witness: None },
                 None if inconsistent => known.answer = consistency.clone(),
@@ -91,7 +92,7 @@ pub(super) fn write(findings: &mut Findings, model: &Model, sides: &[Side], hind
             }
         }
         for id in side.requirements.iter().filter(|_| has_value(side)) {
-            let is_broken = side.decides(&model.requirements[id.index()]) == Some(false);
+            let is_broken = side.decides(model.threshold(*id)) == Some(false);
             requirements[id.index()].breach = is_broken.then(|| (Vec::new(), side.known.shortened()));
         }
         side.runs.iter().for_each(|(id, runs)| requirements[id.index()].runs.clone_from(runs));

@@ -9,6 +9,7 @@
 
 use pipta_numeric::{Arc, Game, Kind, NodeId, Role};
 use pipta_polyhedra::{Budget, LimitReached};
+use pipta_zones::ClockConstraint;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -126,6 +127,11 @@ impl Corners {
                 _ => 0,
             };
             let after_wait = |builder: &mut Builder, target: NodeId| {
+                // The last end of a block lies just before the next one, which matters if that is the target.
+                let is_whole = |bound: ClockConstraint| (point[0] + point[bound.left as usize]) % 2 == 0;
+                let arrives = ends == Ends::Last && roles[target.index()] == Role::Reached;
+                let wait =
+                    wait + i64::from(arrives && matches!(delay, Some(Delay::Until(bound, _)) if is_whole(bound)));
                 let mut later: Point = point.iter().map(|value| value + wait).collect();
                 later[0] %= 2;
                 let target = enter(builder, target, later);

@@ -12,6 +12,7 @@ use super::arena::Arena;
 use super::corners::{Corners, Ends};
 use super::divergence::Divergence;
 use super::marking::Marking;
+use super::product::StateId;
 
 /// A measure in an arena.
 #[derive(Clone, Copy)]
@@ -96,12 +97,10 @@ impl Setting<'_> {
 
     fn roles(&self) -> Vec<Role> {
         let Abstraction { product, quotient, .. } = self.abstraction;
-        let role = |node: NodeId| match self.arena.block(node).map(|block| quotient.blocks[block.index()].state.index())
-        {
-            Some(state) if product.states[state].unexplored && self.marking.roles[state] == Role::Open => {
-                self.unexplored
-            }
-            Some(state) => self.marking.roles[state],
+        let is_unknown = |state: StateId| product.states[state].unexplored && self.marking.roles[state] == Role::Open;
+        let role = |node: NodeId| match self.arena.block(node) {
+            Some(block) if is_unknown(quotient.blocks[block.index()].state) => self.unexplored,
+            Some(block) => self.marking.role_of(quotient, block),
             None if node == Arena::END => Role::Missed,
             None => Role::Open,
         };

@@ -4,8 +4,10 @@
 
 use std::ops::Range;
 
+use pipta_model::Site;
 use pipta_polyhedra::{Budget, LimitReached};
 use pipta_zones::Slope;
+use rustc_hash::FxHashSet;
 
 use super::product::{Product, StateId, TransitionId};
 use super::refinement::{Delay, NO_PART, PartId, Refinement};
@@ -29,6 +31,8 @@ pub(super) struct Quotient {
     pub bounded: Vec<Clocks>,
     /// By block: some time can pass in it. Empty in a model without clocks.
     pub lasts: Vec<bool>,
+    /// The comparisons in the conditions of measures that hold in a block.
+    pub truths: FxHashSet<(BlockId, Site)>,
     /// Each step of each block, and where the targets of its outcomes start.
     moves: Vec<(TransitionId, u32)>,
     /// An outcome that the product leaves out has any block.
@@ -83,6 +87,10 @@ impl Quotient {
                     Delay::Until(bound.with_slope(()), next.map(|next| block_of(next, &mut leaves)))
                 }
             };
+            let sites = constraints.sites.get(leaf.state.index()).into_iter().flatten();
+            let holding = sites.zip(constraints.probes_of(leaf.state));
+            let holding = holding.filter(|(_, probe)| leaf.satisfies(probe.iter().copied()).is_ok_and(|holds| holds));
+            quotient.truths.extend(holding.map(|(site, _)| (BlockId::new(quotient.blocks.len()), *site)));
             let clocks = &timing.clocks[leaf.state.index()];
             let bounds = || leaf.zone.upper_bounds().filter(|_| timing.delays[leaf.state.index()]);
             quotient.bounded.push(leaf.zone.upper_bounds().map(|bound| clocks[bound.left as usize]).collect());
@@ -98,6 +106,13 @@ impl Quotient {
         self.moves[start as usize..end as usize]
             .iter()
             .map(|&(transition, first)| (transition, &self.targets[first as usize..]))
+    }
+
+    /// No step can fire in the block, or in a later one.
+    pub fn is_deadlocked(&self, block: BlockId) -> bool {
+        let later =
+            |block: &BlockId| if let Delay::Until(_, next) = self.blocks[block.index()].delay { next } else { None };
+        std::iter::successors(Some(block), later).all(|block| self.blocks[block.index()].moves.is_empty())
     }
 
     pub fn bytes(&self) -> usize {

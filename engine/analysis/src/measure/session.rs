@@ -165,8 +165,8 @@ impl<'a> Session<'a> {
         side.known = side.known.meet(&Enclosure::of(&evaluation.estimate()));
         round?;
         // A requirement whose bound is the value itself needs the exact value.
-        let requirements = &self.problem.model.requirements;
-        let close = side.requirements.iter().any(|id| side.decides(&requirements[id.index()]).is_none());
+        let model = self.problem.model;
+        let close = side.requirements.iter().any(|id| side.decides(model.threshold(*id)).is_none());
         if (close || !side.known.shortened().is_final()) && !evaluation.is_spent(close) {
             return Ok(Task::Running(evaluation));
         }
@@ -177,13 +177,9 @@ impl<'a> Session<'a> {
     }
 
     fn explain(&self, evaluation: &Evaluation, side: &mut Side, setting: Setting) -> Result<(), LimitReached> {
-        let requirements = &self.problem.model.requirements;
-        let failed: Vec<_> = side
-            .requirements
-            .iter()
-            .copied()
-            .filter(|id| side.decides(&requirements[id.index()]) == Some(false))
-            .collect();
+        let model = self.problem.model;
+        let failed: Vec<_> =
+            side.requirements.iter().copied().filter(|id| side.decides(model.threshold(*id)) == Some(false)).collect();
         let infinite = side.known.low == Value::Infinite;
         let has_influences = setting.arena.game.has_intervals() && !infinite;
         if !self.explains || !side.known.is_final() || (failed.is_empty() && !has_influences) {
@@ -193,7 +189,7 @@ impl<'a> Session<'a> {
             if infinite { missing_strategy(side.prefix, setting)? } else { evaluation.strategy(setting.budget)? };
         let Some(strategy) = strategy else { return Ok(()) };
         for id in failed {
-            let too_low = matches!(requirements[id.index()].relation, Relation::AtLeast | Relation::Greater);
+            let too_low = matches!(model.threshold(id).relation, Relation::AtLeast | Relation::Greater);
             let (role, ending) = match infinite || (too_low && !setting.is_cost()) {
                 true => (Role::Missed, Ending::Missed),
                 false => (Role::Reached, Ending::Reached),

@@ -6,8 +6,9 @@ use std::collections::VecDeque;
 
 use num_integer::Integer;
 use num_traits::{One, Zero};
-use pipta_model::{Rational, whole};
+use pipta_model::{Condition, DiscreteState, Expr, Measure, Rational, Site, whole};
 use pipta_polyhedra::{Budget, LimitReached};
+use pipta_semantics::{Geometry, linear};
 use pipta_zones::{Atom, Bound, ClockConstraint, Slope, Zone};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -31,6 +32,8 @@ pub(super) struct Guards<T> {
     pub guards: Vec<T>,
     /// By state, as far as any has some: further conditions that must be true throughout a block, or false.
     pub probes: Vec<Vec<T>>,
+    /// By state, likewise: the comparisons in the conditions of measures that its first probes stand for.
+    pub sites: Vec<Vec<Site>>,
 }
 
 /// Clocks have the model's number plus 1.
@@ -52,12 +55,32 @@ impl<T> Guards<T> {
 }
 
 impl Atoms {
+    /// Begins the probes of the next state with the comparisons that some measures make in it.
+    pub fn watch(&mut self, measures: &[Measure], state: &impl DiscreteState, geometry: &mut Geometry) {
+        let rests: Vec<_> =
+            measures.iter().flat_map(Measure::conditions).filter_map(|it| it.given(state).ok()).collect();
+        let probes = rests.iter().flat_map(Condition::atoms).filter_map(|atom| {
+            let Condition::Compare { clock, relation, bound, site } = atom else { return None };
+            let Expr::Constant(offset) = &bound.offset else { unreachable!("the state has been given") };
+            let term = linear(bound, offset.into(), geometry.space.dimensions());
+            Some((*site, geometry.atoms(clock.map_or(0, |clock| clock.0 + 1), *relation, &term).collect()))
+        });
+        let (sites, probes) = probes.unzip();
+        self.sites.push(sites);
+        self.probes.push(probes);
+    }
+
     /// In a graph without parameters, where the atoms without a clock are known to hold.
     pub fn of(graph: &mut Graph, product: &Product) -> Result<Self, Interruption> {
-        let mut atoms = Self::default();
+        let (mut atoms, system) = (Self::default(), graph.stepper.system.clone());
+        let is_timed = system.model.measured_comparisons() != pipta_model::Guard::TRUE;
         for state in &product.states {
             graph.budget().check()?;
             atoms.invariants.push(graph.invariant(state.node)?.0);
+            if is_timed {
+                let words = graph.state(state.node).to_vec();
+                atoms.watch(&system.model.measures, &system.network.layout.view(&words), &mut graph.stepper.geometry);
+            }
         }
         for transition in &product.transitions {
             atoms.guards.push(graph.full_guard(transition.node, transition.label)?);
@@ -140,6 +163,7 @@ impl Timing {
             invariants: StateId::each(&atoms.invariants).map(|(state, atoms)| localised(state, atoms)).collect(),
             guards: guards.collect(),
             probes: StateId::each(&atoms.probes).map(probes).collect(),
+            sites: atoms.sites.clone(),
         };
         let origins = (0..).map(EffectId).zip(&resets).map(|(effect, resets)| {
             let origin =

@@ -24,7 +24,7 @@ enum Prospect {
 impl Horizon {
     pub fn new(model: &Model, branches: &BranchSet) -> Self {
         let mut named = Vec::new();
-        let prospects = model.goals.iter().map(|goal| Prospect::new(&goal.condition, true, &mut named)).collect();
+        let prospects = model.goals.iter().map(|goal| Prospect::new(&goal.sought(), true, &mut named)).collect();
         let mut ahead = vec![0; model.locations.len()];
         for (bit, &location) in named.iter().enumerate() {
             ahead

@@ -3,7 +3,6 @@
 use pipta_polyhedra::{LimitReached, SetId};
 
 use super::{Arrival, Deferral, Hit, Picks, Reachability, Target};
-use crate::const_synth::ConstSynth;
 use crate::graph::{Graph, NodeId, Step, StepId};
 use crate::interruption::Interruption;
 use crate::problem::Problem;
@@ -111,7 +110,9 @@ impl Reachability {
                 false => graph.space().and(valuations, step.fires)?,
             };
             let positive = match const_synth {
-                Some(const_synth) => Some(positive(graph, problem, const_synth, arrival, &step, &mut unknown)?),
+                Some(const_synth) => {
+                    Some(const_synth.positive(graph, problem, (node, &step), arrival.valuations, &mut unknown)?)
+                }
                 None => None,
             };
             for (outcome, successor) in step.successors().enumerate() {
@@ -217,29 +218,4 @@ impl Reachability {
         }
         Ok(())
     }
-}
-
-/// For each outcome of a step, where a consistent pick is known to make it positive. Adds to `unknown` where there
-/// may be more.
-fn positive(
-    graph: &mut Graph,
-    problem: &Problem,
-    const_synth: &mut ConstSynth,
-    from: Arrival,
-    step: &Step,
-    unknown: &mut SetId,
-) -> Result<Vec<SetId>, Interruption> {
-    let within = graph.space().and(from.valuations, step.fires)?;
-    let mut doubtful = Vec::new();
-    for successor in step.successors() {
-        let mut doubt = SetId::NONE;
-        if problem.supports.possible.follows(graph, step.outcome(successor)) {
-            let [good, bad] = const_synth.decide(graph, problem, (from.node, step, successor), within)?;
-            doubt = graph.space().minus(within, good)?;
-            let open = graph.space().minus(doubt, bad)?;
-            *unknown = graph.space().or(*unknown, open)?;
-        }
-        doubtful.push(doubt);
-    }
-    Ok(problem.supports.positive(graph, step, within, &doubtful)?)
 }

@@ -6,20 +6,20 @@
 //! pass, so only the first three passes and the last two are replayed.
 
 mod schedule;
-mod state;
+mod timed;
 
 use std::collections::BTreeSet;
 use std::ops::Range;
 
 use num_traits::Zero;
 use pipta_model::{
-    Bound, BranchId, ClockId, EdgeId, End, Event, EventKind, Expr, Guard, Interval, LocationId, Model, Relation,
-    Timeline, Urgency, VariableId,
+    BranchId, ClockId, EdgeId, End, Event, EventKind, Guard, Interval, LocationId, Model, Relation, Timeline, Urgency,
+    VariableId,
 };
 use pipta_polyhedra::{Budget, Linear, Rational};
 
 use self::schedule::{Difference, Moment, Schedule};
-use self::state::{State, Written};
+use crate::concrete::{State, Written, product};
 use crate::report::{Repeat, Run, RunStep};
 
 /// The passes through a repeat that are replayed.
@@ -41,6 +41,9 @@ pub enum Sequel<'a> {
 
 /// The budget is for finding the times, and the timeline has none if that takes more.
 pub fn timeline(model: &Model, run: &Run, sequel: Sequel, budget: &Budget) -> Timeline {
+    if let Some(timeline) = run.times.as_ref().and_then(|times| timed::timeline(model, run, times)) {
+        return timeline;
+    }
     let start = Moment { unknown: 0, shift: Linear::constant(run.repeats.len(), Rational::ZERO) };
     let mut replay = Replay {
         model,
@@ -184,41 +187,23 @@ impl Replay<'_> {
         let model = self.model;
         let edges: Vec<_> = outcome.iter().map(|branch| branch.edge).collect();
         edges.iter().all(|edge| self.can_leave_by(*edge)).then_some(())?;
-        let mut writes = self.state.writes(model, outcome)?;
+        self.state.writes(model, outcome)?;
         self.has_times = self.has_times && self.wait().and_then(|()| self.fire(&edges)).is_some();
-        for id in outcome {
-            let branch = model.branch(*id);
-            self.state.locations[model.automaton_of(id.edge).index()] = branch.target;
-            branch.resets.iter().for_each(|clock| self.resets[clock.index()] = self.now.clone());
+        let writes = self.state.take(model, outcome)?;
+        for clock in outcome.iter().flat_map(|branch| &model.branch(*branch).resets) {
+            self.resets[clock.index()] = self.now.clone();
         }
-        writes.reverse();
-        writes.sort_by_key(|write| write.0);
-        writes.dedup_by_key(|write| write.0);
-        writes.retain(|(variable, value)| {
-            std::mem::replace(&mut self.state.variables[variable.index()], *value) != *value
-        });
         self.changed.extend(writes.iter().map(|write| write.0));
         Some(writes)
     }
 
     fn interval(&self, id: BranchId) -> Interval {
         let branch = self.model.branch(id);
-        let end = |(bound, _): &(Bound, _)| Some(self.bound(bound, &[])?.to_big());
-        let ends = branch.ends.as_ref().filter(|_| self.has_values);
-        ends.and_then(|ends| Some(Interval { low: end(&ends.low)?, high: end(&ends.high)? }))
-            .unwrap_or_else(|| branch.probability.clone())
-    }
-
-    fn value(&self, expr: &Expr, writes: &[(VariableId, i64)]) -> Option<Rational> {
-        match expr {
-            Expr::Constant(constant) => Some(constant.into()),
-            _ => expr.evaluate(&Written(&self.state, writes)).ok().map(Rational::from),
+        if self.has_values {
+            Written(&self.state, &[]).interval(branch, &self.valuation)
+        } else {
+            branch.probability.clone()
         }
-    }
-
-    fn bound(&self, bound: &Bound, writes: &[(VariableId, i64)]) -> Option<Rational> {
-        let terms = bound.parameters.iter().map(|(id, factor)| &self.valuation[id.index()] * &factor.into());
-        Some(terms.fold(self.value(&bound.offset, writes)?, |sum, term| &sum + &term))
     }
 
     fn can_leave_by(&self, edge: EdgeId) -> bool {
@@ -244,13 +229,11 @@ impl Replay<'_> {
     fn fire(&mut self, edges: &[EdgeId]) -> Option<()> {
         let model = self.model;
         edges.iter().try_for_each(|edge| self.require(&model.edge(*edge).guard, &[], &[]))?;
-        let branches = |&edge: &EdgeId| (0..model.edge(edge).branches.len()).map(move |index| BranchId { edge, index });
-        for outcome in product(&edges.iter().map(|edge| branches(edge).collect()).collect::<Vec<_>>()) {
+        for outcome in State::outcomes(model, edges) {
             self.budget.check().ok()?;
             let Some(writes) = self.state.writes(model, &outcome) else { continue };
             let resets: Vec<_> = outcome.iter().flat_map(|branch| &model.branch(*branch).resets).copied().collect();
-            let mut locations = self.state.locations.clone();
-            outcome.iter().for_each(|id| locations[model.automaton_of(id.edge).index()] = model.branch(*id).target);
+            let locations = self.state.locations_after(model, &outcome);
             locations.iter().try_for_each(|id| self.require(&model.location(*id).invariant, &writes, &resets))?;
         }
         Some(())
@@ -259,13 +242,15 @@ impl Replay<'_> {
     /// Requires a guard now, as it reads after these writes and resets. `None` if the variables make it false.
     fn require(&mut self, guard: &Guard, writes: &[(VariableId, i64)], resets: &[ClockId]) -> Option<()> {
         match guard {
-            Guard::Test(test) => (!self.value(test, writes)?.is_zero()).then_some(()),
+            Guard::Test(test) => (!Written(&self.state, writes).value(test)?.is_zero()).then_some(()),
             Guard::All(parts) => parts.iter().try_for_each(|part| self.require(part, writes, resets)),
-            Guard::If(test, then, otherwise) => {
-                self.require(if self.value(test, writes)?.is_zero() { otherwise } else { then }, writes, resets)
-            }
+            Guard::If(test, then, otherwise) => self.require(
+                if Written(&self.state, writes).value(test)?.is_zero() { otherwise } else { then },
+                writes,
+                resets,
+            ),
             Guard::Compare { clock, relation, bound, .. } => {
-                let bound = self.bound(bound, writes)?;
+                let bound = Written(&self.state, writes).bound(bound, &self.valuation)?;
                 let Some(clock) = clock.filter(|clock| !resets.contains(clock)) else {
                     return relation.holds(Rational::ZERO.cmp(&bound)).then_some(());
                 };
@@ -290,7 +275,7 @@ impl Replay<'_> {
             let edges = model.location(self.state.locations[other.index()]).edges.iter().copied();
             edges.filter(|partner| model.edge(*partner).action == action).collect()
         });
-        product(&std::iter::once(vec![edge]).chain(partners).collect::<Vec<_>>()).take(MAX_JOINT_STEPS).collect()
+        product(std::iter::once(vec![edge]).chain(partners).collect()).take(MAX_JOINT_STEPS).collect()
     }
 
     /// The times of the run, if whatever `then` requires can follow it. Otherwise the replay stays as it is.
@@ -330,12 +315,12 @@ impl Replay<'_> {
         let (end, schedule) = self.end(sequel);
         let time = |moment: &Moment| Some(schedule.as_ref()?.time(moment));
         let (last_read, end_time) = match end {
-            End::State => (&Guard::TRUE, time(&self.now)),
             End::Fires(edge) => (&self.model.edge(edge).guard, time(&self.now)),
             End::TimeStops { location, .. } => {
                 let deadline = schedule.as_ref().and_then(|schedule| schedule.deadline.clone());
                 (&self.model.location(location).invariant, deadline.map(|(time, _)| time).or(time(&self.now)))
             }
+            _ => (&Guard::TRUE, time(&self.now)),
         };
         let mut read = BTreeSet::new();
         last_read.comparisons(&mut |clock, _, _, _| read.extend(clock));
@@ -353,17 +338,4 @@ impl Replay<'_> {
             events: self.events.into_iter().map(timed).chain([last]).collect(),
         }
     }
-}
-
-/// Every way to take one item from each list.
-fn product<T: Copy>(lists: &[Vec<T>]) -> impl Iterator<Item = Vec<T>> {
-    let count = lists.iter().fold(1_usize, |count, list| count.saturating_mul(list.len()));
-    (0..count).map(move |mut number| {
-        let pick = |list: &Vec<T>| {
-            let item = list[number % list.len()];
-            number /= list.len();
-            item
-        };
-        lists.iter().map(pick).collect()
-    })
 }

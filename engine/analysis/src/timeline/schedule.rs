@@ -9,6 +9,8 @@ use std::collections::BTreeMap;
 
 use pipta_polyhedra::{Budget, Constraint, Linear, Polyhedron, Rational, Region};
 
+use crate::concrete::roundest;
+
 /// An unknown time plus a sum of periods. The unknown 0 is the start of the run.
 #[derive(Clone, PartialEq)]
 pub(super) struct Moment {
@@ -117,21 +119,13 @@ impl Bounds {
             let highs = upper.iter().map(|(other, bound)| (&times[*other] + &bound.value, Reverse(bound.strict)));
             let ((low, strict), high) = (lows.max().expect("a time follows the one before"), highs.min());
             let is_settled = times.last() == Some(&low) || high.as_ref().is_some_and(|(high, _)| *high == low);
-            times.push(if is_settled && !strict { low } else { roundest(&low, strict, high.as_ref()) });
+            times.push(if is_settled && !strict {
+                low
+            } else {
+                roundest(&low, strict, high.as_ref().map(|(high, room)| (high, room.0)))
+            });
             deadline = high.map(|(high, Reverse(strict))| (high, strict > 0));
         }
         Schedule { periods, times, deadline }
     }
-}
-
-/// The least number from `low` on that has the fewest decimals, and leaves a last digit for each strict bound in `high`.
-fn roundest(low: &Rational, strict: bool, high: Option<&(Rational, Reverse<u32>)>) -> Rational {
-    let scales = std::iter::successors(Some(Rational::ONE), |scale| Some(scale * &10.into()));
-    let mut fitting = scales.filter_map(|scale| {
-        let scaled = low * &scale;
-        let units = if strict { &scaled.floor() + &Rational::ONE } else { scaled.ceil() };
-        let fits = high.is_none_or(|(high, Reverse(room))| &units + &i64::from(*room).into() <= high * &scale);
-        units.checked_div(&scale).filter(|_| fits)
-    });
-    fitting.next().expect("the scales have no end")
 }

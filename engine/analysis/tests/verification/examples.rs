@@ -10,7 +10,7 @@ use crate::runner::models_in;
 const ANSWERS: &[(&str, &[&str], &[&str])] = &[
     ("consistent-reachability", &["gamma"], &["true", "false", "true"]),
     ("first-model", &["timeout"], &["timeout <= 5", "timeout <= 5"]),
-    ("fischer", &["write", "wait"], &["true", "write > wait"]),
+    ("fischer", &["write", "wait"], &["true", "write > wait", "false"]),
     ("implementation", &[], &["true", "true"]),
     ("infinity-is-no-valuation", &["gamma"], &["false"]),
     ("lease", &["period", "lease"], &["true", "lease < 3 * period", "true"]),

@@ -26,6 +26,7 @@ mod limits;
 mod lints;
 mod loops;
 mod measures;
+mod patterns;
 mod refines;
 mod runner;
 mod searches;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use num_traits::Zero;
 use pipta_analysis::{Analyser, Enclosure, Ending, Findings, Limits, Progress, Value, Verdict, analyse, at_valuation};
 use pipta_model::{
-    Aim, Bound, Charge, Cost, CostId, Deadline, Expr, Interval, LocationId, Measure, MeasureId, Model, Per, Prefix,
-    Quantity, Rational, Relation, Requirement, Site,
+    Aim, Bound, Charge, Condition, Cost, CostId, Deadline, Expr, Interval, LocationId, Measure, MeasureId, Model, Per,
+    Prefix, Quantity, Rational, Relation, Requirement, Site, Threshold,
 };
 use pipta_reference::generator::{Random, network};
 use pipta_reference::{Graph, Measured, Reference, Truth, protocol, whole};
@@ -40,7 +40,7 @@ fn cost(model: &Model, random: &mut Random) -> Cost {
 
 /// The model with one random measure.
 pub fn with_measure(model: &Model, random: &mut Random) -> Model {
-    let stay = random.percent(20).then(|| Expr::Not(location(model, random).into()));
+    let stay = random.percent(20).then(|| Condition::Test(Expr::Not(location(model, random).into())));
     let time = whole(random.pick(&[0, 2, 2, 3, 4, 4, 6, 8])) / whole(2);
     let time = Deadline::Time {
         bound: Bound { parameters: Vec::new(), offset: Expr::Constant(time) },
@@ -54,15 +54,13 @@ pub fn with_measure(model: &Model, random: &mut Random) -> Model {
         _ => Quantity::Cost(CostId(0)),
     };
     let target = match &model.goals[..] {
-        [first, ..] if matches!(quantity, Quantity::Probability { .. }) && random.percent(85) => {
-            first.condition.clone()
-        }
-        [.., last] if random.percent(85) => last.condition.clone(),
+        [first, ..] if matches!(quantity, Quantity::Probability { .. }) && random.percent(85) => first.sought(),
+        [.., last] if random.percent(85) => last.sought(),
         _ => location(model, random),
     };
     let (uniform, aim) = (model.clocks == 0 && random.percent(30), random.pick(&[Aim::Min, Aim::Max]));
     let prefix = (!uniform && random.percent(35)).then_some(Prefix { scheduler: aim, implementation: aim.opposite() });
-    let measures = vec![Measure { quantity, target, prefix, uniform }];
+    let measures = vec![Measure { quantity, target: Condition::Test(target), prefix, uniform }];
     Model { costs: vec![cost(model, random)], measures, requirements: Vec::new(), ..model.clone() }
 }
 
@@ -90,11 +88,13 @@ fn requirements_hold(case: &Case, model: &Model, graph: &Graph, aim: Aim, truth:
         if aim == Aim::Min { [Relation::AtLeast, Relation::Greater] } else { [Relation::AtMost, Relation::Less] };
     let bounds = [-1, 0, 1].map(|side| truth + whole(side) / whole(1_000_000_000_000));
     let all = bounds.iter().flat_map(|bound| {
-        relations.map(|relation| Requirement { measure: MeasureId(0), relation, bound: bound.clone() })
+        relations
+            .map(|relation| Requirement::Threshold(Threshold { measure: MeasureId(0), relation, bound: bound.clone() }))
     });
     let model = Arc::new(Model { requirements: all.collect(), ..model.clone() });
     let findings = analyse(&model, &case.limits()).findings.map_err(|error| format!("an error: {error:?}"))?;
     for (requirement, found) in model.requirements.iter().zip(&findings.requirements) {
+        let requirement = requirement.threshold().unwrap();
         let verdict =
             if requirement.relation.holds(truth.cmp(&requirement.bound)) { Verdict::Always } else { Verdict::Never };
         ensure!(
@@ -107,7 +107,8 @@ fn requirements_hold(case: &Case, model: &Model, graph: &Graph, aim: Aim, truth:
             case.note("a likeliest run");
             let choices = likely.run.steps.iter().map(|step| step.moves.iter().map(|it| it.branch).collect());
             let last = &graph.replay(choices)?.1.configuration.data;
-            let reached = last.test(&model.measures[0].target) == Ok(true);
+            let Some(target) = model.measures[0].target.discrete() else { continue };
+            let reached = last.test(target) == Ok(true);
             ensure!(reached || likely.ending == Ending::Missed, "a run misses the target: {likely:?}");
         }
     }
@@ -173,12 +174,17 @@ fn agrees(case: &Case, model: Model, graph: &Graph) -> Outcome {
 }
 
 pub fn values_agree(case: &Case) -> Outcome {
+    values_agree_with(case, |_| {})
+}
+
+fn values_agree_with(case: &Case, edit: impl Fn(&mut Measure)) -> Outcome {
     let Some(sample) = case.samples(case.scattered(3)).into_iter().find(|sample| !sample.graph.has_error()) else {
         return Ok(());
     };
-    let model = at_valuation(&case.model, &sample.valuation);
     for _ in 0..MEASURES {
-        let model = with_measure(&model, &mut case.random.borrow_mut());
+        let mut model = with_measure(&case.model, &mut case.random.borrow_mut());
+        edit(&mut model.measures[0]);
+        let model = at_valuation(&model, &sample.valuation);
         let asked = format!("{:?} with {:?}", model.measures[0], model.costs[0]);
         agrees(case, model, &sample.graph)
             .map_err(|failure| format!("{failure}\nat {:?}, for {asked}", sample.valuation))?;
@@ -200,6 +206,24 @@ fn measures_of_protocols_agree_with_the_reference() {
 #[test]
 fn measures_of_networks_agree_with_the_reference() {
     check_models(network, 12, values_agree);
+}
+
+#[test]
+fn measures_that_read_clocks_and_deadlock_agree_with_the_reference() {
+    let property = |case: &Case| {
+        values_agree_with(case, |measure| {
+            for own in measure.conditions_mut() {
+                let both = [own.clone(), crate::patterns::condition(case, 1)];
+                *own = if case.below(2) == 0 {
+                    Condition::All(both.into())
+                } else {
+                    !Condition::All(both.map(|it| !it).into())
+                };
+            }
+        })
+    };
+    check_models(protocol, 8, property)
+        .assert_percentages(&[("a fraction as a probability", 5), ("a fraction as a cost", 5)]);
 }
 
 #[test]

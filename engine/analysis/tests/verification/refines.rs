@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use pipta_analysis::{Difference, Enclosure, Party, Refinement, analyse, at_valuation, implement, refines};
 use pipta_model::{
-    Aim, Expr, Interval, Measure, Model, Operator, Place, Prefix, Quantity, Relation, Site, Update, Variable,
-    VariableId,
+    Aim, Condition, Expr, Interval, Measure, Model, Operator, Place, Prefix, Quantity, Relation, Site, Update,
+    Variable, VariableId,
 };
 use pipta_reference::generator::network;
 use pipta_reference::{Reference, protocol, whole};
@@ -31,7 +31,12 @@ fn four_steps(model: &Model) -> Option<[Enclosure; 2]> {
     model.edges.iter_mut().flat_map(|edge| &mut edge.branches).for_each(|branch| branch.updates.push(count.clone()));
     let target = Expr::Compare(Expr::Variable(counter).into(), Relation::Equal, Expr::whole(4).into());
     let quantity = Quantity::Probability { stay: None, deadline: None };
-    model.measures = vec![Measure { quantity, target, prefix: Some(Prefix::both(Aim::Max)), uniform: false }];
+    model.measures = vec![Measure {
+        quantity,
+        target: Condition::Test(target),
+        prefix: Some(Prefix::both(Aim::Max)),
+        uniform: false,
+    }];
     model.measures.push(Measure {
         prefix: Some(Prefix { scheduler: Aim::Max, implementation: Aim::Min }),
         ..model.measures[0].clone()

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use pipta_analysis::{Analyser, Progress, Report, analyse, at_valuation, consistency};
-use pipta_model::{EdgeId, Expr, Goal, Guard, Interval, LocationId, Model};
+use pipta_model::{Condition, EdgeId, Expr, Goal, Guard, Interval, LocationId, Model, Property};
 use pipta_polyhedra::{Budget, Region};
 use pipta_reference::whole;
 
@@ -138,7 +138,7 @@ fn edit_goals_or_intervals(case: &Case, model: &mut Model) {
     if model.edges.is_empty() || case.below(3) == 0 {
         let condition = Expr::At(LocationId::new(case.below(model.locations.len())));
         model.goals.truncate(case.below(3));
-        model.goals.insert(0, Goal { condition, never: false });
+        model.goals.insert(0, Goal { property: Property::Reach(Condition::Test(condition)), never: false });
         return;
     }
     let faulty = model.edge_ids().filter(|&edge| case.reference.is_faulty(edge) && case.below(2) == 0);

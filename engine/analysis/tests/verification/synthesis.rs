@@ -9,7 +9,7 @@ use pipta_analysis::{
     Enclosure, FaultStatus, Findings, Limits, Lint, Objective, Progress, Score, Valuation, Valuations, Value, analyse,
     at_valuation, optimise,
 };
-use pipta_model::{Aim, Deadline, MeasureId, Model, ParameterId, Quantity, Rational, Relation, Requirement};
+use pipta_model::{Aim, Deadline, MeasureId, Model, ParameterId, Quantity, Rational, Relation, Requirement, Threshold};
 use pipta_polyhedra::Linear;
 use pipta_reference::{Measured, Reference, Step, Truth, design, whole};
 
@@ -83,7 +83,11 @@ fn with_requirements(case: &Case) -> Model {
     }
     for relations in [[Relation::AtLeast, Relation::Greater], [Relation::AtMost, Relation::Less]] {
         let bound = whole(random.pick(&bounds)) / whole(4);
-        model.requirements.push(Requirement { measure: MeasureId(0), relation: random.pick(&relations), bound });
+        model.requirements.push(Requirement::Threshold(Threshold {
+            measure: MeasureId(0),
+            relation: random.pick(&relations),
+            bound,
+        }));
     }
     model
 }
@@ -126,6 +130,7 @@ fn value_agrees(case: &Case, model: &Model, findings: &Findings, valuation: &Val
     }
     let mut all_hold = Some(true);
     for (requirement, found) in model.requirements.iter().zip(&findings.requirements) {
+        let requirement = requirement.threshold().unwrap();
         let truth = match truths.iter().find(|it| it.0 == requirement.side(&model.measures[0])) {
             None => false,
             Some((_, Truth::Is(value))) => requirement

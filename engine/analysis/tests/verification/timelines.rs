@@ -72,6 +72,10 @@ fn follow(model: &Model, timeline: &Timeline) -> Outcome {
         let delay = time - std::mem::replace(&mut now, time.clone());
         ensure!(state.wait(&if early { delay - &instant } else { delay }), "time cannot pass: to {event:?}");
         match &event.kind {
+            EventKind::Trigger
+            | EventKind::End(End::Deadlock { .. } | End::Waits | End::Loops { .. } | End::GoesOn) => {
+                return Err(format!("only a run with a pattern has such an event: {event:?}"));
+            }
             EventKind::Step(_, moves) => {
                 ensure!(moves.iter().all(|(it, _)| state.holds(&model.edge(it.branch.edge).guard)), "a guard is false");
                 for (Move { branch, .. }, _) in moves {
@@ -141,6 +145,7 @@ fn along(edges: &[usize], repeats: &[(Range<usize>, u64)]) -> Run {
         valuation: Vec::new(),
         steps: edges.iter().map(|edge| RunStep { moves: vec![taken(edge)] }).collect(),
         repeats: repeats.iter().cloned().map(|(steps, times)| Repeat { steps, times }).collect(),
+        times: None,
     }
 }
 

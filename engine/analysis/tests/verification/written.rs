@@ -42,7 +42,7 @@ impl Expectation {
         let goals = conditions.iter().enumerate().map(|(number, condition)| format!("goal g{number}: {condition};"));
         let holder =
             lower(&variables.chain(goals).chain(["automaton A { initial location L; }".into()]).collect::<String>())?;
-        let conditions = holder.goals.iter().map(|goal| goal.condition.clone()).collect();
+        let conditions = holder.goals.iter().map(|goal| goal.sought()).collect();
         Ok(Self { case: Case::new(lower(text)?, 0), class, is_exact, conditions })
     }
 

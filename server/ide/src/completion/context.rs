@@ -46,8 +46,10 @@ pub(super) enum Use {
     Guard,
     /// An update or a probability.
     Update,
-    /// A goal, measure or cost.
+    /// A cost.
     Network,
+    /// The condition of a question, with the words that may come before it.
+    Question(&'static [&'static str]),
 }
 
 pub(super) fn after(text: &str, tokens: &[Token]) -> Context {
@@ -69,6 +71,8 @@ pub(super) fn after(text: &str, tokens: &[Token]) -> Context {
         (_, Initial) => Context::Keywords(&["location", "urgent location", "committed location"]),
         (_, Urgent | Committed) => Context::Keywords(&["location"]),
         (_, Goal) => Context::Keywords(&["never"]),
+        (Some(Goal), Colon) if statement.len() <= 4 => Context::Operand(Use::Question(&["forever"])),
+        (Some(Goal), Word) if last.span.of(text) == "forever" => Context::Operand(Use::Question(&[])),
         (_, Word) => Context::Nothing,
         (_, Arrow) => Context::Target,
         (_, On) => Context::Action,
@@ -93,7 +97,7 @@ pub(super) fn after(text: &str, tokens: &[Token]) -> Context {
         (Some(Assume), _) => Context::Operand(Use::Assumption),
         (Some(When | Invariant), _) => Context::Operand(Use::Guard),
         (Some(Do) | None, _) => Context::Operand(Use::Update),
-        (Some(Goal), _) => Context::Operand(Use::Network),
+        (Some(Goal), _) => Context::Operand(Use::Question(&[])),
         _ => Context::Operand(Use::Constant),
     }
 }
@@ -111,6 +115,10 @@ fn measuring(text: &str, statement: &[Token]) -> Context {
         (_, Colon) if first == Require && statement.len() == 3 => Context::Measure,
         (_, Colon) if first == Measure && statement.len() == 3 => Context::Quantity(&["min", "max", "uniform"]),
         ("min" | "max" | "uniform", _) => Context::Quantity(if words.len() == 1 { &["min", "max"] } else { &[] }),
+        ("leads", _) => Context::Keywords(&["to"]),
+        (_, Name) if first == Require && statement.len() == 4 && last.span.of(text) == "eventually" => {
+            Context::Operand(Use::Question(&[]))
+        }
         ("probability", _) => Context::Keywords(&["of"]),
         ("expected", Word) => Context::Cost,
         ("expected" | "time", _) if first == Measure => Context::Keywords(&["until"]),
@@ -121,7 +129,9 @@ fn measuring(text: &str, statement: &[Token]) -> Context {
         ("on", On | Comma) if !nested => Context::ChargedAction,
         (_, Dot) => owner(earlier).map_or(Context::Nothing, Context::MemberOf),
         (_, kind) if kind.ends_operand() => Context::Keywords(match part {
-            _ if nested || first == Require => &[],
+            _ if nested => &[],
+            "" if first == Require && statement.len() > 4 && !is_threshold(statement) => &["leads to"],
+            _ if first == Require => &[],
             "" if first != Measure => &["per"],
             "on" => &["when"],
             "of" => &["within", "before", "while"],
@@ -131,10 +141,17 @@ fn measuring(text: &str, statement: &[Token]) -> Context {
             "while" if !has("within") && !has("before") => &["within", "before"],
             _ => &[],
         }),
+        _ if first == Require && !(words.is_empty() && is_threshold(statement)) => Context::Operand(Use::Question(&[])),
         _ if first == Require || part == "on" => Context::Operand(Use::Constant),
         ("within" | "before", _) => Context::Operand(Use::Assumption),
+        _ if first == Measure => Context::Operand(Use::Question(&[])),
         _ => Context::Operand(Use::Network),
     }
+}
+
+/// `require name: measure >=`, as far as the tokens tell.
+fn is_threshold(statement: &[Token]) -> bool {
+    matches!(statement, [_, _, _, measure, relation, ..] if measure.kind == Name && matches!(relation.kind, Less | AtMost | AtLeast | Greater))
 }
 
 fn is_nested(statement: &[Token]) -> bool {

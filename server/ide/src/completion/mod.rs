@@ -127,7 +127,11 @@ impl Completer<'_> {
                 self.keywords(&["time"]);
                 self.names(&[SymbolKind::Cost], |_| true, " until $0");
             }
-            Context::Measure => self.names(&[SymbolKind::Measure], |_| true, ""),
+            Context::Measure => {
+                self.names(&[SymbolKind::Measure], |_| true, "");
+                self.keywords(&["eventually"]);
+                self.names(&[SymbolKind::Automaton], |_| true, "");
+            }
             Context::ChargedAction => {
                 self.names(&[Action, Label], |_| true, "");
                 let mut seen = HashSet::new();
@@ -175,6 +179,10 @@ impl Completer<'_> {
             Use::Guard => &[Clock, Variable, Parameter, Index, Constant],
             Use::Update => &[Variable, Index, Constant],
             Use::Network => &[Automaton, Variable, Constant],
+            Use::Question(words) => {
+                self.keywords(&[words, &["deadlock"]].concat());
+                &[Automaton, Variable, Clock, Parameter, Constant]
+            }
         };
         let anchor = self.anchor;
         // Neither a constant nor an index can be used in its own declaration.

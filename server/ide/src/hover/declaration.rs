@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use pipta_analysis::{Sequel, Verdict};
+use pipta_analysis::Verdict;
 use pipta_model::{ActionId, ClockId, Expr, Rational, VariableId};
-use pipta_report::{self as report, Source, Words};
+use pipta_report::{self as report, Words};
 use pipta_syntax::ast::{self, ExprKind, Item};
 use pipta_syntax::{Access, Lowered, Named, Span, SymbolId, SymbolKind, TokenKind, parse_number, show_number};
 
@@ -190,12 +190,7 @@ impl Page<'_> {
     /// The steps of the run that `goal` speaks of, with the middle folded.
     fn run_to_goal(&self, lowered: &Lowered, id: SymbolId) -> Option<String> {
         let goal = &self.snapshot.findings()?.goals[members(&lowered.map.goals, id).next()?];
-        let (run, source) =
-            (goal.run.as_ref().filter(|run| !run.steps.is_empty())?, Source::new(self.snapshot, lowered));
-        let rows =
-            source.rows(&source.timeline(run, Sequel::State), MAX_ROWS).into_iter().filter(|row| row.span.is_some());
-        let rows: String = rows.map(|row| format!("\n- {}", self.markup.prose(&row.sentence))).collect();
-        Some(rows.trim_start().to_owned())
+        goal.run.as_ref().filter(|run| !run.steps.is_empty() || run.times.is_some()).map(|run| self.steps(lowered, run))
     }
 
     fn goal(&mut self, lowered: &Lowered, id: SymbolId) -> Option<String> {

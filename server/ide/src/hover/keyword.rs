@@ -34,7 +34,9 @@ pub(super) fn explanation(snapshot: &Snapshot, token: Token) -> Option<&'static 
         When => "`when` gives the guard: the edge can fire only while it holds.",
         Cost => "`cost` declares what runs pay, for a measure to add up: amounts `per time` or `per step`.",
         Measure => "`measure` asks for a number: its least and greatest value over all schedulers and implementations.",
-        Require => "`require` bounds a measure: `>=` and `>` its least value, `<=` and `<` its greatest.",
+        Require => {
+            "`require` says what every run must do, or bounds a measure: `>=` and `>` its least value, `<=` and `<` its greatest."
+        }
         Word => return word(token.span.of(&snapshot.text)),
         Name => return function(snapshot, token),
         _ => return None,
@@ -44,6 +46,10 @@ pub(super) fn explanation(snapshot: &Snapshot, token: Token) -> Option<&'static 
 fn word(word: &str) -> Option<&'static str> {
     Some(match word {
         "never" => "`goal never` marks a condition that should not be reached. The warning comes where it is.",
+        "deadlock" => "`deadlock` holds where no step can fire, now or after any delay that the invariants allow.",
+        "forever" => "`forever` asks for a maximal run that stays within the condition throughout.",
+        "eventually" => "`eventually` requires every maximal run to meet the condition. There is no fairness.",
+        "leads" | "to" => "`A leads to B` requires every maximal run from a state in `A` to meet `B`, perhaps at once.",
         "min" | "max" => {
             "`min` or `max` asks for one value. Of two such words, the first is the scheduler's aim and the second the implementation's."
         }

@@ -15,9 +15,13 @@ impl Page<'_> {
         match lowered.map.questions().find(|(_, named)| named.symbol == symbol) {
             Some((QuestionId::Measure(id), _)) => self.measure(lowered, findings, id),
             Some((QuestionId::Requirement(id), _)) => {
-                let (words, measure) = (Words::new(lowered), lowered.model.requirements[id.index()].measure);
+                let words = Words::new(lowered);
                 let verdict = words.question(QuestionId::Requirement(id), findings);
                 self.say(format!("Verdict: {}.", self.code(&verdict)));
+                let Some(measure) = lowered.model.requirements[id].threshold().map(|it| it.measure) else {
+                    let run = findings.requirements[id].counterexample.as_ref();
+                    return run.into_iter().for_each(|run| self.say(self.steps(lowered, run)));
+                };
                 self.say(format!(
                     "{}: {}.",
                     self.code(&lowered.map.measure(measure).name),

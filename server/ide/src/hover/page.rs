@@ -116,6 +116,14 @@ impl<'a> Page<'a> {
         });
         None
     }
+
+    /// A run as a list, with the middle folded.
+    pub(super) fn steps(&self, lowered: &pipta_syntax::Lowered, run: &pipta_analysis::Run) -> String {
+        let source = pipta_report::Source::new(self.snapshot, lowered);
+        let timeline = source.timeline(run, pipta_analysis::Sequel::State);
+        let rows = source.rows(&timeline, MAX_ROWS).into_iter().filter(|row| row.span.is_some() || run.times.is_some());
+        Vec::from_iter(rows.map(|row| format!("- {}", self.markup.prose(&row.sentence)))).join("\n")
+    }
 }
 
 impl Exploration {

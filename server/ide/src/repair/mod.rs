@@ -61,6 +61,10 @@ pub fn at(snapshot: &Snapshot, span: Span, limits: &Limits) -> Option<Repairs> {
         tried.extend(edge.tightening(cause, &trials));
     }
 
+    if tried.is_empty() {
+        tried.extend(trials.try_mend(edge.free()));
+    }
+
     let fixes = tried.into_iter().map(|tried| tried.into_fix(lowered));
     let mut fixes = fixes.unique_by(|fix| fix.title.clone()).collect_vec();
     fixes.first_mut()?.preferred = !edge.varies();

@@ -77,6 +77,11 @@ impl Views<'_> {
                         add(declared.whole, format!("to goal {}", declared.name), run, Sequel::State);
                     }
                 }
+                for (declared, found) in self.map.requirements.iter().zip(&findings.requirements) {
+                    if let Some(run) = &found.counterexample {
+                        add(declared.whole, format!("against requirement {}", declared.name), run, Sequel::State);
+                    }
+                }
             }
             Some(Err(ModelError::EmptyDomain(_))) | None => {}
         }

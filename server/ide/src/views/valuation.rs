@@ -88,6 +88,9 @@ impl Views<'_> {
             NoImplementation::Inconsistent { edge, .. } => {
                 Problem(format!("There is no implementation; see {}.", self.cause(edge)))
             }
+            NoImplementation::GoalNotDiscrete => {
+                Problem("An implementation is built only for a goal on locations and variables.".into())
+            }
             NoImplementation::GoalUnreachable => Problem("No implementation at these values reaches the goal.".into()),
             NoImplementation::Stopped(stop) => stop.into(),
         })?;

@@ -5,7 +5,7 @@ use pipta_syntax::show_number;
 use serde::Serialize;
 
 use super::answers::{Answer, Set};
-use super::runs::Run;
+use super::runs::{Run, Timeline};
 use crate::source::Source;
 
 #[derive(Serialize)]
@@ -48,6 +48,7 @@ pub(super) struct Requirement {
     answer: Answer,
     undecided: Option<f64>,
     runs: Vec<LikelyRun>,
+    timeline: Option<Timeline>,
 }
 
 #[derive(Serialize)]
@@ -78,10 +79,12 @@ impl Source<'_> {
             reaches: *ending == analysis::Ending::Reached,
             run: self.run_json(run),
         };
+        let shown = requirement.counterexample.as_ref().or(requirement.runs.first().map(|likeliest| &likeliest.run));
         Requirement {
             answer: self.answer(&requirement.answer),
             undecided: requirement.undecided,
             runs: requirement.runs.iter().map(run).collect(),
+            timeline: shown.map(|run| self.timeline_json(&self.timeline(run, analysis::Sequel::State))),
         }
     }
 }

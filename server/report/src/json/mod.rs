@@ -15,12 +15,13 @@ pub use self::answers::Verdict;
 use self::answers::{Answer, Set};
 pub use self::measures::Range;
 use self::measures::{Measure, Requirement};
-use self::runs::{Run, Timeline};
 use crate::properties::Outcome;
 use crate::runs::related;
 use crate::snapshot::Snapshot;
 use crate::source::{Position, Source};
 use crate::words::{ByName, severity_name};
+use runs::Run;
+pub use runs::Timeline;
 
 #[derive(Serialize)]
 pub struct Output {

@@ -1,7 +1,8 @@
 //! Runs and their timelines, for scripts.
 
 use pipta_analysis as analysis;
-use pipta_model::{self as model, BranchId, EventKind, Rational};
+use pipta_model::{self as model, BranchId, End, EventKind, Rational};
+use pipta_syntax::Span;
 use serde::Serialize;
 
 use crate::source::{Position, Source};
@@ -25,7 +26,7 @@ struct Move {
 }
 
 #[derive(Serialize)]
-pub(super) struct Timeline {
+pub struct Timeline {
     valuation: ByName<String>,
     events: Vec<Event>,
 }
@@ -42,9 +43,33 @@ struct Event {
 #[derive(Serialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
 enum Kind {
-    Step { step: usize, moves: Vec<Outcome> },
-    Repeat { first: usize, last: usize, times: u64 },
-    End { text: String, line: Option<u32> },
+    Step {
+        step: usize,
+        moves: Vec<Outcome>,
+    },
+    Repeat {
+        first: usize,
+        last: usize,
+        times: u64,
+    },
+    Trigger,
+    End {
+        text: String,
+        line: Option<u32>,
+        ending: &'static str,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        first: Option<usize>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        blocked: Option<Vec<Blocked>>,
+    },
+}
+
+#[derive(Serialize)]
+struct Blocked {
+    automaton: String,
+    action: Option<String>,
+    line: u32,
+    reason: String,
 }
 
 #[derive(Serialize)]
@@ -71,7 +96,7 @@ impl Source<'_> {
         })
     }
 
-    pub(super) fn timeline_json(&self, timeline: &model::Timeline) -> Timeline {
+    pub fn timeline_json(&self, timeline: &model::Timeline) -> Timeline {
         let variable = |(id, value)| (self.map.display(self.map.variable(id)).to_owned(), self.words.value(id, value));
         let clock = |(id, value): &(_, Rational)| (self.map.display(self.map.clock(*id)).to_owned(), value.to_string());
         let event = |event: &'_ model::Event| Event {
@@ -94,11 +119,30 @@ impl Source<'_> {
             EventKind::Repeat { steps, times } => {
                 Kind::Repeat { first: steps.start + 1, last: steps.end, times: *times }
             }
-            EventKind::End(end) => {
-                let (span, text) = self.end(*end);
-                Kind::End { text, line: span.map(|span| Position::new(self.lines, span.start).line) }
-            }
+            EventKind::Trigger => Kind::Trigger,
+            EventKind::End(end) => self.end_json(end),
         }
+    }
+
+    fn end_json(&self, end: &End) -> Kind {
+        let line = |span: Span| Position::new(self.lines, span.start).line;
+        let edge = |&(edge, blocker): &_| Blocked {
+            automaton: self.automaton(edge).to_owned(),
+            action: self.action(edge).map(String::from),
+            line: line(self.map.edge(edge).head),
+            reason: self.blocker(blocker),
+        };
+        let (ending, first, blocked) = match end {
+            End::State => ("state", None, None),
+            End::Fires(_) => ("fires", None, None),
+            End::TimeStops { .. } => ("time-stops", None, None),
+            End::Deadlock { blocked, .. } => ("deadlock", None, Some(blocked.iter().map(edge).collect())),
+            End::Waits => ("waits", None, None),
+            End::Loops { first, .. } => ("loop", Some(first + 1), None),
+            End::GoesOn => ("goes-on", None, None),
+        };
+        let (span, text) = self.end(end);
+        Kind::End { text, line: span.map(line), ending, first, blocked }
     }
 
     fn outcome(&self, (model::Move { branch, forced }, interval): &(model::Move, model::Interval)) -> Outcome {

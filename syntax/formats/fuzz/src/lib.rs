@@ -16,9 +16,8 @@ pub fn import_and_export(path: &Path, data: &[u8]) -> bool {
         lowered.map.edges.iter().all(|edge| original.get(edge.whole.start as usize..edge.whole.end as usize).is_some())
     );
     for target in [Target::Imitator, Target::Prism] {
-        assert!(
-            export(&lowered, target).map_or(true, |exported| exported.properties.len() == lowered.model.goals.len())
-        );
+        assert!(export(&lowered, target).map_or(true, |exported| exported.properties.len()
+            == lowered.model.goals.iter().filter_map(|goal| goal.discrete()).count()));
     }
     true
 }

@@ -11,7 +11,7 @@ use crate::format::Target;
 use crate::limits::Fuel;
 use crate::network::expr::{Expr, Op};
 use crate::network::linear::{Linear, Unknown};
-use crate::network::questions::{Charge, Cost, Deadline, Goal, Measure, Per, Requirement};
+use crate::network::questions::{Charge, Cost, Deadline, Goal, Measure, Per, Requirement, Wish};
 use crate::network::updates::Update;
 use crate::network::{Automaton, Branch, Domain, Edge, Location, Network, Variable};
 
@@ -96,13 +96,24 @@ pub(super) fn lift(lowered: &Lowered, target: Target, fuel: &Fuel) -> Result<Net
     }
     for (goal, named) in model.goals.iter().zip(&map.goals) {
         lifter.place = place(named.span);
-        let condition = lifter.expr(&goal.condition, true)?;
+        let Some(condition) = goal.discrete() else {
+            network.note(
+                lifter.place,
+                format!("goal `{}` is left out: only one on locations and variables is exported", named.name),
+            );
+            continue;
+        };
+        let condition = lifter.expr(condition, true)?;
         network.questions.goals.push(Goal {
             name: named.name.clone(),
             place: lifter.place,
             never: goal.never,
+            wish: Wish::Reach,
             condition,
         });
+    }
+    for (_, named) in model.requirements.iter().zip(&map.requirements).filter(|it| it.0.threshold().is_none()) {
+        network.note(place(named.span), format!("requirement `{}` is left out: it speaks of runs", named.name));
     }
     if target == Target::Prism {
         lifter.measures(&mut network, &actions)?;
@@ -155,14 +166,16 @@ impl Lifter<'_> {
                 Some(model::Deadline::Steps(steps)) => Some(Deadline::Steps(*steps)),
                 None => None,
             };
-            let (target, stay) =
-                (self.expr(target, true)?, stay.map_or(Ok(Expr::truth(true)), |stay| self.expr(stay, true))?);
+            let condition = |condition: &model::Condition| match condition.discrete() {
+                Some(test) => self.expr(test, true),
+                None => refuse(place(named.span), "this measure reads a clock, a parameter or `deadlock`"),
+            };
+            let (target, stay) = (condition(target)?, stay.map_or(Ok(Expr::truth(true)), condition)?);
             let (name, place) = (named.name.clone(), self.place);
             questions.measures.push(Measure { name, place, prefix, uniform, cost, target, stay, deadline });
         }
-        for (&model::Requirement { measure, relation, ref bound }, named) in
-            model.requirements.iter().zip(&map.requirements)
-        {
+        for (requirement, named) in model.requirements.iter().zip(&map.requirements) {
+            let Some(&model::Threshold { measure, relation, ref bound }) = requirement.threshold() else { continue };
             let (name, bound) = (named.name.clone(), Expr::number(bound.clone()));
             questions.requirements.push(Requirement { name, place: place(named.span), measure, relation, bound });
         }

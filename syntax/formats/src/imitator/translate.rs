@@ -10,6 +10,7 @@ use crate::error::{Place, Refusals, Result, refuse, shortened};
 use crate::format::Format;
 use crate::limits::Fuel;
 use crate::network::expr::Expr;
+use crate::network::questions::Wish;
 use crate::network::scratch::Scratch;
 use crate::network::{Automaton, Domain, Edge, Location, Network, Variable};
 use crate::passes::Draft;
@@ -319,7 +320,14 @@ impl<'a> Translator<'a> {
         if let Some(place) = property.projection {
             scope.network.note(place, "`projectresult` is left out: the answer is over all the parameters");
         }
-        scope.network.ask(property.text, place, property.never, condition);
+        if let Some(parameter) = &property.optimised {
+            scope.number(parameter, Site::GLOBAL)?;
+            let message =
+                "the answer is the whole set; `pipta optimise` gives this parameter's least or greatest value in it";
+            scope.network.note(parameter.place, message);
+        }
+        let wish = if property.deadlock { Wish::Deadlock } else { Wish::Reach };
+        scope.network.ask(property.text, place, property.never, (wish, condition));
         Ok(observer.clock().cloned())
     }
 }

@@ -93,9 +93,13 @@ pub(super) struct Property<'a> {
     pub(super) place: Place,
     /// IMITATOR's answer is where the target is not reached.
     pub(super) never: bool,
+    /// The target is a deadlock.
+    pub(super) deadlock: bool,
     pub(super) target: Term<'a>,
     /// On the time at which it is reached.
     pub(super) bounds: Vec<(Relation, Term<'a>)>,
+    /// The parameter of `EFpmin` or `EFpmax`.
+    pub(super) optimised: Option<Term<'a>>,
     /// Where `projectresult` stands.
     pub(super) projection: Option<Place>,
 }

@@ -15,7 +15,7 @@ use pipta_model::{ActionId, AutomatonId, ClockId, GoalId, ParameterId, Urgency, 
 use pipta_syntax::foreign::{Property, Reading};
 
 use self::expr::{Expr, Op};
-use self::questions::{Goal, Questions};
+use self::questions::{Goal, Questions, Wish};
 use self::updates::Update;
 use crate::error::{Place, Remark, Result};
 
@@ -252,9 +252,9 @@ impl Network {
     }
 
     /// Adds the only property of an IMITATOR or TChecker model, which a goal answers.
-    pub(crate) fn ask(&mut self, text: &str, place: Place, never: bool, condition: Expr) {
+    pub(crate) fn ask(&mut self, text: &str, place: Place, never: bool, (wish, condition): (Wish, Expr)) {
         let (name, goal) = (String::from("property"), GoalId::new(self.questions.goals.len()));
-        self.questions.goals.push(Goal { name: name.clone(), place, never, condition });
+        self.questions.goals.push(Goal { name: name.clone(), place, never, wish, condition });
         self.properties.push((place, Property::new(name, text, Some(goal), Reading::Goal(goal))));
     }
 

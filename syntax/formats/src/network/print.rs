@@ -8,7 +8,7 @@ use pipta_model::{Aim, AutomatonId, ClockId, Prefix, VariableId};
 use super::expr::{Expr, Op};
 use super::names::{Names, Spelling};
 use super::notation::{Language, Level, Notation};
-use super::questions::{Charge, Cost, Deadline, Measure, Per, Questions, Requirement};
+use super::questions::{Charge, Cost, Deadline, Measure, Per, Questions, Requirement, Wish};
 use super::{Branch, Domain, Edge, Location, Network, Variable};
 use crate::error::{Place, Result, refuse};
 use crate::limits::OUTPUT_BYTES;
@@ -311,7 +311,13 @@ impl Printer<'_> {
         for goal in goals {
             self.mark(place(goal.place, &goal.condition));
             let keyword = if goal.never { "goal never " } else { "goal " };
-            self.line(0, &[keyword, &goal.name, ": ", &self.show(&goal.condition), ";"]);
+            let condition = match (goal.wish, self.show(&goal.condition)) {
+                (Wish::Reach, condition) => condition,
+                (Wish::Deadlock, _) if goal.condition.is_true() => "deadlock".into(),
+                (Wish::Deadlock, condition) => format!("deadlock && {condition}"),
+                (Wish::Forever, condition) => format!("forever ({condition})"),
+            };
+            self.line(0, &[keyword, &goal.name, ": ", &condition, ";"]);
         }
         for measure in measures {
             self.mark(place(measure.place, &measure.target));

@@ -18,7 +18,17 @@ pub(crate) struct Goal {
     pub(crate) name: String,
     pub(crate) place: Place,
     pub(crate) never: bool,
+    pub(crate) wish: Wish,
     pub(crate) condition: Expr,
+}
+
+/// What a goal asks of its condition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Wish {
+    Reach,
+    /// To reach it in a deadlock.
+    Deadlock,
+    Forever,
 }
 
 #[derive(Debug)]

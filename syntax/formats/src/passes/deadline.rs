@@ -1,4 +1,4 @@
-//! Time bounds of goals. A goal cannot read a clock, so once in a run an observer may pause at a moment within the
+//! Time bounds of goals. A goal on locations is the quickest to search for, so once in a run an observer may pause at a moment within the
 //! bounds, and the goal asks for that too. The observer can always go on, so it changes no other answer.
 
 use pipta_model::{AutomatonId, Relation, Urgency};

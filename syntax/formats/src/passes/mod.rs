@@ -15,10 +15,11 @@ mod variables;
 
 use self::setup::Setup;
 use self::synchronise::Vector;
-use crate::error::{Place, Result};
+use crate::error::{Place, Result, refuse};
 use crate::format::Format;
 use crate::limits::Fuel;
 use crate::network::expr::Expr;
+use crate::network::questions::Wish;
 use crate::network::{Domain, Network};
 
 /// A model as its own tool means it.
@@ -37,6 +38,7 @@ pub(crate) fn finish(draft: Draft, format: Format, fuel: &Fuel) -> Result<Networ
     if let Some(constraint) = initial_constraint {
         free_clocks::plan(&mut network, constraint, &mut setup, fuel)?;
     }
+    keep_deadlocks(&network, &setup)?;
     setup.build(&mut network, &mut joints, fuel)?;
     offsets::reset_only_to_zero(&mut network, fuel)?;
     if format != Format::Prism {
@@ -49,6 +51,23 @@ pub(crate) fn finish(draft: Draft, format: Format, fuel: &Fuel) -> Result<Networ
     synchronise::drop_blocked(&mut network, &joints);
     rounding::write_out(&mut network)?;
     Ok(network)
+}
+
+/// Refuses a question on deadlock where the import would change its answer.
+fn keep_deadlocks(network: &Network, setup: &Setup) -> Result<()> {
+    let Some(goal) = network.questions.goals.iter().find(|goal| goal.wish == Wish::Deadlock) else { return Ok(()) };
+    let variables = network.variables.iter().map(|it| &it.name).chain(network.constants.iter().map(|it| &it.name));
+    let mut names =
+        variables.chain(&network.parameters).chain(&network.clocks).chain(network.automata.iter().map(|it| &it.name));
+    match () {
+        () if names.any(|name| name == "deadlock") => {
+            refuse(goal.place, "this property needs the name `deadlock`, which the model has taken")
+        }
+        () if !setup.later.is_empty() => {
+            refuse(goal.place, "this property is not supported where a clock may start below 0")
+        }
+        () => Ok(()),
+    }
 }
 
 /// In TChecker an assignment outside a range is not executable, where in `.pipta` it is an error.

@@ -38,6 +38,11 @@ pub(super) fn reset_only_to_zero(network: &mut Network, fuel: &Fuel) -> Result<(
         growth += shifted.size().saturating_sub(condition.size());
         shifted
     });
+    for (_, condition) in network.questions.expressions().filter(|(_, condition)| condition.has_clock()) {
+        let shifted = condition.rewritten(&mut |part| shifted(part, &offsets));
+        growth += shifted.size().saturating_sub(condition.size());
+        *condition = shifted;
+    }
     fuel.spend(growth, Place::default())?;
     for branch in network.branches_mut() {
         for Update { target, value } in std::mem::take(&mut branch.updates) {

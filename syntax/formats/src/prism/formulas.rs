@@ -8,6 +8,7 @@ use super::constants::Constants;
 use super::tree::Model;
 use crate::error::Remark;
 use crate::network::expr::{Expr, Op};
+use crate::passes::guards::clock_comparison;
 use crate::reading::scope::{Binding, Scope, Site};
 use crate::reading::term::{Head, Query, Term};
 
@@ -77,6 +78,17 @@ impl<'a> Reader<'_, 'a> {
         }
     }
 
+    /// For `E [ G c ]` and `A [ F !c ]` without clocks: whether it is the second, and `c`.
+    pub(super) fn forever(&mut self, formula: &Term<'a>) -> Understood<Option<(bool, Expr)>> {
+        let (Head::Query(query), [path]) = (&formula.head, &formula.operands[..]) else { return Ok(None) };
+        if !matches!(query.operator, 'E' | 'A') || self.model.timed || self.several_starts {
+            return Ok(None);
+        }
+        let Path { stay, target, bounds, complement } = self.path(path)?;
+        let is_plain = stay.is_true() && bounds.is_empty() && complement == (query.operator == 'E');
+        Ok(is_plain.then(|| (!complement, target.negated())))
+    }
+
     fn query<'t>(
         &mut self,
         query: &'t Query<'a>,
@@ -88,7 +100,11 @@ impl<'a> Reader<'_, 'a> {
             // `E F` and `A G` are decided by a finite run, which has a positive probability.
             ('E', _) if !path.complement => Some((Relation::Greater, Rational::zero())),
             ('A', _) if path.complement => Some((Relation::AtLeast, Rational::one())),
-            ('E' | 'A', _) => return leave_out("`E [ G … ]` and `A [ F … ]` are not supported"),
+            ('E' | 'A', _) => {
+                return leave_out(
+                    "`E` and `A` take this path formula only without clocks or bounds, as `G` or `F`, from one initial state",
+                );
+            }
             (_, Some((Relation::Equal | Relation::NotEqual, _))) => {
                 return leave_out("a bound must be `<`, `<=`, `>=` or `>`");
             }
@@ -162,7 +178,7 @@ impl<'a> Reader<'_, 'a> {
         Ok(Path { stay, target, bounds, complement })
     }
 
-    /// A condition or number that reads only variables.
+    /// A condition or number, in which a clock stands only alone on the left of a comparison.
     pub(super) fn value(&mut self, term: &Term<'a>) -> Understood<Expr> {
         let reason = |head: &Head| match head {
             Head::Label(name) => match self.scope.labels.get(name) {
@@ -175,8 +191,8 @@ impl<'a> Reader<'_, 'a> {
             return leave_out(reason);
         }
         let value = self.scope.scalar(term, Site::GLOBAL).and_then(|value| self.scope.settled(value, term))?;
-        if value.has_clock() {
-            return leave_out("it reads a clock");
+        if value.rewritten(&mut |part| clock_comparison(part).map(|(_, _, bound)| bound.equals(0))).has_clock() {
+            return leave_out("it reads a clock other than by comparing it with a bound");
         }
         Ok(self.constants.require_values(&self.scope.network, value, term.place)?)
     }
@@ -198,6 +214,7 @@ impl<'a> Reader<'_, 'a> {
     pub(super) fn initially(&self, expr: &Expr) -> Understood<Expr> {
         let variables = &self.scope.network.variables;
         match expr.rewritten(&mut |part| part.variable_id().map(|id| variables[id].initial.clone())) {
+            _ if expr.has_clock() => leave_out("it reads a clock"),
             _ if self.several_starts && expr.has_variable() => leave_out(SEVERAL_STARTS),
             value if value.value().is_none() => leave_out("it has no value in the initial state"),
             value => Ok(value),

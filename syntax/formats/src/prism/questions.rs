@@ -11,7 +11,7 @@ use crate::error::{Place, Result};
 use crate::network::Edge;
 use crate::network::expr::Expr;
 use crate::network::names::{Names, Spelling};
-use crate::network::questions::{Deadline, Goal, Measure, Questions, Requirement};
+use crate::network::questions::{Deadline, Goal, Measure, Questions, Requirement, Wish};
 use crate::passes::deadline::Observer;
 use crate::reading::scope::Site;
 use crate::reading::term::{Head, Term};
@@ -57,10 +57,11 @@ pub(super) fn add<'s>(reader: Reader<'s, '_>, composition: &'s mut Composition) 
                 name: name.text.into(),
                 place: name.place,
                 never: false,
+                wish: Wish::Reach,
                 condition,
             });
         } else {
-            let message = "gets no goal: a goal cannot read clocks, undefined constants or built-in labels";
+            let message = "gets no goal, since it reads clocks, undefined constants or built-in labels";
             scope.network.note(name.place, format!("the label \"{name}\" {message}"));
         }
     }
@@ -109,10 +110,16 @@ impl<'a> Asker<'_, 'a> {
                 .as_truth()
                 .map_or_else(|| Reading::Number(value.value().cloned().unwrap_or_default()), Reading::Truth));
         }
+        if let Some((never, condition)) = self.reader.forever(formula)? {
+            let goals = &mut self.reader.scope.network.questions.goals;
+            goals.push(Goal { name: String::new(), place, never, wish: Wish::Forever, condition });
+            return Ok(Reading::Goal(*asked.goal.insert(GoalId::new(goals.len() - 1))));
+        }
         let Question { query, path, prefix, threshold } = self.reader.question(formula)?;
         let is_reachability = query.operator != 'R' && path.stay.is_true() && (model.timed || path.bounds.is_empty());
         let has_built_in = formula.find(&|head| matches!(head, Head::Label("deadlock" | "init"))).is_some();
-        asked.is_plain = is_reachability && !has_built_in && matches!(formula.head, Head::Query(_));
+        let is_discrete = !path.target.has_clock() && !has_built_in;
+        asked.is_plain = is_reachability && is_discrete && matches!(formula.head, Head::Query(_));
 
         // A goal says whether the greatest probability is above 0.
         let is_greatest = self.is_determinate || prefix.is_none_or(|prefix| prefix == Prefix::both(Aim::Max));
@@ -157,7 +164,7 @@ impl<'a> Asker<'_, 'a> {
             condition = condition.and(self.observer.within(&mut scope.network, place, &path.bounds, scope.fuel)?);
         }
         let goals = &mut scope.network.questions.goals;
-        goals.push(Goal { name: String::new(), place, never, condition });
+        goals.push(Goal { name: String::new(), place, never, wish: Wish::Reach, condition });
         Ok(GoalId::new(goals.len() - 1))
     }
 

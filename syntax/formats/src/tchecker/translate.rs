@@ -10,6 +10,7 @@ use crate::error::{Place, Result, refuse, shortened};
 use crate::format::Format;
 use crate::limits::Fuel;
 use crate::network::expr::Expr;
+use crate::network::questions::Wish;
 use crate::network::scratch::Scratch;
 use crate::network::{Automaton, Domain, Edge, Location, Network, Variable};
 use crate::passes::Draft;
@@ -288,7 +289,7 @@ impl<'a> Reader<'a> {
             labelled.or_else(|| location(name)).ok_or(name.as_str())
         };
         let (places, parts): (Vec<_>, Vec<_>) = wanted.iter().map(condition).collect::<std::result::Result<_, _>>()?;
-        self.scope.network.ask(&wanted.join(","), places[0], false, Expr::all(parts));
+        self.scope.network.ask(&wanted.join(","), places[0], false, (Wish::Reach, Expr::all(parts)));
         Ok(())
     }
 }

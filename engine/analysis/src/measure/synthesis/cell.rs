@@ -103,8 +103,7 @@ impl Cell {
         // What lies behind an inconsistent outcome decides that it is so.
         if product.effects.iter().any(|effect| effect.1.is_none()) {
             let whole = sample.product(false)?;
-            let unmarked =
-                Marking { roles: vec![Role::Missed; whole.states.len()], rates: Vec::new(), amounts: Vec::new() };
+            let unmarked = Marking { roles: vec![Role::Missed; whole.states.len()], ..Marking::default() };
             let Some(_) = survey.stable(&sample, &whole, &unmarked)? else { return Ok(None) };
             terms.extend(survey.supports(&sample, &whole)?);
         }
@@ -170,6 +169,8 @@ impl Survey<'_> {
             self.budget.check()?;
             let words = sample.graph.state(product.states[state].node);
             let is_open = state.index() == 0 || marking.roles[state] == Role::Open;
+            let view = sample.graph.network().layout.view(words);
+            atoms.watch(std::slice::from_ref(self.measure), &view, &mut stepper.geometry);
             let mut probes = Vec::from_iter(deadline.filter(|_| is_open).map(|deadline| vec![deadline]));
             atoms.invariants.push(stepper.invariant(words).expect("the sample has evaluated it").0);
             for step in 0..stepper.enter(words)?.expect("the sample has listed them") {
@@ -180,7 +181,7 @@ impl Survey<'_> {
                     None => probes.push(listed.guard),
                 }
             }
-            atoms.probes.push(probes);
+            atoms.probes[state.index()].extend(probes);
         }
         Ok(atoms)
     }

@@ -174,7 +174,8 @@ impl<'a> Synthesis<'a> {
                 for &id in &side.requirements {
                     let (answer, undecided) =
                         writing::requirement(cover, (index, id), (findings, &self.open), &writer)?;
-                    findings.requirements[id] = RequirementAnswer { answer, undecided, breach: None, runs: Vec::new() };
+                    findings.requirements[id] =
+                        RequirementAnswer { answer, undecided, breach: None, runs: Vec::new(), counterexample: None };
                 }
             }
             findings.measures[cover.sides[0].measure] = writing::measure(cover, findings, &writer, ended)?;
@@ -194,7 +195,7 @@ impl<'a> Synthesis<'a> {
         let index = cover.sides.iter().position(|other| other.prefix == side.prefix).unwrap_or_default();
         let mut failing = Vec::new();
         for part in cover.parts() {
-            let fails = part.decides(index, &self.model.requirements[id], budget)? == Some(false);
+            let fails = part.decides(index, self.model.threshold(id), budget)? == Some(false);
             failing.extend(fails.then(|| part.polyhedron.clone()));
         }
         let failing = Region::new(self.model.parameters, failing).whole_section(&self.model.whole_dimensions());

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 use num_traits::ToPrimitive;
-use pipta_model::{Aim, Model, Relation, Requirement};
+use pipta_model::{Aim, Model, Relation, Threshold};
 use pipta_polyhedra::{Budget, Constraint, LimitReached, Linear, Polyhedron, Rational, SetId, Space};
 
 use super::bounding::{Known, bound};
@@ -33,12 +33,7 @@ pub(super) struct Part {
 
 impl Part {
     /// Whether a requirement that a side decides holds throughout the part, or nowhere in it.
-    pub fn decides(
-        &self,
-        side: usize,
-        requirement: &Requirement,
-        budget: &Budget,
-    ) -> Result<Option<bool>, LimitReached> {
+    pub fn decides(&self, side: usize, requirement: &Threshold, budget: &Budget) -> Result<Option<bool>, LimitReached> {
         let Some(Known { enclosure, formula }) = &self.values[side] else { return Ok(None) };
         let Some(formula) = formula else { return Ok(enclosure.decides(requirement.relation, &requirement.bound)) };
         let met = meeting(formula, requirement);
@@ -48,7 +43,7 @@ impl Part {
 }
 
 /// Where a value meets a requirement.
-fn meeting(formula: &Linear, Requirement { relation, bound, .. }: &Requirement) -> Constraint {
+fn meeting(formula: &Linear, Threshold { relation, bound, .. }: &Threshold) -> Constraint {
     let excess = formula.shifted(&-&Rational::from(bound));
     let term = if matches!(relation, Relation::Less | Relation::AtMost) { excess } else { -&excess };
     Constraint { term, strict: matches!(relation, Relation::Less | Relation::Greater) }
@@ -213,9 +208,9 @@ impl Splitting {
 }
 
 /// A requirement that a part's value does not decide, with its side.
-fn undecided<'a>(part: &Part, task: Task<'a>) -> Result<Option<(usize, &'a Requirement)>, LimitReached> {
+fn undecided<'a>(part: &Part, task: Task<'a>) -> Result<Option<(usize, &'a Threshold)>, LimitReached> {
     for (index, side) in task.sides.iter().enumerate().filter(|(index, _)| part.values[*index].is_some()) {
-        for requirement in side.requirements.iter().map(|id| &task.model.requirements[*id]) {
+        for requirement in side.requirements.iter().map(|id| task.model.threshold(*id)) {
             if part.decides(index, requirement, task.budget)?.is_none() {
                 return Ok(Some((index, requirement)));
             }

@@ -50,7 +50,7 @@ pub(super) fn requirement(
     let (mut holds, mut fails) = (Vec::new(), findings.consistency.fails.region.pieces().to_vec());
     let mut undecided: Vec<_> = cover.uncovered().chain(open).cloned().collect();
     for part in cover.parts() {
-        match part.decides(side, &writer.model.requirements[id], writer.budget)? {
+        match part.decides(side, writer.model.threshold(id), writer.budget)? {
             Some(true) => holds.push(part.polyhedron.clone()),
             Some(false) => fails.push(part.polyhedron.clone()),
             None => undecided.push(part.polyhedron.clone()),
