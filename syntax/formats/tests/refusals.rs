@@ -73,7 +73,7 @@ fn imitator_initial_constraints() {
 #[test]
 fn imitator_properties() {
     let model = imitator("", "True", "x = 0 & y = 0");
-    assert_starts(&refusal("a.imi", &model, Some("property := #synth DeadlockFree;")), "1:20", "`DeadlockFree`");
+    assert_starts(&refusal("a.imi", &model, Some("property := #synth NZCycle;")), "1:20", "`NZCycle`");
     assert_starts(&refusal("a.imi", &model, Some("#synth EF(loc[A] = m)")), "1:20", "no location `m`");
     let model = imitator("global_time : clock;", "True when True do {global_time := 0} goto l;", "global_time = 0");
     assert_starts(&refusal("a.imi", &model, Some("#synth EF_[1, 2] (True)")), "3:23", "`global_time`");

@@ -19,7 +19,8 @@ codes! {
         explanation: "An `assume` and a deadline speak of parameters. A cost speaks of locations and variables. \
             Only costs, goals, measures and requirements may name `Automaton.member`. \
             An update sets a variable from constants and variables, or resets a clock.",
-        example: "clock x;\n\nautomaton A {\n    initial location Idle;\n}\n\ncost delay {\n    1 per time when x > 5;\n}\n",
+        example: "clock x;\n\nautomaton A {\n    initial location Idle;\n}\n\ncost delay {\n    1 per time when x > 5;\n}\n\n\
+            measure late: expected delay until A.Idle;\n",
         cure: "To let a cost depend on a clock, add an edge with that guard to a new location, and name the location.",
     }
     TYPE_MISMATCH = "type-mismatch" {
