@@ -10,6 +10,10 @@ use crate::problem::Problem;
 use crate::question::Question;
 use crate::report::ParameterKind;
 
+/// With more than a few parameters, finding a round valuation costs more than a short search for a goal is likely to repay.
+const FEW_PARAMETERS: usize = 4;
+const QUOTA_PER_PARAMETER: usize = 8;
+
 /// Gives a verdict its witness or its counterexample.
 pub(crate) struct RoundValuation;
 
@@ -20,6 +24,10 @@ impl Method for RoundValuation {
         if open != SetId::NONE && (proved.holds == SetId::NONE || proved.fails == SetId::NONE) {
             let questions = slice.basic_questions()?;
             found.push(decide_within(slice, open, questions)?.0);
+        }
+        let parameters = slice.problem.model.parameters;
+        if parameters > FEW_PARAMETERS && slice.quota < QUOTA_PER_PARAMETER * parameters {
+            return Ok(found);
         }
         for goal in slice.known.goals().into_iter().map(Question::Goal) {
             let open = slice.open(goal)?;
