@@ -16,6 +16,8 @@ const MAX_PROMOTIONS: u32 = 32;
 /// How many of the largest nodes of a discrete state are compared one by one with a new zone.
 const MAX_SCANNED: usize = 2 * BLOCK;
 
+const CHECKS_PER_ARCHIVED: usize = 16;
+
 impl Graph {
     /// Places the candidate zone.
     pub(super) fn place(
@@ -123,6 +125,8 @@ impl Graph {
 
     #[cold]
     fn archive_oldest(&mut self, discrete: DiscreteId) -> Result<(), LimitReached> {
+        // Each of these zones took dozens of comparisons, which a search on a small budget must pay for.
+        (0..BLOCK * CHECKS_PER_ARCHIVED).try_for_each(|_| self.budget().check())?;
         let bucket = &mut self.buckets[discrete.index()];
         let oldest = bucket.largest as usize - BLOCK..bucket.largest as usize;
         bucket.archive.get_or_insert_default().add(&mut self.stepper.geometry, &bucket.nodes[oldest.clone()])?;

@@ -21,6 +21,8 @@ impl Reachability {
         [valuations, own]: [SetId; 2],
         const_synth: &Picks,
     ) -> Result<bool, LimitReached> {
+        // Along a loop one node may try thousands of covers, which a search on a small budget must pay for.
+        graph.budget().check()?;
         let mut covered = self.reached(larger);
         if let Some(const_synth) = const_synth.as_deref().filter(|_| covered != SetId::NONE) {
             let safe = const_synth.safe(graph, larger)?;
